@@ -1,0 +1,112 @@
+; The proof obligations of a program, written by pilat-check.
+; Every (check-sat) below answers unsat:   z3 FILE   or   cvc5 FILE
+;
+; A fact is a formula that holds whenever a run is at some locations of the program.
+; An edge is one path between two locations. Each query is about one edge, and names:
+;   x@0       the variable x where the edge starts
+;   x@1       x where the edge ends
+;   x.old2@0  x when the second loop was entered
+;   local.3   a value chosen or computed along the edge
+;   g4        the polynomial of guard 4 of the edge
+;   f5.1      the polynomial of clause 1 of fact 5, where the edge starts
+;   goal.5.1  the same polynomial, where the edge ends
+; A clause with several atoms has one more number, for the atom.
+;
+; The program:
+;    1 | // Adds up 1, 4, 9, ...
+;    2 | (n, total) = (0, 0);
+;    3 | while n < limit do
+;    4 |   n = n + 1;
+;    5 |   total = total + n^2;
+;    6 | done
+
+; ====================================================================================
+; By induction: every edge into these facts' locations establishes them.
+; At the head of the loop on line 3:
+;   fact 0: n >= 0
+
+; Direct query: no state satisfies a step's premises and breaks its goal.
+; The goals are on the way from the start of the program to the head of the loop on line 3 (edge 0).
+(set-logic QF_LRA)
+(define-fun n@1 () Real 0) ; line 2: 0
+(define-fun goal.0.0 () Real n@1)
+(assert (or false
+  (not (>= goal.0.0 0))
+))
+(check-sat)
+(reset)
+
+; Direct query: no state satisfies a step's premises and breaks its goal.
+; The goals are after one iteration of the loop on line 3 (edge 1).
+(set-logic QF_LRA)
+(declare-const n@0 Real)
+(define-fun f0.0 () Real n@0)
+(define-fun n@1 () Real (+ n@0 1)) ; line 4: n + 1
+(define-fun goal.0.0 () Real n@1)
+(assert (or false
+  (and (>= f0.0 0) (not (>= goal.0.0 0)))
+))
+(check-sat)
+(reset)
+
+; ====================================================================================
+; By induction: every edge into these facts' locations establishes them.
+; At the head of the loop on line 3:
+;   fact 1: 6*total == 2*n^3 + 3*n^2 + n
+
+; Witness, part 1: each goal equals a sum of weighted products of premises and squares.
+; The goals are on the way from the start of the program to the head of the loop on line 3 (edge 0).
+(set-logic QF_NRA)
+(define-fun n@1 () Real 0) ; line 2: 0
+(define-fun total@1 () Real 0) ; line 2: 0
+(define-fun goal.1.0 () Real (+ (* (+ (* (+ (* (- 2) n@1) (- 3)) n@1) (- 1)) n@1) (* 6 total@1)))
+(assert (not (and true
+  (= goal.1.0 (+ 0 0
+  ))
+)))
+(check-sat)
+(reset)
+
+; Witness, part 2: each term of those sums has the sign that its goal needs.
+; Only the signs of the premises matter, so they are free here, and `any` stands for any polynomial.
+; Of the terms that share their premises, the one with the least weight is shown.
+; The goals are on the way from the start of the program to the head of the loop on line 3 (edge 0).
+(set-logic QF_NRA)
+(declare-const any Real)
+
+(assert (not (and true true
+
+)))
+(check-sat)
+(reset)
+
+; Witness, part 1: each goal equals a sum of weighted products of premises and squares.
+; The goals are after one iteration of the loop on line 3 (edge 1).
+(set-logic QF_NRA)
+(declare-const n@0 Real)
+(define-fun n@1 () Real (+ n@0 1)) ; line 4: n + 1
+(declare-const total@0 Real)
+(define-fun total@1 () Real (+ (* (+ n@0 2) n@0) total@0 1)) ; line 5: total + n^2
+(define-fun goal.1.0 () Real (+ (* (+ (* (+ (* (- 2) n@1) (- 3)) n@1) (- 1)) n@1) (* 6 total@1)))
+(define-fun f1.0 () Real (+ (* (+ (* (+ (* (- 2) n@0) (- 3)) n@0) (- 1)) n@0) (* 6 total@0)))
+(assert (not (and true
+  (= goal.1.0 (+ 0 0
+    (* 1 f1.0)
+  ))
+)))
+(check-sat)
+(reset)
+
+; Witness, part 2: each term of those sums has the sign that its goal needs.
+; Only the signs of the premises matter, so they are free here, and `any` stands for any polynomial.
+; Of the terms that share their premises, the one with the least weight is shown.
+; The goals are after one iteration of the loop on line 3 (edge 1).
+(set-logic QF_NRA)
+(declare-const any Real)
+(declare-const f1.0 Real)
+(assert (not (and true true
+  (=> (= f1.0 0) (= (* 1 f1.0) 0))
+)))
+(check-sat)
+(reset)
+

@@ -1,0 +1,77 @@
+//! Certificates: the proofs as files, and their checking.
+
+mod format;
+mod layout;
+mod verify;
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::{fmt, fs};
+
+pub use verify::{Rejection, Verified, VerifiedFact, VerifyOptions, verify, verify_file};
+
+use crate::kernel::{FactId, Ledger};
+use crate::{Error, smt};
+
+/// The proofs behind a report.
+#[derive(Clone)]
+pub struct Certificate {
+    ledger: Ledger,
+    /// The facts that the report shows. The others are steps towards them.
+    results: BTreeSet<FactId>,
+}
+
+impl Certificate {
+    pub(crate) fn new(ledger: Ledger, results: Vec<FactId>) -> Self {
+        Self { ledger, results: results.into_iter().collect() }
+    }
+
+    /// The text of `STEM.cert.json`, which [`verify`] checks.
+    pub fn to_json(&self) -> String {
+        layout::to_string(&format::File::new(&self.ledger, &self.results))
+    }
+
+    /// The text of `STEM.smt2`, for any SMT-LIB solver.
+    pub fn to_smt2(&self) -> String {
+        smt::script(&self.ledger)
+    }
+
+    /// Where [`Certificate::write`] puts the two files.
+    pub fn paths(folder: &Path, stem: &str) -> [PathBuf; 2] {
+        ["cert.json", "smt2"].map(|ending| folder.join(format!("{stem}.{ending}")))
+    }
+
+    /// Writes both files, each whole or not at all, and makes the folder if needed.
+    ///
+    /// # Errors
+    /// If a file cannot be written.
+    pub fn write(&self, folder: &Path, stem: &str) -> Result<[PathBuf; 2], Error> {
+        let paths = Self::paths(folder, stem);
+        for (path, text) in paths.iter().zip([self.to_json(), self.to_smt2()]) {
+            replace(folder, path, &text)
+                .map_err(|cause| Error::Write { path: path.clone(), cause })?;
+        }
+        Ok(paths)
+    }
+}
+
+impl fmt::Debug for Certificate {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Certificate")
+            .field("facts", &self.ledger.facts().len())
+            .finish_non_exhaustive()
+    }
+}
+
+fn replace(folder: &Path, path: &Path, text: &str) -> io::Result<()> {
+    fs::create_dir_all(folder)?;
+    // The umask narrows this, as for any other new file.
+    let mut file = tempfile::Builder::new()
+        .permissions(fs::Permissions::from_mode(0o666))
+        .tempfile_in(folder)?;
+    file.write_all(text.as_bytes())?;
+    file.persist(path)?;
+    Ok(())
+}

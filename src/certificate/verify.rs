@@ -1,0 +1,233 @@
+//! Checks a certificate afresh, against obligations derived from the source inside it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::format::{self, VERSION};
+use crate::deadline::{Deadline, Ending};
+use crate::front::{decode, read_limited, same_tokens, without_comments};
+use crate::kernel::{Argument, Confirm, Doubt, Fact, Ledger, Lemma, Referee, Refusal, Step};
+use crate::limits::MAX_CERTIFICATE_BYTES;
+use crate::model::Model;
+use crate::options::DEFAULT_TIMEOUT;
+use crate::smt::{self, Effort, Solver};
+use crate::{Error, Source};
+
+/// Options of [`verify`]. Start from [`VerifyOptions::default`] and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct VerifyOptions {
+    /// Demands that the certificate is about this program, comments and layout aside.
+    pub program: Option<Source>,
+    /// Whether Z3 may be asked about steps that have no witness.
+    pub solver: bool,
+    /// A hard deadline.
+    pub timeout: Duration,
+    /// As [`Options::worker`](crate::Options::worker).
+    pub worker: PathBuf,
+}
+
+impl Default for VerifyOptions {
+    fn default() -> Self {
+        Self {
+            program: None,
+            solver: true,
+            timeout: DEFAULT_TIMEOUT,
+            worker: smt::default_worker(),
+        }
+    }
+}
+
+/// What an accepted certificate proves.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Verified {
+    /// The name of the program, as the certificate gives it.
+    pub program: String,
+    /// The facts that it marks as its results.
+    pub results: Vec<VerifiedFact>,
+    /// How many steps were checked.
+    pub steps: usize,
+    /// How many of them had no witness, and rest on Z3.
+    pub solver_steps: usize,
+}
+
+/// A formula that holds on every run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct VerifiedFact {
+    /// The formula, in `.pil` syntax.
+    pub formula: String,
+    /// Where it holds, in words.
+    pub place: String,
+}
+
+/// Why a certificate was not accepted.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Rejection {
+    /// It is damaged, or a proof in it is wrong.
+    #[error("refused: {0}")]
+    Refused(String),
+    /// The time ran out, or Z3 gave no answer.
+    #[error("undecided: {0}")]
+    Undecided(String),
+    /// Its file could not be read.
+    #[error(transparent)]
+    Unreadable(Error),
+}
+
+/// Reads a `.cert.json` file, and checks it as [`verify`] does.
+///
+/// # Errors
+/// If the file cannot be read, or the certificate is not accepted.
+pub fn verify_file(path: impl AsRef<Path>, options: &VerifyOptions) -> Result<Verified, Rejection> {
+    verify(
+        &read_limited(path.as_ref(), MAX_CERTIFICATE_BYTES).map_err(Rejection::Unreadable)?,
+        options,
+    )
+}
+
+/// Checks the contents of a `.cert.json` file.
+///
+/// # Errors
+/// If the certificate is not accepted.
+pub fn verify(json: &[u8], options: &VerifyOptions) -> Result<Verified, Rejection> {
+    let deadline = Deadline::after(options.timeout);
+    if json.len() > MAX_CERTIFICATE_BYTES {
+        return Err(Rejection::Refused(format!(
+            "it is larger than {} MiB",
+            MAX_CERTIFICATE_BYTES >> 20
+        )));
+    }
+    let (text, options) = (decode(json), options.clone());
+    match deadline.enforce(move || check(parse(&text)?, &options, deadline)) {
+        Ending::Finished(result) => result,
+        Ending::Overran => Err(Rejection::Undecided(Doubt::OutOfTime.to_string())),
+        Ending::Panicked => {
+            Err(Rejection::Undecided("an internal error stopped the check".to_owned()))
+        }
+    }
+}
+
+fn parse(text: &str) -> Result<format::File, Rejection> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: u64,
+    }
+    let damaged = |cause: serde_json::Error| {
+        Rejection::Refused(format!("it is not a well-formed certificate: {cause}"))
+    };
+    let file = serde_json::from_str::<format::File>(text);
+    // Another version may have another shape, and then that is the reason to give.
+    let version = file
+        .as_ref()
+        .map(|file| file.version)
+        .or_else(|_| serde_json::from_str(text).map(|Versioned { version }| version));
+    match version.map_err(damaged)? {
+        VERSION => file.map_err(damaged),
+        other => Err(Rejection::Refused(format!(
+            "its format is version {other}, and this program reads version {VERSION}"
+        ))),
+    }
+}
+
+fn check(
+    file: format::File,
+    options: &VerifyOptions,
+    deadline: Deadline,
+) -> Result<Verified, Rejection> {
+    let source = Source::new(plain(&file.program.name), &file.program.source);
+    if let Some(program) =
+        options.program.as_ref().filter(|program| !same_tokens(program.text(), source.text()))
+    {
+        return Err(Rejection::Refused(format!(
+            "it is about another program than {}",
+            program.name()
+        )));
+    }
+    let model = Model::build(source).map_err(|error| {
+        Rejection::Refused(format!(
+            "its program has an error on line {}: {}",
+            error.line, error.message
+        ))
+    })?;
+    let model = Arc::new(model);
+    let mut ledger = Ledger::new(Arc::clone(&model));
+    let mut referee: Box<dyn Referee> = match options.solver {
+        true => Box::new(Solver::new(&options.worker, deadline, Effort::Unlimited)),
+        false => Box::new(NoSolver),
+    };
+    let mut results = Vec::new();
+    for stored in file.lemmas {
+        let (mut lemma, mut proofs) = (Lemma { rule: stored.rule, facts: Vec::new() }, Vec::new());
+        for fact in stored.facts {
+            for proof in &fact.proofs {
+                proofs.push(proof.read(&model).map_err(Rejection::Refused)?);
+            }
+            let checked = Arc::new(Fact::new(&model, fact.formula, fact.scope, fact.at)?);
+            results.extend(
+                checked
+                    .at()
+                    .first()
+                    .filter(|_| fact.result)
+                    .map(|location| described(&model, &checked, *location)),
+            );
+            lemma.facts.push(checked);
+        }
+        if deadline.passed() {
+            return Err(Refusal::Solver(Doubt::OutOfTime).into());
+        }
+        let proved = ledger.prove(lemma, proofs, Confirm::StepsWithoutWitness, referee.as_mut())?;
+        ledger.record(proved);
+    }
+    if results.is_empty() {
+        return Err(Rejection::Refused("it states no result".to_owned()));
+    }
+    let steps = || ledger.lemmas().iter().flat_map(|proved| proved.steps());
+    let solver_steps = steps().filter(|step| matches!(step.argument, Argument::Solver(_))).count();
+    Ok(Verified {
+        program: model.source.name().to_owned(),
+        results,
+        steps: steps().count(),
+        solver_steps,
+    })
+}
+
+fn described(model: &Model, fact: &Fact, location: usize) -> VerifiedFact {
+    let mut place = model.describe(location);
+    // A reader takes `old` to mean this loop's entry, so say when it does not.
+    if let Some(head) =
+        fact.scope().map(|scope| model.loops[scope].head).filter(|head| *head != location)
+    {
+        place += &format!(", with `old` for the loop on line {}", model.line(head));
+    }
+    VerifiedFact { formula: without_comments(fact.formula()), place }
+}
+
+/// Keeps a certificate from writing control codes to a terminal.
+fn plain(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+impl From<Refusal> for Rejection {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Solver(Doubt::GaveUp | Doubt::OutOfTime | Doubt::Failed(_)) => {
+                Self::Undecided(refusal.to_string())
+            }
+            _ => Self::Refused(plain(&refusal.to_string())),
+        }
+    }
+}
+
+struct NoSolver;
+
+impl Referee for NoSolver {
+    fn confirm(&mut self, _: &Ledger, _: &Lemma, _: &[&Step]) -> Result<(), Doubt> {
+        Err(Doubt::TurnedOff)
+    }
+}

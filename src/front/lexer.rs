@@ -1,0 +1,152 @@
+//! Tokens of the `.pil` language.
+
+use logos::{FilterResult, Lexer, Logos};
+
+use super::ast::Comparison;
+use super::{Fault, Span};
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"[\s\u{feff}\u{200b}]+")]
+#[logos(skip(r"(//|#)[^\n]*", allow_greedy = true))]
+pub enum Token {
+    #[regex(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?")]
+    Number,
+    #[regex(r"[\p{L}_][\p{L}\p{M}0-9₀-₉_]*")]
+    Name,
+    #[regex("[⁰¹²³⁴-⁹]+")]
+    Superscript,
+    #[token("while")]
+    While,
+    #[token("invariant")]
+    Invariant,
+    #[token("do")]
+    Do,
+    #[token("done")]
+    Done,
+    #[token("if")]
+    If,
+    #[token("then")]
+    Then,
+    #[token("elif")]
+    Elif,
+    #[token("else")]
+    Else,
+    #[token("end")]
+    End,
+    #[token("skip")]
+    Skip,
+    #[token("break")]
+    Break,
+    #[token("assume")]
+    Assume,
+    #[token("assert")]
+    Assert,
+    #[token("true")]
+    True,
+    #[token("false")]
+    False,
+    #[regex(":?=")]
+    Assign,
+    #[token("<", |_| Comparison::Less)]
+    #[regex("<=|≤", |_| Comparison::AtMost)]
+    #[token(">", |_| Comparison::Greater)]
+    #[regex(">=|≥", |_| Comparison::AtLeast)]
+    #[token("==", |_| Comparison::Equal)]
+    #[regex("!=|≠", |_| Comparison::Unequal)]
+    Compare(Comparison),
+    #[token("&&")]
+    And,
+    #[token("||")]
+    Or,
+    #[token("!")]
+    Not,
+    #[token("+")]
+    Plus,
+    #[regex("[-−]")]
+    Minus,
+    #[regex("[*×·⋅]")]
+    Star,
+    #[token("/")]
+    Slash,
+    #[regex(r"\^|\*\*")]
+    Caret,
+    #[token("(")]
+    Open,
+    #[token(")")]
+    Close,
+    #[token("[")]
+    OpenBracket,
+    #[token("]")]
+    CloseBracket,
+    #[token(",")]
+    Comma,
+    #[token(";")]
+    Semicolon,
+    #[token("/*", block_comment)]
+    UnclosedComment,
+    EndOfText,
+}
+
+fn block_comment(lexer: &mut Lexer<Token>) -> FilterResult<(), ()> {
+    match lexer.remainder().find("*/") {
+        Some(length) => {
+            lexer.bump(length + 2);
+            FilterResult::Skip
+        }
+        None => FilterResult::Emit(()),
+    }
+}
+
+/// The tokens, ended by [`Token::EndOfText`] just after the last one.
+pub fn tokenize(text: &str) -> Result<Vec<(Token, Span)>, Fault> {
+    let mut tokens = Vec::new();
+    let mut end = 0;
+    for (token, range) in Token::lexer(text).spanned() {
+        let span = Span { start: range.start, end: range.end };
+        match token {
+            Ok(Token::UnclosedComment) => {
+                return Err(Fault::new(span, "this comment is never closed", "end it with `*/`"));
+            }
+            Ok(token) => tokens.push((token, span)),
+            Err(()) => return Err(stray_character(text, span.start)),
+        }
+        end = span.end;
+    }
+    tokens.push((Token::EndOfText, Span { start: end, end }));
+    Ok(tokens)
+}
+
+fn stray_character(text: &str, start: usize) -> Fault {
+    let character = text[start..].chars().next().unwrap_or(' ');
+    let hint = match character {
+        '{' | '}' => "a loop is `while ... do ... done`, and a branch `if ... then ... end`",
+        '&' => "write `&&`",
+        '|' => "write `||` for or, and `abs(x)` for an absolute value",
+        '%' => "values are real numbers, so there is no remainder",
+        '–' | '—' => "write `-` for a minus sign",
+        '\0' => "this looks like a binary file, or UTF-16 without a byte-order mark",
+        _ => "remove it, or move it into a `//` comment",
+    };
+    let span = Span { start, end: start + character.len_utf8() };
+    Fault::new(span, format!("unexpected character {character:?}"), hint)
+}
+
+/// Whether two texts differ in comments and layout at most.
+pub fn same_tokens(left: &str, right: &str) -> bool {
+    words(left).eq(words(right))
+}
+
+/// The text on one line, with a space wherever tokens were apart.
+pub fn without_comments(text: &str) -> String {
+    let (mut plain, mut end) = (String::new(), 0);
+    for (_, range) in Token::lexer(text).spanned() {
+        plain += if range.start > end && end > 0 { " " } else { "" };
+        plain += &text[range.clone()];
+        end = range.end;
+    }
+    plain
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    Token::lexer(text).spanned().map(|(_, range)| &text[range])
+}

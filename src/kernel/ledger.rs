@@ -1,0 +1,257 @@
+//! The facts proved so far, and the only way to add one.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::ranged::Ends;
+use super::{Argument, Doubt, Obligation, Premise, Proof, Refusal, Step, Task};
+use crate::algebra::{Interval, Var};
+use crate::front::ast::LoopId;
+use crate::front::parse_formula;
+use crate::model::{Clause, LocationId, Model, clauses};
+
+/// Facts are numbered in the order in which they were proved.
+pub type FactId = usize;
+
+/// A formula, said to hold whenever a run is at any of some locations.
+#[derive(Debug)]
+pub struct Fact {
+    formula: String,
+    scope: Option<LoopId>,
+    at: Vec<LocationId>,
+    clauses: Vec<Clause>,
+}
+
+impl Fact {
+    /// Reads the formula from its text, so that what is printed is what is proved.
+    pub fn new(
+        model: &Model,
+        formula: String,
+        scope: Option<LoopId>,
+        mut at: Vec<LocationId>,
+    ) -> Result<Self, Refusal> {
+        // No edge enters the start, so induction there would prove anything.
+        if let Some(location) =
+            at.iter().find(|location| !(1..model.locations.len()).contains(*location))
+        {
+            return Err(Refusal::Location(*location));
+        }
+        if let Some(scope) = scope.filter(|scope| *scope >= model.loops.len()) {
+            return Err(Refusal::Scope(scope));
+        }
+        at.sort_unstable();
+        at.dedup();
+        match parse_formula(&formula, model.names(), scope).and_then(|parsed| clauses(&parsed)) {
+            Ok(clauses) => Ok(Self { formula, scope, at, clauses }),
+            Err(fault) => {
+                Err(Refusal::Formula { formula: shortened(&formula), reason: fault.message })
+            }
+        }
+    }
+
+    pub fn formula(&self) -> &str {
+        &self.formula
+    }
+
+    /// The formula, cut to a length that suits a message.
+    pub fn brief(&self) -> String {
+        shortened(&self.formula)
+    }
+
+    /// The loop whose entry `old` refers to.
+    pub fn scope(&self) -> Option<LoopId> {
+        self.scope
+    }
+
+    pub fn at(&self) -> &[LocationId] {
+        &self.at
+    }
+
+    pub fn holds_at(&self, location: LocationId) -> bool {
+        self.at.binary_search(&location).is_ok()
+    }
+
+    pub fn clauses(&self) -> &[Clause] {
+        &self.clauses
+    }
+}
+
+/// Cuts a text to a length that suits a message.
+pub fn shortened(text: &str) -> String {
+    match text.char_indices().nth(100) {
+        Some((cut, _)) => format!("{}...", &text[..cut]),
+        None => text.to_owned(),
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    /// Each edge into a fact's locations establishes it. The lemma's facts may assume each other.
+    Induction,
+    /// Each fact follows on the spot from earlier lemmas.
+    Consequence,
+}
+
+/// Facts that stand or fall together.
+#[derive(Clone, Debug)]
+pub struct Lemma {
+    pub rule: Rule,
+    pub facts: Vec<Arc<Fact>>,
+}
+
+/// Asks a solver about steps of a proof.
+pub trait Referee {
+    /// Succeeds only if the solver answers `unsat` to every query about the steps.
+    fn confirm(&mut self, ledger: &Ledger, lemma: &Lemma, steps: &[&Step]) -> Result<(), Doubt>;
+}
+
+/// Which steps go to the solver. Witnesses are checked in exact arithmetic either way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Confirm {
+    EveryStep,
+    StepsWithoutWitness,
+}
+
+/// A lemma whose proofs have been accepted.
+#[derive(Debug)]
+pub struct Proved {
+    first: FactId,
+    lemma: Lemma,
+    proofs: Vec<Proof>,
+    steps: Vec<Step>,
+    /// The ledger's last lemma at the time: the proofs mean nothing after any other.
+    after: usize,
+}
+
+impl Proved {
+    pub fn first(&self) -> FactId {
+        self.first
+    }
+
+    pub fn lemma(&self) -> &Lemma {
+        &self.lemma
+    }
+
+    /// One for each obligation, in order.
+    pub fn proofs(&self) -> &[Proof] {
+        &self.proofs
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Ledger {
+    model: Arc<Model>,
+    facts: Vec<Arc<Fact>>,
+    lemmas: Vec<Arc<Proved>>,
+    ends: BTreeMap<(LocationId, Var), Ends>,
+}
+
+impl Ledger {
+    pub fn new(model: Arc<Model>) -> Self {
+        Self { model, facts: Vec::new(), lemmas: Vec::new(), ends: BTreeMap::new() }
+    }
+
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    pub fn facts(&self) -> &[Arc<Fact>] {
+        &self.facts
+    }
+
+    pub fn lemmas(&self) -> &[Arc<Proved>] {
+        &self.lemmas
+    }
+
+    /// The tightest bounds that facts give for the variable by itself.
+    pub fn range(&self, location: LocationId, var: Var) -> Interval {
+        self.ends(location, var).map(Ends::interval).unwrap_or_default()
+    }
+
+    /// The premises behind [`Ledger::range`].
+    pub fn range_premises(&self, location: LocationId, var: Var) -> Vec<Premise> {
+        self.ends(location, var).map(Ends::premises).unwrap_or_default()
+    }
+
+    pub(super) fn ends(&self, location: LocationId, var: Var) -> Option<&Ends> {
+        self.ends.get(&(location, var))
+    }
+
+    /// What must be shown: for each fact, location, edge and clause, in that order.
+    pub fn tasks(&self, lemma: &Lemma) -> Vec<Task> {
+        let mut tasks = Vec::new();
+        for (offset, fact) in lemma.facts.iter().enumerate() {
+            for &location in fact.at() {
+                let edges: Vec<_> = match lemma.rule {
+                    Rule::Induction => {
+                        (0..self.model.locations[location].incoming.len()).map(Some).collect()
+                    }
+                    Rule::Consequence => vec![None],
+                };
+                let pairs = itertools::iproduct!(edges, 0..fact.clauses.len());
+                tasks.extend(pairs.map(|(edge, clause)| Task { offset, clause, location, edge }));
+            }
+        }
+        tasks
+    }
+
+    /// Checks one proof for each of [`Ledger::tasks`].
+    pub fn prove(
+        &self,
+        lemma: Lemma,
+        proofs: Vec<Proof>,
+        confirm: Confirm,
+        referee: &mut dyn Referee,
+    ) -> Result<Proved, Refusal> {
+        let tasks = self.tasks(&lemma);
+        if tasks.len() != proofs.len() {
+            return Err(Refusal::ProofCount { obligations: tasks.len(), proofs: proofs.len() });
+        }
+        let mut steps = Vec::new();
+        for (task, proof) in tasks.into_iter().zip(&proofs) {
+            let checked =
+                Obligation::new(self, &lemma, task).and_then(|obligation| obligation.check(proof));
+            let describe = || task.describe(&self.model, &lemma);
+            steps.extend(checked.map_err(|flaw| Refusal::Proof { obligation: describe(), flaw })?);
+        }
+        let needs_solver = |step: &&Step| {
+            confirm == Confirm::EveryStep || matches!(step.argument, Argument::Solver(_))
+        };
+        let referred: Vec<_> = steps.iter().filter(needs_solver).collect();
+        if !referred.is_empty() {
+            referee.confirm(self, &lemma, &referred)?;
+        }
+        Ok(Proved { first: self.facts.len(), lemma, proofs, steps, after: self.mark() })
+    }
+
+    /// Adds the facts, and gives the number of the first.
+    ///
+    /// # Panics
+    /// If the lemma was proved against another state of the ledger.
+    pub fn record(&mut self, proved: Proved) -> FactId {
+        assert_eq!(proved.after, self.mark(), "a lemma was proved against another ledger");
+        let first = self.facts.len();
+        for fact in &proved.lemma.facts {
+            for (index, clause) in fact.clauses.iter().enumerate() {
+                let Some((var, ends)) = Ends::read(clause, Premise::Fact(self.facts.len(), index))
+                else {
+                    continue;
+                };
+                for &location in fact.at() {
+                    self.ends.entry((location, var)).or_default().narrow(&ends);
+                }
+            }
+            self.facts.push(Arc::clone(fact));
+        }
+        self.lemmas.push(Arc::new(proved));
+        first
+    }
+
+    fn mark(&self) -> usize {
+        self.lemmas.last().map_or(Arc::as_ptr(&self.model).addr(), |last| Arc::as_ptr(last).addr())
+    }
+}

@@ -1,0 +1,19 @@
+//! Derives proof obligations from the model, and checks proofs of them. Trusted.
+//!
+//! Everything here is exact. Nothing is true for the rest of the program until it is in a
+//! [`Ledger`], and only a [`Proved`] gets in.
+
+mod check;
+mod ledger;
+mod obligation;
+mod proof;
+mod ranged;
+mod refusal;
+#[cfg(test)]
+mod tests;
+
+pub use check::Step;
+pub use ledger::{Confirm, Fact, FactId, Ledger, Lemma, Proved, Referee, Rule, shortened};
+pub use obligation::{Branch, Obligation, Task};
+pub use proof::{Argument, Factor, Premise, Proof, Term, Witness};
+pub use refusal::{Doubt, Flaw, Refusal};

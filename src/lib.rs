@@ -1,0 +1,47 @@
+//! Finds invariants and ranges of numeric loops, proves them, and writes certificates that can be
+//! checked without trusting the search.
+//!
+//! ```no_run
+//! use pilat_check::{Options, Source, VerifyOptions};
+//!
+//! // Z3 runs in a second copy of this program, so that it can be stopped at a deadline.
+//! pilat_check::serve_if_worker();
+//!
+//! let source = Source::new("decay.pil", "x = 0; while * do x = x/2 + non_det(-1, 1) done");
+//! let report = pilat_check::synth(&source, &Options::default())?;
+//! assert_eq!(report.loops[0].invariants[0].formula, "abs(x) <= 2");
+//!
+//! let certificate = report.certificate().expect("something was proved").to_json();
+//! pilat_check::verify(certificate.as_bytes(), &VerifyOptions::default())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod algebra;
+mod certificate;
+mod deadline;
+mod error;
+mod front;
+mod kernel;
+mod limits;
+mod model;
+mod number;
+mod numeric;
+mod options;
+mod propose;
+mod prove;
+mod report;
+mod smt;
+mod synth;
+
+pub use certificate::{
+    Certificate, Rejection, Verified, VerifiedFact, VerifyOptions, verify, verify_file,
+};
+pub use error::Error;
+pub use front::{InputError, Source};
+pub use number::Number;
+pub use options::{Options, ProverKind};
+pub use propose::Origin;
+pub use prove::Kind;
+pub use report::{Invariant, LoopReport, Range, Report};
+pub use smt::serve_if_worker;
+pub use synth::synth;

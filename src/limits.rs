@@ -1,0 +1,20 @@
+//! Limits on input. `docs/language.md` states them for users.
+
+pub const MAX_SOURCE_BYTES: usize = 4 << 20;
+pub const MAX_CERTIFICATE_BYTES: usize = 256 << 20;
+/// Of parentheses, operators and statements inside one another.
+pub const MAX_NESTING: usize = 128;
+/// Of a literal's digits, and of its decimal exponent.
+pub const MAX_LITERAL_DIGITS: usize = 2000;
+pub const MAX_EXPONENT: u32 = 64;
+pub const MAX_VARIABLES: usize = 4096;
+pub const MAX_LOOPS: usize = 1024;
+pub const MAX_DEGREE: usize = 256;
+pub const MAX_MONOMIALS: usize = 50_000;
+pub const MAX_COEFFICIENT_BITS: usize = 65_536;
+/// Of the clauses of one formula in conjunctive normal form.
+pub const MAX_CLAUSES: usize = 4096;
+/// Operations on terms, for a whole program or one formula: about half a second.
+pub const MAX_EXPANSION_WORK: usize = 3_000_000;
+/// Of the monomials over which a body is linearised.
+pub const MAX_BASIS: usize = 3000;

@@ -1,0 +1,177 @@
+//! The transition system: locations, and guarded polynomial edges between them. Trusted.
+//!
+//! Certificates refer to locations, edges and guards by number, so the order in which they
+//! are made is part of the certificate format.
+
+mod constraint;
+mod formula;
+mod lower;
+mod path;
+mod symbol;
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use constraint::{Atom, Clause, Relation};
+pub use formula::clauses;
+pub use symbol::Symbol;
+
+use crate::algebra::{Budget, Poly, TooLarge, Var};
+use crate::front::ast::{Formula, LoopId, Names, Program};
+use crate::front::{InputError, Source, Span, parse_program};
+
+pub type LocationId = usize;
+
+#[derive(Debug)]
+pub struct Model {
+    pub source: Source,
+    pub program: Program,
+    /// The first is the program's start, where every variable is arbitrary.
+    pub locations: Vec<Location>,
+    pub loops: Vec<Loop>,
+    pub assertions: Vec<Assertion>,
+}
+
+impl Model {
+    pub fn build(source: Source) -> Result<Self, InputError> {
+        let lowered =
+            parse_program(source.text()).and_then(|program| Ok((lower::lower(&program)?, program)));
+        let (system, program) = lowered.map_err(|fault| source.locate(fault))?;
+        let lower::System { locations, loops, assertions } = system;
+        Ok(Self { source, program, locations, loops, assertions })
+    }
+
+    pub fn names(&self) -> &Names {
+        &self.program.names
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = Var> + use<> {
+        (0..self.names().list().len()).map(|id| Symbol::State(id).var())
+    }
+
+    pub fn line(&self, location: LocationId) -> usize {
+        self.source.line(self.locations[location].span)
+    }
+
+    pub fn describe(&self, location: LocationId) -> String {
+        let place = match self.locations[location].kind {
+            LocationKind::Start => return "the start of the program".to_owned(),
+            LocationKind::Head => "the head of the loop",
+            LocationKind::Join => "the join",
+            LocationKind::Assertion => "the assertion",
+            LocationKind::Assignment => "the result of the assignment",
+        };
+        format!("{place} on line {}", self.line(location))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LocationKind {
+    Start,
+    Head,
+    /// Where many paths are gathered, so that their number does not multiply.
+    Join,
+    /// A dead end that sees the state at an `assert`.
+    Assertion,
+    /// A dead end that sees the values given by an assignment in a loop, and no other variable.
+    Assignment,
+}
+
+#[derive(Debug)]
+pub struct Location {
+    pub kind: LocationKind,
+    pub span: Span,
+    pub incoming: Vec<Edge>,
+    /// The edge from here to here that changes nothing.
+    pub stay: Edge,
+}
+
+#[derive(Clone, Debug)]
+pub struct Loop {
+    pub head: LocationId,
+    /// The head, and every location in the body.
+    pub region: Range<LocationId>,
+    pub claims: Vec<Formula>,
+    pub id: LoopId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Assertion {
+    pub location: LocationId,
+    pub formula: Formula,
+}
+
+/// One path through the program between two locations.
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub from: LocationId,
+    pub to: LocationId,
+    /// Variables that have one known value whenever a run is at `from`.
+    pub constants: Arc<BTreeMap<Var, Poly>>,
+    pub guards: Vec<Arc<Guard>>,
+    /// New values, in terms of the old ones and the locals. A missing variable keeps its value.
+    pub update: BTreeMap<Var, Arc<Assigned>>,
+    /// `Symbol::Local(i)` is described by `locals[i]`.
+    pub locals: Vec<Arc<Local>>,
+    /// The choices of a run along this edge, in order. A `*` is 1 or 0.
+    pub choices: Vec<Arc<Poly>>,
+}
+
+impl Edge {
+    /// The clause at `from`, with the constants put in.
+    pub fn clause_before<'a>(&self, clause: &'a [Atom]) -> Result<Cow<'a, [Atom]>, TooLarge> {
+        let mut vars =
+            clause.iter().flat_map(|atom| atom.poly.monomials()).flat_map(|m| m.factors());
+        if self.constants.is_empty() || !vars.any(|var| self.constants.contains_key(var)) {
+            return Ok(Cow::Borrowed(clause));
+        }
+        let fixed =
+            |poly: &Poly| poly.substitute(&|var| self.constants.get(&var), &mut Budget::ample());
+        clause.iter().map(|atom| atom.map(fixed)).collect()
+    }
+
+    /// The value of `poly` at `to`, in terms of the state at `from` and the locals.
+    pub fn after(&self, poly: &Poly) -> Result<Poly, TooLarge> {
+        poly.substitute(&|var| self.new_value(var), &mut Budget::ample())
+    }
+
+    pub fn new_value(&self, var: Var) -> Option<&Poly> {
+        self.update.get(&var).map(|assigned| &assigned.value)
+    }
+}
+
+#[derive(Debug)]
+pub struct Guard {
+    pub clause: Clause,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Assigned {
+    pub value: Poly,
+    pub span: Span,
+}
+
+/// A value that exists along one edge only. Guards say all that is known about it.
+#[derive(Debug)]
+pub struct Local {
+    /// The two ends of a `non_det`. `None` for a name given to a computed value.
+    pub between: Option<(Poly, Poly)>,
+    pub span: Span,
+}
+
+#[cfg(test)]
+impl Model {
+    pub fn of(text: &str) -> Arc<Self> {
+        Arc::new(Self::build(Source::new("test.pil", text)).unwrap())
+    }
+
+    /// The polynomial that `text` denotes, with `old` for the first loop.
+    pub fn poly(&self, text: &str) -> Poly {
+        let formula =
+            crate::front::parse_formula(&format!("{text} == 0"), self.names(), Some(0)).unwrap();
+        clauses(&formula).unwrap().first().map_or(Poly::ZERO, |clause| clause[0].poly.clone())
+    }
+}

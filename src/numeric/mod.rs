@@ -1,0 +1,12 @@
+//! Matrix and optimisation routines behind the search. Not trusted: a fault here loses a proof.
+
+mod dependencies;
+pub mod lmi;
+mod roots;
+pub mod simplex;
+pub mod spectrum;
+mod wide;
+
+pub use dependencies::{Dependencies, stacked};
+pub use roots::rational_eigenvalues;
+pub use wide::Wide;

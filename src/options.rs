@@ -1,0 +1,73 @@
+//! What steers a search.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::algebra::Rat;
+use crate::algebra::rational::power_of_ten;
+use crate::limits::MAX_EXPONENT;
+use crate::{Error, Number, smt};
+
+pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
+
+/// How obligations are put to Z3.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ProverKind {
+    /// Find a witness and let Z3 check it. Ask directly only about non-linear loops.
+    #[default]
+    Witness,
+    /// Ask directly every time. This is a baseline: it rarely ends beyond two variables.
+    Direct,
+}
+
+/// Options of a search. Start from [`Options::default`] and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The highest degree of invariants. `None` is 2, and up to 6 for equalities where that is cheap.
+    pub degree: Option<usize>,
+    /// The only variables that invariants may mention. Empty is all.
+    pub vars: Vec<String>,
+    /// A hard deadline. What is proved by then is reported.
+    pub timeout: Duration,
+    /// The first level tried for a convergent invariant. `None` lets numerics propose it.
+    pub k_start: Option<Number>,
+    /// How near the least level the search ends, as a share of it.
+    pub k_tolerance: Number,
+    /// How obligations are put to Z3.
+    pub prover: ProverKind,
+    /// The program that runs Z3: any that calls [`serve_if_worker`](crate::serve_if_worker).
+    /// By default this one, if it has made that call, and else `pilat-check` on the `PATH`.
+    pub worker: PathBuf,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            degree: None,
+            vars: Vec::new(),
+            timeout: DEFAULT_TIMEOUT,
+            k_start: None,
+            k_tolerance: Number(power_of_ten(-4)),
+            prover: ProverKind::default(),
+            worker: smt::default_worker(),
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let problem =
+            if self.degree.is_some_and(|degree| !(1..=MAX_EXPONENT as usize).contains(&degree)) {
+                format!("--degree must be from 1 to {MAX_EXPONENT}")
+            } else if self.k_start.as_ref().is_some_and(|k| k.0 < Rat::ZERO) {
+                "--k-start must not be negative".to_owned()
+            } else if !(power_of_ten(-15)..=Rat::ONE).contains(&self.k_tolerance.0) {
+                "--k-tolerance must be from 1e-15 to 1".to_owned()
+            } else {
+                return Ok(());
+            };
+        Err(Error::Usage(problem))
+    }
+}

@@ -1,0 +1,182 @@
+//! Finds the parts of an iteration that are stable linear systems with bounded inputs.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use nalgebra::DMatrix;
+
+use super::dynamics::{Centred, blocks};
+use crate::algebra::{Interval, Poly, Rat, Var, rational};
+use crate::model::{Edge, Symbol};
+use crate::numeric::{Wide, spectrum};
+
+/// Bounded variables upstream, such as past inputs, are kept as states in a system up to this size.
+const MAX_WITH_UPSTREAM: usize = 12;
+
+/// `x' = matrix * x + offset + inputs * u`, with each `u` between -1 and 1.
+pub struct LinearSystem {
+    pub vars: Vec<Var>,
+    pub matrix: DMatrix<Rat>,
+    pub offset: DMatrix<Rat>,
+    pub inputs: DMatrix<Rat>,
+    /// The centre and radius of each variable on entry, if all are bounded.
+    pub start: Option<Vec<(Rat, Rat)>>,
+}
+
+/// What is known so far about an iteration.
+pub struct Knowledge<'a> {
+    pub edge: &'a Edge,
+    pub centred: &'a Centred,
+    pub vars: &'a [Var],
+    /// The range of a variable at the head, or of a local.
+    pub range: &'a dyn Fn(Var) -> Interval,
+    pub start: &'a dyn Fn(Var) -> Interval,
+}
+
+/// How the variables of a block evolve when all else is still.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Behaviour {
+    /// It does not depend on its own past.
+    Memoryless,
+    Stable,
+    /// An eigenvalue is on or outside the unit circle.
+    Undamped,
+    NonLinear,
+}
+
+impl Knowledge<'_> {
+    pub fn blocks(&self) -> Vec<Vec<Var>> {
+        blocks(self.vars, |var| self.centred.value(var).vars())
+    }
+
+    pub fn behaviour(&self, block: &[Var]) -> Behaviour {
+        if block.iter().any(|var| self.centred.value(*var).degree() > 1) {
+            return Behaviour::NonLinear;
+        }
+        let matrix = self.matrix(block);
+        let stable = match block {
+            [_] if matrix[0].is_zero() => return Behaviour::Memoryless,
+            [_] => rational::abs(&matrix[0]) < Rat::ONE,
+            // Entries below 1/size make the matrix a contraction.
+            _ => {
+                let wide = Wide::new(&matrix, Wide::bits_for(data_bits(&matrix)));
+                spectrum::vanishing_powers(&wide, block.len().ilog2() as isize + 1).is_some()
+            }
+        };
+        if stable { Behaviour::Stable } else { Behaviour::Undamped }
+    }
+
+    pub fn matrix(&self, vars: &[Var]) -> DMatrix<Rat> {
+        DMatrix::from_fn(vars.len(), vars.len(), |row, column| {
+            self.centred.value(vars[row]).slope(vars[column])
+        })
+    }
+
+    /// The systems that would bound some unbounded variable. Those with a known start come first.
+    pub fn stable_systems(&self) -> Vec<LinearSystem> {
+        let bounded = |var: Var| (self.range)(var).ends().is_some();
+        // For each stable variable, whether it and all upstream of it start bounded.
+        let mut stable: BTreeMap<Var, bool> = BTreeMap::new();
+        let mut wanted = Vec::new();
+        if self.vars.iter().all(|var| bounded(*var)) {
+            return Vec::new();
+        }
+        for block in self.blocks() {
+            let sources: BTreeSet<_> =
+                block.iter().flat_map(|var| self.centred.value(*var).vars()).collect();
+            let outside = || sources.iter().filter(|source| !block.contains(source));
+            if !outside().all(|source| stable.contains_key(source) || bounded(*source)) {
+                continue;
+            }
+            let behaviour = self.behaviour(&block);
+            if matches!(behaviour, Behaviour::Stable | Behaviour::Memoryless) {
+                let starts = block.iter().all(|var| (self.start)(*var).ends().is_some());
+                let known = starts && outside().all(|source| stable.get(source) != Some(&false));
+                stable.extend(block.iter().map(|var| (*var, known)));
+                wanted.extend(
+                    block
+                        .into_iter()
+                        .filter(|var| behaviour == Behaviour::Stable && !bounded(*var)),
+                );
+            }
+        }
+        let (known, unknown): (Vec<_>, Vec<_>) = wanted.into_iter().partition(|var| stable[var]);
+        let mut systems = Vec::new();
+        for seeds in [known, unknown] {
+            let whole = self.upstream(&seeds, |var| stable.contains_key(&var));
+            let lean = || self.upstream(&seeds, |var| stable.contains_key(&var) && !bounded(var));
+            let vars = if whole.len() <= MAX_WITH_UPSTREAM { whole } else { lean() };
+            systems.extend(self.components(&vars).into_iter().map(|vars| self.system(vars)));
+        }
+        systems
+    }
+
+    fn upstream(&self, seeds: &[Var], admit: impl Fn(Var) -> bool) -> Vec<Var> {
+        let (mut reached, mut pending) = (BTreeSet::new(), seeds.to_vec());
+        while let Some(var) = pending.pop() {
+            if admit(var) && reached.insert(var) {
+                pending.extend(self.centred.value(var).vars());
+            }
+        }
+        reached.into_iter().collect()
+    }
+
+    /// Splits into groups that have no influence on each other.
+    fn components(&self, vars: &[Var]) -> Vec<Vec<Var>> {
+        let reads: BTreeMap<_, _> =
+            vars.iter().map(|var| (*var, self.centred.value(*var).vars())).collect();
+        let linked = |var: Var| {
+            vars.iter()
+                .copied()
+                .filter(|other| reads[&var].contains(other) || reads[other].contains(&var))
+                .collect()
+        };
+        itertools::sorted(blocks(vars, linked)).collect()
+    }
+
+    fn system(&self, vars: Vec<Var>) -> LinearSystem {
+        let raw: Vec<_> = vars
+            .iter()
+            .map(|var| self.edge.new_value(*var).unwrap_or(&Poly::ZERO).clone())
+            .collect();
+        let centred: Vec<_> = vars.iter().map(|var| self.centred.value(*var)).collect();
+        let sources: BTreeSet<_> =
+            raw.iter().chain(centred.iter().copied()).flat_map(Poly::vars).collect();
+        let mut offset: Vec<_> = centred.iter().map(|value| value.constant_term()).collect();
+        let mut inputs = Vec::new();
+        for source in sources.into_iter().filter(|source| !vars.contains(source)) {
+            let (centre, radius) =
+                (self.range)(source).centre_and_radius().unwrap_or_else(|| self.spread(source));
+            // A choice is no longer in the centred values, so this moves other sources only.
+            offset
+                .iter_mut()
+                .zip(&centred)
+                .for_each(|(offset, value)| *offset += value.slope(source) * &centre);
+            let column: Vec<_> = raw.iter().map(|value| value.slope(source) * &radius).collect();
+            inputs.extend(column.iter().any(|entry| !entry.is_zero()).then_some(column));
+        }
+        LinearSystem {
+            matrix: self.matrix(&vars),
+            offset: DMatrix::from_vec(vars.len(), 1, offset),
+            inputs: DMatrix::from_vec(vars.len(), inputs.len(), inputs.concat()),
+            start: vars.iter().map(|var| (self.start)(*var).centre_and_radius()).collect(),
+            vars,
+        }
+    }
+
+    /// For a choice whose range grows with the state: its radius at the origin.
+    fn spread(&self, source: Var) -> (Rat, Rat) {
+        let between = match Symbol::of(source) {
+            Symbol::Local(at) => self.edge.locals[at].between.as_ref(),
+            _ => None,
+        };
+        (
+            Rat::ZERO,
+            between
+                .map_or(Rat::ZERO, |(a, b)| rational::abs(&(b - a).constant_term()) / Rat::from(2)),
+        )
+    }
+}
+
+pub fn data_bits(matrix: &DMatrix<Rat>) -> usize {
+    matrix.iter().map(rational::bits).max().unwrap_or(0)
+}

@@ -1,0 +1,84 @@
+//! A loop, seen as the locations in it and the edges into them.
+
+use std::collections::BTreeSet;
+
+use super::dynamics;
+use crate::algebra::{Poly, Var};
+use crate::front::ast::LoopId;
+use crate::model::{Edge, LocationId, LocationKind, Model, Symbol};
+
+pub struct Region<'a> {
+    pub model: &'a Model,
+    pub id: LoopId,
+    pub head: LocationId,
+    /// The head, inner heads and joins.
+    pub locations: Vec<LocationId>,
+    pub entries: Vec<&'a Edge>,
+    pub inside: Vec<&'a Edge>,
+    /// The variables that mean something at the head, each after those that it is computed from.
+    pub vars: Vec<Var>,
+    /// Those that some edge inside changes.
+    pub changing: BTreeSet<Var>,
+}
+
+impl<'a> Region<'a> {
+    /// `chosen` narrows the variables.
+    pub fn new(model: &'a Model, id: LoopId, chosen: Option<&BTreeSet<Var>>) -> Self {
+        let (head, span) = (model.loops[id].head, model.loops[id].region.clone());
+        let is_cut = |at: &usize| {
+            matches!(model.locations[*at].kind, LocationKind::Head | LocationKind::Join)
+        };
+        let locations: Vec<_> = span.clone().filter(is_cut).collect();
+        let incoming = locations.iter().flat_map(|at| &model.locations[*at].incoming);
+        let (inside, entries): (Vec<_>, Vec<_>) =
+            incoming.partition(|edge| span.contains(&edge.from));
+        let (mut read, mut changing) = (BTreeSet::new(), BTreeSet::new());
+        for edge in &inside {
+            let new_values =
+                edge.update.iter().filter(|(var, _)| matches!(Symbol::of(**var), Symbol::State(_)));
+            for (var, assigned) in new_values {
+                read.extend(assigned.value.vars());
+                let kept = assigned.value == Poly::var(*var)
+                    || model.locations[head].stay.constants.contains_key(var);
+                changing.extend((!kept).then_some(*var));
+            }
+            read.extend(
+                edge.guards
+                    .iter()
+                    .flat_map(|guard| &guard.clause)
+                    .flat_map(|atom| atom.poly.vars()),
+            );
+        }
+        let set_on_entry =
+            |var: &Var| entries.iter().any(|edge| edge.from != 0 || mentions(edge, *var));
+        let meaningful = model.variables().filter(|var| read.contains(var) || set_on_entry(var));
+        let vars: Vec<_> =
+            meaningful.filter(|var| chosen.is_none_or(|chosen| chosen.contains(var))).collect();
+        let vars = dynamics::blocks(&vars, |var| {
+            inside.iter().filter_map(|edge| edge.new_value(var)).flat_map(Poly::vars).collect()
+        });
+        Self { model, id, head, locations, entries, inside, vars: vars.concat(), changing }
+    }
+
+    /// The edges from the head straight back to it.
+    pub fn iterations(&self) -> impl Iterator<Item = &'a Edge> {
+        self.inside.iter().copied().filter(|edge| edge.from == self.head && edge.to == self.head)
+    }
+
+    /// The variables that are not known constants, in the order of the source.
+    pub fn unknowns(&self) -> Vec<Var> {
+        let constants = &self.model.locations[self.head].stay.constants;
+        let unknowns: BTreeSet<_> =
+            self.vars.iter().copied().filter(|var| !constants.contains_key(var)).collect();
+        unknowns.into_iter().collect()
+    }
+}
+
+/// Whether the edge assigns the variable, tests it, or copies it.
+fn mentions(edge: &Edge, var: Var) -> bool {
+    let mut values =
+        edge.update.iter().filter(|(target, _)| matches!(Symbol::of(**target), Symbol::State(_)));
+    let mut tests = edge.guards.iter().flat_map(|guard| &guard.clause);
+    values.any(|(target, assigned)| *target == var || assigned.value.mentions(var))
+        || tests.any(|atom| atom.poly.mentions(var))
+}

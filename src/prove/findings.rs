@@ -1,0 +1,66 @@
+//! What a search has found so far. Another thread can read it when the deadline comes.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::obstacles::Obstacle;
+use crate::algebra::Rat;
+use crate::kernel::{FactId, Ledger};
+use crate::model::Model;
+use crate::propose::Origin;
+
+/// The form of an invariant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// One polynomial equation.
+    Exact,
+    /// `|polynomial| <= k`
+    Convergent,
+    /// `|polynomial| >= k`
+    Divergent,
+    /// Any other formula.
+    Other,
+}
+
+/// A fact of the ledger that is worth showing.
+#[derive(Clone, Debug)]
+pub struct Highlight {
+    pub fact: FactId,
+    pub kind: Kind,
+    pub origin: Origin,
+    pub polynomial: String,
+    pub k: Option<Rat>,
+    pub eigenvalue: Option<Rat>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct LoopFindings {
+    pub highlights: Vec<Highlight>,
+    pub obstacles: Vec<Obstacle>,
+    pub finished: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Findings {
+    pub ledger: Ledger,
+    pub loops: Vec<LoopFindings>,
+}
+
+#[derive(Clone)]
+pub struct Progress(Arc<Mutex<Findings>>);
+
+impl Progress {
+    pub fn new(model: &Arc<Model>) -> Self {
+        let loops = vec![LoopFindings::default(); model.loops.len()];
+        Self(Arc::new(Mutex::new(Findings { ledger: Ledger::new(Arc::clone(model)), loops })))
+    }
+
+    pub fn update(&self, change: impl FnOnce(&mut Findings)) {
+        change(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner));
+    }
+
+    pub fn snapshot(&self) -> Findings {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}

@@ -1,0 +1,166 @@
+//! Why a variable has no range.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use crate::algebra::{Rat, Var, rational};
+use crate::model::Symbol;
+use crate::numeric::spectrum;
+use crate::propose::linear_system::{Behaviour, Knowledge};
+use crate::propose::{Region, dynamics};
+
+/// Something that kept the search from a result.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Obstacle {
+    #[error(
+        "the body is not solvable: on line {line}, the new value of {variable}, `{text}`, is not linear in the variables that feed back into it"
+    )]
+    NotSolvable { line: usize, variable: String, text: String },
+    #[error(
+        "no range for {variables}: an eigenvalue of modulus {modulus} is outside the unit circle"
+    )]
+    Unstable { variables: String, modulus: String },
+    #[error(
+        "no range for {variables}: an eigenvalue is on the unit circle, as for a counter or an integrator, so nothing damps what is added"
+    )]
+    Undamped { variables: String },
+    #[error(
+        "no range for {variables}: the noise grows with the state, and no level was found at which the contraction outweighs it"
+    )]
+    Noise { variables: String },
+    #[error("no range for {variables}: the value on entry is not bounded")]
+    Start { variables: String },
+    #[error("no range for {variables}: computed from {sources}, which has none")]
+    Downstream { variables: String, sources: String },
+    #[error("no range for {variables}: no bound was found that every path through the body keeps")]
+    Paths { variables: String },
+    #[error("no range for {variables}: no candidate could be proved")]
+    Unproved { variables: String },
+    #[error("the time limit was reached; what is shown was proved before it")]
+    TimeLimit,
+    #[error("an internal error stopped the search; what is shown was proved before it")]
+    Internal,
+    #[error("{0}")]
+    Solver(String),
+}
+
+pub fn unsolvable(region: &Region) -> Option<Obstacle> {
+    let vars = region.unknowns();
+    let (var, span) = region.iterations().find_map(|edge| dynamics::unsolvable(edge, &vars))?;
+    let source = &region.model.source;
+    Some(Obstacle::NotSolvable {
+        line: source.line(span),
+        variable: region.model.names().of(var),
+        text: source.brief(span),
+    })
+}
+
+/// The first cause, in the order of dependence, for each variable that changes and has no range.
+pub fn unbounded(
+    region: &Region,
+    paths: &[Knowledge],
+    is_bounded: impl Fn(Var) -> bool,
+) -> Vec<Obstacle> {
+    let mut open: BTreeSet<_> = region
+        .vars
+        .iter()
+        .copied()
+        .filter(|var| region.changing.contains(var) && !is_bounded(*var))
+        .collect();
+    let mut found: Vec<(Vec<Var>, Cause)> = Vec::new();
+    for path in paths {
+        for block in path.blocks() {
+            let own: Vec<_> = block.iter().copied().filter(|var| open.contains(var)).collect();
+            let untouched = block.iter().all(|var| path.edge.new_value(*var).is_none());
+            let cause =
+                (!own.is_empty() && !untouched).then(|| cause(path, &block, &is_bounded)).flatten();
+            if let Some(cause) = cause {
+                open.retain(|var| !own.contains(var));
+                match found.iter_mut().find(|(_, known)| *known == cause) {
+                    Some((vars, _)) => vars.extend(own),
+                    None => found.push((own, cause)),
+                }
+            }
+        }
+    }
+    let solvable = unsolvable(region).is_none();
+    let rest = if region.inside.len() > 1 { Cause::Paths } else { Cause::Unproved };
+    found.extend((!open.is_empty() && solvable).then(|| (open.into_iter().collect(), rest)));
+    found.into_iter().map(|(vars, cause)| cause.obstacle(region, &vars)).collect()
+}
+
+#[derive(PartialEq)]
+enum Cause {
+    Unstable(Rat),
+    Undamped,
+    Noise,
+    Start,
+    Downstream(Vec<Var>),
+    Paths,
+    Unproved,
+}
+
+fn cause(path: &Knowledge, block: &[Var], is_bounded: impl Fn(Var) -> bool) -> Option<Cause> {
+    let behaviour = path.behaviour(block);
+    if behaviour == Behaviour::Undamped {
+        let eigenvalues =
+            spectrum::eigenvalues(&path.matrix(block).map(|entry| rational::to_f64(&entry)));
+        let modulus = eigenvalues.iter().map(|eigenvalue| eigenvalue.norm()).fold(1.0, f64::max);
+        // A repeated eigenvalue on the circle is computed as a ring around it.
+        let (excess, blur) = (
+            modulus - 1.0,
+            if block.len() == 1 { 0.0 } else { 1e-15f64.powf(1.0 / block.len().min(3) as f64) },
+        );
+        let shown = rational::from_f64(excess)
+            .map(|excess| rational::round_digits(&excess, 4, rational::Round::Nearest) + Rat::ONE);
+        return Some(shown.filter(|_| excess > blur).map_or(Cause::Undamped, Cause::Unstable));
+    }
+    let values = || block.iter().filter_map(|var| path.edge.new_value(*var));
+    let sources =
+        values().flat_map(|value| value.vars()).sorted().dedup().filter(|var| !block.contains(var));
+    let (inputs, states): (Vec<_>, Vec<_>) = sources.partition(|var| Symbol::is_local(*var));
+    let states: Vec<_> = states.into_iter().filter(|var| !is_bounded(*var)).collect();
+    if block.iter().any(|var| (path.start)(*var).ends().is_none()) {
+        Some(Cause::Start)
+    } else if !states.is_empty() {
+        Some(Cause::Downstream(states))
+    } else {
+        let scaled = values().any(|value| value.degree() > 1)
+            || inputs.iter().any(|input| (path.range)(*input).ends().is_none());
+        (behaviour != Behaviour::NonLinear && scaled).then_some(Cause::Noise)
+    }
+}
+
+impl Cause {
+    fn obstacle(self, region: &Region, vars: &[Var]) -> Obstacle {
+        const SHOWN: usize = 6;
+        let list = |vars: &[Var]| {
+            let shown = vars
+                .iter()
+                .sorted()
+                .take(SHOWN)
+                .map(|var| region.model.names().of(*var))
+                .join(", ");
+            if vars.len() > SHOWN {
+                format!("{shown} and {} more", vars.len() - SHOWN)
+            } else {
+                shown
+            }
+        };
+        let variables = list(vars);
+        match self {
+            Self::Unstable(modulus) => {
+                Obstacle::Unstable { variables, modulus: rational::show(&modulus) }
+            }
+            Self::Undamped => Obstacle::Undamped { variables },
+            Self::Noise => Obstacle::Noise { variables },
+            Self::Start => Obstacle::Start { variables },
+            Self::Downstream(sources) => {
+                Obstacle::Downstream { variables, sources: list(&sources) }
+            }
+            Self::Paths => Obstacle::Paths { variables },
+            Self::Unproved => Obstacle::Unproved { variables },
+        }
+    }
+}

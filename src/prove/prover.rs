@@ -1,0 +1,293 @@
+//! Turns candidate facts into proved ones, and estimates what could be proved.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::search::Search;
+use super::witness::{Bound, Methods};
+use crate::algebra::{Interval, Poly, Var};
+use crate::deadline::Deadline;
+use crate::front::ast::LoopId;
+use crate::kernel::{
+    Argument, Branch, Confirm, Doubt, Fact, FactId, Ledger, Lemma, Obligation, Premise, Proof,
+    Proved, Referee, Refusal, Rule, Step, Task,
+};
+use crate::model::{Atom, Edge, LocationId, Model};
+use crate::options::{Options, ProverKind};
+use crate::smt::{Effort, Solver};
+
+/// Z3 rarely answers a direct non-linear query in more variables than this.
+const MAX_DIRECT_VARS: usize = 5;
+/// Only a relation in so few variables is offered to every later search.
+const MAX_CURVED_VARS: usize = 6;
+
+/// What a proof may assume besides the guards and its own lemma.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Support {
+    /// Nothing inside the loop, so the lemma is inductive by itself.
+    Alone,
+    /// The ranges of single variables.
+    Ranges,
+    /// Those, and the relations between variables.
+    All,
+    Only(FactId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Strategy {
+    pub support: Support,
+    pub methods: Methods,
+}
+
+/// Why a lemma was not proved.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Failure {
+    #[error("no witness found {0}")]
+    NoWitness(String),
+    #[error("{0}")]
+    Refused(#[from] Refusal),
+}
+
+pub struct Prover {
+    ledger: Ledger,
+    solver: Solver,
+    pub deadline: Deadline,
+    kind: ProverKind,
+    /// A linear program's certificate must not need the solver.
+    pub is_linear: bool,
+    relations: Vec<FactId>,
+    /// The first time that the solver broke down.
+    pub breakdown: Option<String>,
+}
+
+impl Prover {
+    pub fn new(model: Arc<Model>, options: &Options, deadline: Deadline) -> Self {
+        let effort =
+            if options.prover == ProverKind::Direct { Effort::Patient } else { Effort::Brief };
+        let mut solver = Solver::new(&options.worker, deadline, effort);
+        solver.warm_up();
+        let is_linear =
+            model.locations.iter().flat_map(|location| &location.incoming).all(|edge| {
+                let tests =
+                    edge.guards.iter().flat_map(|guard| &guard.clause).map(|atom| &atom.poly);
+                tests
+                    .chain(edge.update.values().map(|new| &new.value))
+                    .all(|poly| poly.degree() <= 1)
+            });
+        let ledger = Ledger::new(model);
+        Self {
+            ledger,
+            solver,
+            deadline,
+            kind: options.prover,
+            is_linear,
+            relations: Vec::new(),
+            breakdown: None,
+        }
+    }
+
+    pub fn ledger(&self) -> &Ledger {
+        &self.ledger
+    }
+
+    /// Whether no further proof can succeed.
+    pub fn is_spent(&self) -> bool {
+        self.deadline.passed() || self.solver.failures_in_a_row > 2
+    }
+
+    pub fn fact(
+        &self,
+        formula: String,
+        scope: Option<LoopId>,
+        at: &[LocationId],
+    ) -> Result<Arc<Fact>, Refusal> {
+        Fact::new(self.ledger.model(), formula, scope, at.to_vec()).map(Arc::new)
+    }
+
+    /// Proves a lemma, without recording it.
+    pub fn attempt(&mut self, lemma: Lemma, strategy: Strategy) -> Result<Proved, Failure> {
+        let model = self.ledger.model();
+        let proof = |task: Task| {
+            self.search(&lemma, task, strategy).ok_or_else(|| Failure::NoWitness(task.route(model)))
+        };
+        let proofs = self.ledger.tasks(&lemma).into_iter().map(proof).collect::<Result<_, _>>()?;
+        self.submit(lemma, proofs, Confirm::EveryStep)
+    }
+
+    /// Hands finished proofs to the kernel.
+    pub fn submit(
+        &mut self,
+        lemma: Lemma,
+        mut proofs: Vec<Proof>,
+        confirm: Confirm,
+    ) -> Result<Proved, Failure> {
+        if self.kind == ProverKind::Direct {
+            proofs.iter_mut().for_each(forget_witness);
+        }
+        let result = self.ledger.prove(lemma, proofs, confirm, &mut self.solver);
+        if let Err(Refusal::Solver(failure @ Doubt::Failed(_))) = &result {
+            self.breakdown.get_or_insert(failure.to_string());
+        }
+        Ok(result?)
+    }
+
+    /// Proves and records as many of the facts as stand together. Gives their numbers.
+    pub fn establish(
+        &mut self,
+        rule: Rule,
+        mut facts: Vec<Arc<Fact>>,
+        strategy: Strategy,
+    ) -> Vec<FactId> {
+        while !facts.is_empty() && !self.is_spent() {
+            let lemma = Lemma { rule, facts: facts.clone() };
+            let (mut proofs, mut failed) = (Vec::new(), BTreeSet::new());
+            for task in self.ledger.tasks(&lemma) {
+                let proof = (!failed.contains(&task.offset))
+                    .then(|| self.search(&lemma, task, strategy))
+                    .flatten();
+                // One query that Z3 cannot settle must not cost the others their place.
+                let doubtful = |proof: &Proof| {
+                    matches!(proof, Proof::Leaf(Argument::Solver(_))) && facts.len() > 1
+                };
+                match proof.filter(|proof| !doubtful(proof) || self.holds(&lemma, task, proof)) {
+                    Some(proof) => proofs.push(proof),
+                    None => drop(failed.insert(task.offset)),
+                }
+            }
+            if failed.is_empty() {
+                return match self.submit(lemma, proofs, Confirm::EveryStep) {
+                    Ok(proved) => self.record(proved).collect(),
+                    Err(failure) => {
+                        tracing::debug!("{} facts are dropped: {failure}", facts.len());
+                        Vec::new()
+                    }
+                };
+            }
+            for offset in failed.into_iter().rev() {
+                let dropped = facts.remove(offset);
+                tracing::debug!("no proof of {}", dropped.brief());
+            }
+        }
+        Vec::new()
+    }
+
+    fn holds(&mut self, lemma: &Lemma, task: Task, proof: &Proof) -> bool {
+        let Proof::Leaf(argument) = proof else { return true };
+        let step = Step { task, branch: Branch::default(), argument: argument.clone() };
+        self.solver.confirm(&self.ledger, lemma, &[&step]).is_ok()
+    }
+
+    pub fn record(&mut self, proved: Proved) -> std::ops::Range<FactId> {
+        self.ledger.record(proved)..self.ledger.facts().len()
+    }
+
+    /// Offers a recorded fact to later searches under [`Support::All`], if it is cheap to use.
+    pub fn relate(&mut self, id: FactId) {
+        let clauses = self.ledger.facts()[id].clauses();
+        let cheap = |atom: &Atom| {
+            atom.as_bound().is_none()
+                && (atom.poly.degree() == 1 || atom.poly.vars().len() <= MAX_CURVED_VARS)
+        };
+        if clauses.iter().all(|clause| clause.len() == 1 && cheap(&clause[0])) {
+            self.relations.push(id);
+        }
+    }
+
+    pub fn relations(&self) -> &[FactId] {
+        &self.relations
+    }
+
+    /// About the least provable bound of `objective`, a polynomial over the start of the edge.
+    pub fn bound(
+        &self,
+        edge: &Edge,
+        objective: &Poly,
+        supposed: &[Atom],
+        shapes: &[Poly],
+        strategy: Strategy,
+    ) -> Bound {
+        let (lemma, task) = (
+            Lemma { rule: Rule::Induction, facts: Vec::new() },
+            Task { offset: 0, clause: 0, location: edge.to, edge: None },
+        );
+        let obligation =
+            Obligation { ledger: &self.ledger, lemma: &lemma, task, edge, goal: Vec::new() };
+        let premises = self.premises(&obligation, strategy.support);
+        let Ok(supposed) = edge.clause_before(supposed) else { return Bound::Unknown };
+        Search {
+            obligation: &obligation,
+            premises,
+            shapes,
+            methods: strategy.methods,
+            deadline: self.deadline,
+        }
+        .bound(objective, &supposed)
+    }
+
+    /// About the least provable bound of `poly` at the end of any of the edges.
+    pub fn bound_after(&self, edges: &[&Edge], poly: &Poly, methods: Methods) -> Bound {
+        let strategy = Strategy { support: Support::All, methods };
+        let after = |edge: &&Edge| {
+            edge.after(poly)
+                .map_or(Bound::Unknown, |after| self.bound(edge, &after, &[], &[], strategy))
+        };
+        edges.iter().map(after).max().unwrap_or(Bound::Empty)
+    }
+
+    pub fn range_after(&self, edges: &[&Edge], var: Var) -> Interval {
+        let bound = |poly: &Poly| self.bound_after(edges, poly, Methods::Quadratic).value();
+        Interval { lo: bound(&-&Poly::var(var)).map(|bound| -bound), hi: bound(&Poly::var(var)) }
+    }
+
+    fn search(&self, lemma: &Lemma, task: Task, strategy: Strategy) -> Option<Proof> {
+        let obligation = Obligation::new(&self.ledger, lemma, task).ok()?;
+        let entering = !lemma.facts[task.offset].holds_at(obligation.edge.from);
+        let premises =
+            self.premises(&obligation, if entering { Support::All } else { strategy.support });
+        let atoms = lemma.facts[task.offset].clauses().iter().flatten();
+        let shapes: Vec<_> = atoms.filter(|_| !entering).map(|atom| atom.poly.clone()).collect();
+        let search = Search {
+            obligation: &obligation,
+            premises,
+            shapes: &shapes,
+            methods: strategy.methods,
+            deadline: self.deadline,
+        };
+        let direct = || {
+            let (premises, vars) = search.bearing();
+            let hopeful =
+                !self.is_linear && strategy.methods > Methods::Linear && vars <= MAX_DIRECT_VARS;
+            (self.kind == ProverKind::Direct || hopeful)
+                .then_some(Proof::Leaf(Argument::Solver(premises)))
+        };
+        if self.kind == ProverKind::Direct { direct() } else { search.proof().or_else(direct) }
+    }
+
+    fn premises(&self, obligation: &Obligation, support: Support) -> Vec<Premise> {
+        let (from, first) = (obligation.edge.from, self.ledger.facts().len());
+        let earlier = match support {
+            Support::All => self.relations.clone(),
+            Support::Only(id) => vec![id],
+            Support::Alone | Support::Ranges => Vec::new(),
+        };
+        let facts = (first..first + obligation.lemma.facts.len()).chain(earlier);
+        let clauses = |id| {
+            (0..obligation.fact(id).map_or(0, |fact| fact.clauses().len()))
+                .map(move |at| Premise::Fact(id, at))
+        };
+        let ranged = self
+            .ledger
+            .model()
+            .variables()
+            .filter(|_| matches!(support, Support::Ranges | Support::All));
+        let ranges = ranged.flat_map(|var| self.ledger.range_premises(from, var));
+        let guards = (0..obligation.edge.guards.len()).map(Premise::Guard);
+        itertools::Itertools::unique(guards.chain(facts.flat_map(clauses)).chain(ranges)).collect()
+    }
+}
+
+fn forget_witness(proof: &mut Proof) {
+    if let Proof::Leaf(argument @ Argument::Witness(_)) = proof {
+        *argument = Argument::Solver(argument.premises().into_iter().collect());
+    }
+}

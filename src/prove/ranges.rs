@@ -1,0 +1,210 @@
+//! Ranges of single variables: by induction, and as consequences of relations.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::dichotomy::{round_number, short_between};
+use super::prover::{Prover, Strategy, Support};
+use super::witness::{Bound, Methods};
+use crate::algebra::rational::{self, Round, power_of_ten, ratio};
+use crate::algebra::{Monomial, Poly, Rat, Var};
+use crate::kernel::{Argument, Confirm, FactId, Lemma, Premise, Proof, Rule, Term, Witness};
+use crate::model::{Atom, Edge};
+use crate::propose::lyapunov::Ellipsoid;
+use crate::propose::{Form, Region};
+
+const DIGITS: usize = 6;
+const MAX_ROUNDS: usize = 4;
+
+/// The upper end of a variable's range, or the lower end as the upper end of its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Side {
+    var: Var,
+    upper: bool,
+}
+
+impl Side {
+    fn both(var: Var) -> [Self; 2] {
+        [false, true].map(|upper| Self { var, upper })
+    }
+
+    fn poly(self) -> Poly {
+        if self.upper { Poly::var(self.var) } else { -&Poly::var(self.var) }
+    }
+
+    fn known(self, prover: &Prover, region: &Region) -> Option<Rat> {
+        let range = prover.ledger().range(region.head, self.var);
+        if self.upper { range.hi } else { range.lo.map(|lo| -lo) }
+    }
+
+    fn formula(self, bound: &Rat, region: &Region) -> String {
+        let name = region.model.names().of(self.var);
+        if self.upper {
+            format!("{name} <= {}", rational::show(bound))
+        } else {
+            format!("{name} >= {}", rational::show(&-bound))
+        }
+    }
+}
+
+/// Bounds that each edge keeps, given the other bounds.
+pub fn by_induction(prover: &mut Prover, region: &Region) {
+    let sides: Vec<_> = region.vars.iter().copied().flat_map(Side::both).collect();
+    let start =
+        |side: &Side| padded(|methods| prover.bound_after(&region.entries, &side.poly(), methods));
+    let starts: Vec<_> = sides.iter().map(start).collect();
+    let mut found: BTreeMap<Side, Rat> = BTreeMap::new();
+    for _ in 0..MAX_ROUNDS {
+        let before = found.clone();
+        for (side, start) in sides.iter().zip(&starts) {
+            let supposed: Vec<_> = found
+                .iter()
+                .map(|(side, bound)| Atom::non_negative((-&side.poly()).plus(bound)))
+                .collect();
+            let current = found.get(side).cloned().or_else(|| side.known(prover, region));
+            let improves = |bound: &Bound| match bound {
+                Bound::At(bound) => {
+                    current.as_ref().is_none_or(|current| is_tighter(bound, current))
+                }
+                other => *other == Bound::Empty,
+            };
+            let mut steps =
+                region.inside.iter().map(|edge| after_step(prover, edge, *side, &supposed));
+            let start = Some(start.clone()).filter(improves);
+            let bound = start.and_then(|start| {
+                steps.try_fold(start, |worst, step| Some(worst.max(step)).filter(improves))
+            });
+            found.extend(bound.and_then(Bound::value).map(|bound| (*side, bound)));
+        }
+        if found == before {
+            break;
+        }
+    }
+    establish(prover, region, Rule::Induction, found.into_iter().collect());
+}
+
+/// Any bound from this one up is kept by the edge, since only a step that rises can break one.
+fn after_step(prover: &Prover, edge: &Edge, side: Side, supposed: &[Atom]) -> Bound {
+    let Ok(after) = edge.after(&side.poly()) else { return Bound::Unknown };
+    let rising = after.mentions(side.var).then(|| Atom::positive(&after - &side.poly()));
+    let supposed: Vec<_> = supposed.iter().cloned().chain(rising).collect();
+    padded(|methods| {
+        prover.bound(edge, &after, &supposed, &[], Strategy { support: Support::All, methods })
+    })
+}
+
+/// Bounds that follow from the given relations, with all else that is known.
+pub fn by_consequence(prover: &mut Prover, region: &Region, relations: &[FactId]) {
+    let atoms = relations.iter().flat_map(|id| prover.ledger().facts()[*id].clauses()).flatten();
+    let related: BTreeSet<_> = atoms.flat_map(|atom| atom.poly.vars()).collect();
+    let stay = &region.model.locations[region.head].stay;
+    let mut found = Vec::new();
+    for side in region.vars.iter().copied().filter(|var| related.contains(var)).flat_map(Side::both)
+    {
+        let estimate = |methods| prover.bound_after(&[stay], &side.poly(), methods);
+        let improves =
+            |bound: &Rat| side.known(prover, region).is_none_or(|known| is_tighter(bound, &known));
+        if let Some(bound) = padded(estimate).value().filter(improves) {
+            // The bound may be a round number that is met exactly. If not, the padded one stands.
+            let round =
+                round_number(&rational::round_digits(&bound, 4, Round::Down)).filter(|round| {
+                    *round != bound
+                        && estimate(Methods::Quadratic)
+                            .value()
+                            .and_then(|value| round_number(&value))
+                            .as_ref()
+                            == Some(round)
+                });
+            found.extend(round.into_iter().chain([bound]).map(|bound| (side, bound)));
+        }
+    }
+    establish(prover, region, Rule::Consequence, found);
+}
+
+/// Bounds from an ellipsoid in many variables, by way of an axis-aligned one around it.
+///
+/// Only that one step needs a dense witness, where bounding each variable directly needs one each.
+pub fn by_enclosure(
+    prover: &mut Prover,
+    region: &Region,
+    ellipsoid: &Ellipsoid,
+    fact: FactId,
+) -> Option<()> {
+    let parts: Vec<_> =
+        ellipsoid.axes.iter().map(|(var, centre, _)| Poly::var(*var).plus(&-centre)).collect();
+    let weights: Vec<_> = ellipsoid
+        .axes
+        .iter()
+        .map(|(.., width)| rational::round_digits(&(Rat::ONE / width.sqr()), 3, Round::Up))
+        .collect();
+    let squares = weights
+        .iter()
+        .zip(0..)
+        .map(|(weight, at)| (Monomial::of([Var(at), Var(at)]), weight.clone()));
+    let enclosure = Form::composed(Poly::from_terms(squares), parts.clone())?;
+    let strategy = Strategy { support: Support::Only(fact), methods: Methods::Quadratic };
+    let stay = &region.model.locations[region.head].stay;
+    let estimate =
+        prover.bound(stay, &enclosure.poly, &[], &[], strategy).value()?.max(power_of_ten(-30));
+    let level = short_between(&(&estimate * ratio(101, 100)), &(estimate * ratio(103, 100)));
+    let formula = format!("{} <= {}", enclosure.text(region.model.names()), rational::show(&level));
+    let enclosing = prover.fact(formula, None, &region.locations).ok()?;
+    let enclosing =
+        Premise::Fact(*prover.establish(Rule::Consequence, vec![enclosing], strategy).first()?, 0);
+    let (mut facts, mut proofs) = (Vec::new(), Vec::new());
+    for (at, (var, centre, _)) in ellipsoid.axes.iter().enumerate() {
+        let radius =
+            rational::from_f64(rational::to_f64(&(&level / &weights[at])).sqrt() * 1.0001)?;
+        let radius = rational::round_digits(&radius, 4, Round::Up);
+        for side in Side::both(*var) {
+            // With d the distance from the centre: 2*w*r*(r - d) = (level - sum) + w*(r - d)^2 + the other squares + spare.
+            let reach = &radius + if side.upper { centre.clone() } else { -centre };
+            let scale = Rat::ONE / (Rat::from(2) * &weights[at] * &radius);
+            let root = |other: usize| {
+                if other == at { (-&side.poly()).plus(&reach) } else { parts[other].clone() }
+            };
+            let mut terms: Vec<_> = (0..parts.len())
+                .map(|other| Term::square(&weights[other] * &scale, root(other)))
+                .collect();
+            terms.push(Term::product((&weights[at] * radius.sqr() - &level) * &scale, []));
+            terms.push(Term::product(scale, [enclosing]));
+            facts.push(prover.fact(side.formula(&reach, region), None, &region.locations).ok()?);
+            proofs.extend(vec![
+                Proof::Leaf(Argument::Witness(Witness { goal: Some(0), terms }));
+                region.locations.len()
+            ]);
+        }
+    }
+    let proved =
+        prover.submit(Lemma { rule: Rule::Consequence, facts }, proofs, Confirm::EveryStep).ok()?;
+    prover.record(proved);
+    Some(())
+}
+
+/// A short number that can be proved: the exact linear bound, or a numeric one with room to spare.
+fn padded(estimate: impl Fn(Methods) -> Bound) -> Bound {
+    let (exact, numeric) = (estimate(Methods::Linear), estimate(Methods::Quadratic));
+    let roomy = match numeric {
+        Bound::At(value) => Bound::At(&value + rational::abs(&value) * power_of_ten(-5)),
+        other => other,
+    };
+    match exact.min(roomy) {
+        Bound::At(value)
+            if rational::bits(&value) > 24 || rational::decimal_digits(&value).is_none() =>
+        {
+            Bound::At(rational::round_digits(&value, DIGITS, Round::Up))
+        }
+        other => other,
+    }
+}
+
+fn is_tighter(bound: &Rat, known: &Rat) -> bool {
+    known - bound > rational::abs(known) * ratio(1, 1000)
+}
+
+fn establish(prover: &mut Prover, region: &Region, rule: Rule, bounds: Vec<(Side, Rat)>) {
+    let fact = |(side, bound): &(Side, Rat)| {
+        prover.fact(side.formula(bound, region), None, &region.locations).ok()
+    };
+    let facts = bounds.iter().filter_map(fact).collect();
+    prover.establish(rule, facts, Strategy { support: Support::All, methods: Methods::Quadratic });
+}

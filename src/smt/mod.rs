@@ -1,0 +1,11 @@
+//! SMT-LIB text, and Z3 in a process that can be killed. Trusted for steps without a witness.
+
+mod queries;
+mod solver;
+mod symbols;
+mod text;
+mod worker;
+
+pub use queries::script;
+pub use solver::{Effort, Solver};
+pub use worker::{default_worker, serve_if_worker};

@@ -1,0 +1,286 @@
+//! Writes the steps of proofs as queries. The same text goes to Z3 and into the `.smt2` file.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use super::symbols::{Named, Setting, Symbols, Time};
+use super::text::{apply, comment, compared, fill, number};
+use crate::algebra::Rat;
+use crate::kernel::{Argument, Factor, Ledger, Premise, Rule, Step, Term, Witness};
+use crate::model::{Atom, Edge, Model, Relation};
+
+const HEADER: &str = include_str!("../../smt-templates/header.smt2");
+const LEMMA: &str = include_str!("../../smt-templates/lemma.smt2");
+const DIRECT: &str = include_str!("../../smt-templates/direct.smt2");
+const IDENTITY: &str = include_str!("../../smt-templates/identity.smt2");
+const SIGN: &str = include_str!("../../smt-templates/sign.smt2");
+const CASES: &str = include_str!("../../smt-templates/cases.smt2");
+
+/// Tells Z3 which method suits a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub enum Shape {
+    Linear,
+    Identity,
+    Sign,
+    /// The only kind that may be hard.
+    NonLinear,
+}
+
+#[derive(Debug)]
+pub struct Query {
+    pub shape: Shape,
+    pub text: String,
+}
+
+/// Every query behind the ledger, as one SMT-LIB script.
+pub fn script(ledger: &Ledger) -> String {
+    let model = ledger.model();
+    let numbered = |(index, line)| comment(&format!("{:>4} | {line}", index + 1));
+    let program = model.source.text().lines().enumerate().map(numbered).join("\n");
+    let mut script = fill(HEADER, &[("program", &program)]);
+    for proved in ledger.lemmas() {
+        let setting = Setting { ledger, lemma: proved.lemma(), first: proved.first() };
+        script += &heading(setting);
+        script.extend(
+            queries(setting, &proved.steps().iter().collect_vec())
+                .into_iter()
+                .map(|query| query.text),
+        );
+    }
+    script
+}
+
+fn heading(setting: Setting) -> String {
+    let rule = match setting.lemma.rule {
+        Rule::Induction => "By induction: every edge into these facts' locations establishes them.",
+        Rule::Consequence => "These facts follow from earlier ones at the same locations.",
+    };
+    let mut lines = Vec::new();
+    for (at, facts) in
+        &setting.lemma.facts.iter().zip(setting.first..).chunk_by(|(fact, _)| fact.at())
+    {
+        let places =
+            at.iter().map(|location| setting.ledger.model().describe(*location)).join(", and ");
+        lines.push(comment(&format!("At {places}:")));
+        lines.extend(facts.map(|(fact, id)| comment(&format!("  fact {id}: {}", fact.brief()))));
+    }
+    fill(LEMMA, &[("rule", rule), ("facts", &lines.join("\n"))])
+}
+
+/// The queries that together say that the steps hold. Steps along one edge share them.
+pub fn queries(setting: Setting, steps: &[&Step]) -> Vec<Query> {
+    let mut by_edge: BTreeMap<_, Vec<&Step>> = BTreeMap::new();
+    for step in steps {
+        by_edge.entry((step.task.location, step.task.edge)).or_default().push(step);
+    }
+    let model = setting.ledger.model();
+    let along = |steps: Vec<&Step>| {
+        Writer { setting, model, edge: steps[0].task.edge(model) }.queries(&steps)
+    };
+    by_edge.into_values().flat_map(along).collect()
+}
+
+struct Writer<'a> {
+    setting: Setting<'a>,
+    model: &'a Model,
+    edge: &'a Edge,
+}
+
+impl Writer<'_> {
+    fn queries(&self, steps: &[&Step]) -> Vec<Query> {
+        let (mut queries, mut linear, mut witnessed) = (Vec::new(), Vec::new(), Vec::new());
+        for &step in steps {
+            match &step.argument {
+                Argument::Solver(_) => queries.push(self.direct(&[step])),
+                Argument::Witness(witness) | Argument::Ranged(witness)
+                    if self.is_linear(step, witness) =>
+                {
+                    linear.push(step)
+                }
+                Argument::Witness(witness) | Argument::Ranged(witness) => {
+                    witnessed.push((step, witness))
+                }
+            }
+        }
+        let split =
+            steps.iter().copied().filter(|step| !step.branch.cases.is_empty()).collect_vec();
+        queries.splice(0..0, (!split.is_empty()).then(|| self.cases(&split)));
+        queries.extend((!linear.is_empty()).then(|| self.direct(&linear)));
+        if !witnessed.is_empty() {
+            queries.extend([self.identities(&witnessed), self.signs(&witnessed)]);
+        }
+        queries
+    }
+
+    /// Whether the step is linear arithmetic, which any solver decides with no help.
+    fn is_linear(&self, step: &Step, witness: &Witness) -> bool {
+        let flat = |atoms: &[Atom]| atoms.iter().all(|atom| atom.poly.degree() <= 1);
+        let premise_is_flat = |premise: &Premise| match *premise {
+            Premise::Guard(index) => flat(&self.edge.guards[index].clause),
+            Premise::Fact(id, index) => flat(&self.setting.fact(id).clauses()[index]),
+            Premise::Sign(depth) => step.branch.splits[depth].degree() <= 1,
+            Premise::NotGoal(_) => true,
+        };
+        let goal = step.task.goal(self.setting.lemma);
+        let mut moved = goal
+            .iter()
+            .flat_map(|atom| atom.poly.vars())
+            .filter_map(|var| self.edge.new_value(var));
+        let plain = |term: &Term| term.factor == Factor::One && term.premises.len() <= 1;
+        flat(goal)
+            && moved.all(|value| value.degree() <= 1)
+            && witness
+                .terms
+                .iter()
+                .all(|term| plain(term) && term.premises.iter().all(premise_is_flat))
+    }
+
+    fn direct(&self, steps: &[&Step]) -> Query {
+        let mut symbols = Symbols::defined(self.model, self.edge);
+        let mut lines = Vec::new();
+        for step in steps {
+            let mut parts = Vec::new();
+            for premise in step.argument.premises() {
+                parts.push(any(&symbols.premise(self.setting, step, premise)));
+            }
+            parts.push(format!("(not {})", any(&symbols.goal(self.setting, step))));
+            lines.push(apply("and", parts, "true"));
+        }
+        let shape = if symbols.linear { Shape::Linear } else { Shape::NonLinear };
+        self.query(DIRECT, shape, steps[0], &symbols, &lines)
+    }
+
+    fn identities(&self, steps: &[(&Step, &Witness)]) -> Query {
+        let mut symbols = Symbols::defined(self.model, self.edge);
+        let mut lines = Vec::new();
+        for (step, witness) in steps {
+            let goal = witness
+                .goal
+                .map_or("0".to_owned(), |at| symbols.goal(self.setting, step)[at].term.clone());
+            lines.push(format!("(= {goal} (+ 0 0"));
+            for term in &witness.terms {
+                let mut factors = vec![number(&term.weight)];
+                factors.extend(
+                    term.premises
+                        .iter()
+                        .map(|premise| symbols.atom(self.setting, step, *premise).term),
+                );
+                factors.extend(match &term.factor {
+                    Factor::One => None,
+                    Factor::Cofactor(cofactor) => Some(symbols.polynomial(cofactor, Time::Before)),
+                    Factor::Square(root) => Some(format!(
+                        "(let ((root {})) (* root root))",
+                        symbols.polynomial(root, Time::Before)
+                    )),
+                });
+                lines.push(format!("  {}", apply("*", factors, "1")));
+            }
+            lines.push("))".to_owned());
+        }
+        self.query(IDENTITY, Shape::Identity, steps[0].0, &symbols, &lines)
+    }
+
+    fn signs(&self, steps: &[(&Step, &Witness)]) -> Query {
+        let mut symbols = Symbols::opaque(self.model, self.edge);
+        let mut lightest: BTreeMap<Product, &Rat> = BTreeMap::new();
+        let mut lines = Vec::new();
+        for (step, witness) in steps {
+            let needed = witness
+                .goal
+                .map_or(Relation::Positive, |at| step.task.goal(self.setting.lemma)[at].relation);
+            let mut strict = Vec::new();
+            for term in &witness.terms {
+                let premises = term
+                    .premises
+                    .iter()
+                    .map(|premise| symbols.atom(self.setting, step, *premise))
+                    .collect();
+                let arbitrary = match term.factor {
+                    Factor::One => 0,
+                    Factor::Cofactor(_) => 1,
+                    Factor::Square(_) => 2,
+                };
+                let mut product = Product { premises, arbitrary, sign: needed };
+                if needed == Relation::Positive {
+                    strict.extend(product.may_be_strict().then(|| product.claim(&term.weight)));
+                    product.sign = Relation::NonNegative;
+                }
+                let least = lightest.entry(product).or_insert(&term.weight);
+                *least = (*least).min(&term.weight);
+            }
+            lines.extend((needed == Relation::Positive).then(|| apply("or", strict, "false")));
+        }
+        lines.extend(lightest.iter().map(|(product, weight)| product.claim(weight)));
+        self.query(SIGN, Shape::Sign, steps[0].0, &symbols, &lines)
+    }
+
+    fn cases(&self, steps: &[&Step]) -> Query {
+        let mut symbols = Symbols::opaque(self.model, self.edge);
+        let mut lines = Vec::new();
+        for (_, leaves) in &steps.iter().chunk_by(|step| step.task) {
+            let (mut given, mut missed) = (Vec::new(), Vec::new());
+            for step in leaves {
+                let mut case = Vec::new();
+                for (premise, _) in &step.branch.cases {
+                    given.push(any(&symbols.whole_premise(self.setting, step, *premise)));
+                    case.push(symbols.atom(self.setting, step, *premise).formula());
+                }
+                missed.push(format!("(not {})", apply("and", case, "true")));
+            }
+            lines.push(apply("and", given.into_iter().unique().chain(missed), "true"));
+        }
+        self.query(CASES, Shape::Linear, steps[0], &symbols, &lines)
+    }
+
+    fn query(
+        &self,
+        template: &str,
+        shape: Shape,
+        step: &Step,
+        symbols: &Symbols,
+        lines: &[String],
+    ) -> Query {
+        let values = [
+            ("route", &*format!("The goals are {}.", step.task.route(self.model))),
+            ("logic", if shape == Shape::Linear { "QF_LRA" } else { "QF_NRA" }),
+            ("symbols", &symbols.lines.join("\n")),
+            ("steps", &lines.iter().map(|line| format!("  {line}")).join("\n")),
+        ];
+        Query { shape, text: fill(template, &values) }
+    }
+}
+
+fn any(atoms: &[Named]) -> String {
+    apply("or", atoms.iter().map(Named::formula), "false")
+}
+
+/// A term without its weight, and the sign that it must have.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Product {
+    premises: Vec<Named>,
+    /// How many times an arbitrary polynomial is a factor.
+    arbitrary: usize,
+    sign: Relation,
+}
+
+impl Product {
+    fn may_be_strict(&self) -> bool {
+        self.arbitrary == 0
+            && self.premises.iter().all(|premise| premise.relation == Relation::Positive)
+    }
+
+    fn claim(&self, weight: &Rat) -> String {
+        let factors = self
+            .premises
+            .iter()
+            .map(|premise| premise.term.clone())
+            .chain(vec!["any".to_owned(); self.arbitrary]);
+        let claim =
+            compared(&apply("*", [number(weight)].into_iter().chain(factors), "1"), self.sign);
+        if self.premises.is_empty() {
+            return claim;
+        }
+        format!("(=> {} {claim})", apply("and", self.premises.iter().map(Named::formula), "true"))
+    }
+}

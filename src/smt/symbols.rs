@@ -1,0 +1,202 @@
+//! The declarations and definitions of one query.
+
+use std::collections::HashSet;
+
+use super::text::{comment, compared, polynomial};
+use crate::algebra::{Poly, Var};
+use crate::front::Span;
+use crate::kernel::{Fact, FactId, Ledger, Lemma, Premise, Step};
+use crate::model::{Atom, Edge, Model, Relation, Symbol};
+
+/// A lemma, and the facts before it.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub ledger: &'a Ledger,
+    pub lemma: &'a Lemma,
+    /// The number of the lemma's first fact.
+    pub first: FactId,
+}
+
+impl<'a> Setting<'a> {
+    pub fn fact(self, id: FactId) -> &'a Fact {
+        id.checked_sub(self.first)
+            .map_or_else(|| &self.ledger.facts()[id], |offset| &self.lemma.facts[offset])
+    }
+}
+
+/// Which end of the edge a polynomial is read at.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Time {
+    Before = 0,
+    After = 1,
+}
+
+/// An atom whose polynomial has a name.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Named {
+    pub term: String,
+    pub relation: Relation,
+}
+
+impl Named {
+    pub fn formula(&self) -> String {
+        compared(&self.term, self.relation)
+    }
+
+    fn opposite(&self, relation: Relation) -> Self {
+        Self { term: format!("(- {})", self.term), relation }
+    }
+
+    /// In the order of [`Atom::negated`].
+    fn negated(&self) -> Vec<Self> {
+        match self.relation {
+            Relation::NonNegative => vec![self.opposite(Relation::Positive)],
+            Relation::Positive => vec![self.opposite(Relation::NonNegative)],
+            Relation::Zero => vec![
+                Self { term: self.term.clone(), relation: Relation::Positive },
+                self.opposite(Relation::Positive),
+            ],
+        }
+    }
+}
+
+/// Introduces each name the first time that it is used.
+pub struct Symbols<'a> {
+    model: &'a Model,
+    edge: &'a Edge,
+    /// Leaves the named polynomials undefined.
+    opaque: bool,
+    known: HashSet<String>,
+    splits: Vec<Poly>,
+    pub lines: Vec<String>,
+    /// Whether every definition so far is linear.
+    pub linear: bool,
+}
+
+impl<'a> Symbols<'a> {
+    pub fn defined(model: &'a Model, edge: &'a Edge) -> Self {
+        let (known, splits, lines) = Default::default();
+        Self { model, edge, opaque: false, known, splits, lines, linear: true }
+    }
+
+    pub fn opaque(model: &'a Model, edge: &'a Edge) -> Self {
+        Self { opaque: true, ..Self::defined(model, edge) }
+    }
+
+    pub fn polynomial(&mut self, poly: &Poly, time: Time) -> String {
+        self.linear &= poly.degree() <= 1;
+        polynomial(poly, &mut |var| self.variable(var, time))
+    }
+
+    pub fn goal(&mut self, setting: Setting, step: &Step) -> Vec<Named> {
+        let name = format!("goal.{}.{}", setting.first + step.task.offset, step.task.clause);
+        self.clause(&name, step.task.goal(setting.lemma), Time::After, None)
+    }
+
+    /// Every atom of a premise, whatever case the step is in.
+    pub fn whole_premise(&mut self, setting: Setting, step: &Step, premise: Premise) -> Vec<Named> {
+        match premise {
+            Premise::Guard(index) => {
+                let guard = &self.edge.guards[index];
+                self.clause(&premise.to_string(), &guard.clause, Time::Before, Some(guard.span))
+            }
+            Premise::Fact(id, index) => self.clause(
+                &premise.to_string(),
+                &setting.fact(id).clauses()[index],
+                Time::Before,
+                None,
+            ),
+            Premise::NotGoal(index) => self.goal(setting, step)[index].negated(),
+            Premise::Sign(depth) => {
+                let on = &step.branch.splits[depth];
+                let index = self.splits.iter().position(|known| known == on).unwrap_or_else(|| {
+                    self.splits.push(on.clone());
+                    self.splits.len() - 1
+                });
+                let term = self.name(format!("split.{index}"), on, Time::Before, None);
+                let non_negative = Named { term, relation: Relation::NonNegative };
+                [vec![non_negative.clone()], non_negative.negated()].concat()
+            }
+        }
+    }
+
+    /// The atoms of a premise that are possible in the step's case.
+    pub fn premise(&mut self, setting: Setting, step: &Step, premise: Premise) -> Vec<Named> {
+        let whole = self.whole_premise(setting, step, premise);
+        step.branch.case(premise).map_or_else(|| whole.clone(), |case| vec![whole[case].clone()])
+    }
+
+    /// A premise that the kernel has found to be one atom, or none.
+    pub fn atom(&mut self, setting: Setting, step: &Step, premise: Premise) -> Named {
+        let falsehood = Named { term: "0".to_owned(), relation: Relation::Positive };
+        self.premise(setting, step, premise).pop().unwrap_or(falsehood)
+    }
+
+    fn clause(
+        &mut self,
+        name: &str,
+        clause: &[Atom],
+        time: Time,
+        span: Option<Span>,
+    ) -> Vec<Named> {
+        let named = |(index, atom): (usize, &Atom)| {
+            let name = if clause.len() == 1 { name.to_owned() } else { format!("{name}.{index}") };
+            Named { term: self.name(name, &atom.poly, time, span), relation: atom.relation }
+        };
+        clause.iter().enumerate().map(named).collect()
+    }
+
+    fn name(&mut self, name: String, poly: &Poly, time: Time, span: Option<Span>) -> String {
+        self.introduce(name, (!self.opaque).then_some((poly, time)), span)
+    }
+
+    fn variable(&mut self, var: Var, time: Time) -> String {
+        let edge = self.edge;
+        let assigned = edge.update.get(&var).filter(|_| time == Time::After);
+        let time = if assigned.is_some() { Time::After } else { Time::Before };
+        // The `@` keeps a variable apart from the names of facts, guards and SMT-LIB itself.
+        let stem = |id: usize| match &self.model.names().list()[id] {
+            name if name.is_ascii() => name.clone(),
+            _ => format!("variable${id}"),
+        };
+        let name = match Symbol::of(var) {
+            Symbol::State(id) => format!("{}@{}", stem(id), time as u8),
+            Symbol::Old(scope, id) => format!("{}.old{}@{}", stem(id), scope + 1, time as u8),
+            Symbol::Local(index) => {
+                let span = edge.locals.get(index).map(|local| local.span);
+                return self.introduce(format!("local.{index}"), None, span);
+            }
+        };
+        let value = assigned.map(|assigned| &assigned.value).or_else(|| edge.constants.get(&var));
+        self.introduce(
+            name,
+            value.map(|value| (value, Time::Before)),
+            assigned.map(|assigned| assigned.span),
+        )
+    }
+
+    fn introduce(
+        &mut self,
+        name: String,
+        value: Option<(&Poly, Time)>,
+        span: Option<Span>,
+    ) -> String {
+        if !self.known.contains(&name) {
+            self.known.insert(name.clone());
+            let command = match value {
+                Some((poly, time)) => {
+                    format!("(define-fun {name} () Real {})", self.polynomial(poly, time))
+                }
+                None => format!("(declare-const {name} Real)"),
+            };
+            let source = &self.model.source;
+            let origin = span.map(|span| {
+                comment(&format!("line {}: {}", source.line(span), source.brief(span)))
+            });
+            self.lines.push(
+                origin.map_or_else(|| command.clone(), |origin| format!("{command} {origin}")),
+            );
+        }
+        name
+    }
+}

@@ -1,0 +1,248 @@
+//! Certificates are accepted when right, and refused when anything that matters is changed.
+
+mod common;
+
+use std::fs;
+
+use assert_cmd::Command;
+use common::*;
+use pilat_check::{ProverKind, Rejection, Source, verify, verify_file};
+use predicates::str::contains;
+use serde_json::{Value, json};
+
+fn certificate(program: &str) -> Value {
+    serde_json::from_str(&synth(program).certificate().unwrap().to_json()).unwrap()
+}
+
+fn refusal(certificate: &Value) -> Option<String> {
+    match verify(certificate.to_string().as_bytes(), &without_solver()) {
+        Ok(_) => None,
+        Err(Rejection::Refused(reason)) => Some(reason),
+        Err(other) => panic!("{other}"),
+    }
+}
+
+#[track_caller]
+fn assert_refused(original: &Value, pointer: &str, change: impl FnOnce(&mut Value), reason: &str) {
+    let mut changed = original.clone();
+    change(changed.pointer_mut(pointer).unwrap());
+    assert_ne!(&changed, original);
+    let found = refusal(&changed).expect("it was accepted");
+    assert!(found.contains(reason), "{found}");
+}
+
+fn replacing(old: &str, new: &str) -> impl FnOnce(&mut Value) {
+    move |value| *value = value.as_str().unwrap().replace(old, new).into()
+}
+
+#[test]
+fn the_examples_have_valid_certificates() {
+    for example in files_in("examples", ".pil") {
+        let mut options = without_solver();
+        options.program = Some(Source::read(&example).unwrap());
+        let path = example
+            .parent()
+            .unwrap()
+            .with_file_name("certificates")
+            .join(example.file_name().unwrap());
+        assert_eq!(
+            verify_file(path.with_extension("cert.json"), &options).unwrap().solver_steps,
+            0
+        );
+    }
+}
+
+#[test]
+fn frozen_certificates_of_every_version_verify() {
+    let mut options = without_solver();
+    (options.solver, options.worker) = (true, BINARY.into());
+    for path in files_in("tests/frozen", ".cert.json") {
+        verify_file(&path, &options)
+            .unwrap_or_else(|rejection| panic!("{}: {rejection}", path.display()));
+    }
+}
+
+#[test]
+fn other_solvers_answer_unsat_throughout() {
+    let awkward = "// (assert false) |\n(and, é, g0) = (0, 0, 0); while g0 != 3 do (and, é) = (é/2 + [0, 1], -and/2); g0 = g0 + 1 done";
+    let fresh = [awkward, "while * do x = -x/2 + [0, 1] done", "while * do x = -2*x + [0, 1] done"];
+    let fresh = fresh.map(|program| synth(program).certificate().unwrap().to_smt2());
+    let stored =
+        files_in("certificates", ".smt2").into_iter().map(|path| fs::read_to_string(path).unwrap());
+    for script in stored.chain(fresh) {
+        let folder = Folder::with("");
+        folder.write("proof.smt2", &script);
+        let queries = script.lines().filter(|line| *line == "(check-sat)").count();
+        for solver in ["z3", "cvc5"] {
+            Command::new(solver)
+                .arg(folder.path("proof.smt2"))
+                .assert()
+                .success()
+                .stdout("unsat\n".repeat(queries));
+        }
+    }
+}
+
+#[test]
+fn the_smt_queries_can_fail() {
+    let script = synth(SPIRAL).certificate().unwrap().to_smt2();
+    for (old, new) in [("(* 0.6 x@0)", "(* 0.61 x@0)"), ("(>= (* ", "(>= (* (- 1) ")] {
+        assert!(script.contains(old));
+        let answers = Command::new("z3")
+            .arg("-in")
+            .write_stdin(script.replace(old, new))
+            .output()
+            .unwrap()
+            .stdout;
+        assert!(String::from_utf8(answers).unwrap().lines().any(|answer| answer == "sat"), "{new}");
+    }
+}
+
+#[test]
+fn the_same_input_gives_the_same_bytes() {
+    let files = |name: &str| {
+        let report = pilat_check::synth(
+            &Source::new(name, include_str!("../examples/cruise_control.pil")),
+            &options(),
+        )
+        .unwrap();
+        report.certificate().map(|certificate| (certificate.to_json(), certificate.to_smt2()))
+    };
+    assert_eq!(files("here/loop.pil"), files("there/loop.pil"));
+}
+
+#[test]
+fn obligations_come_from_the_source() {
+    let mut original = certificate(SPIRAL);
+    replacing("while *", "/* a remark */\n\nwhile *")(&mut original["program"]["source"]);
+    assert_eq!(refusal(&original), None);
+    for (old, new) in [
+        ("-0.2, 0.2", "-0.2, 0.2001"),
+        ("0.6*x", "0.61*x"),
+        ("(non_det(-1, 1),", "(non_det(-9, 1),"),
+    ] {
+        assert_refused(&original, "/program/source", replacing(old, new), "do not add up");
+    }
+    assert_refused(
+        &original,
+        "/program/source",
+        replacing("done", "if * then x = 99 end done"),
+        "3 obligations, but 2 proofs",
+    );
+    assert_refused(&original, "/program/source", replacing("done", ""), "error on line");
+}
+
+#[test]
+fn tampered_proofs_are_refused() {
+    let original = certificate(SPIRAL);
+    let (fact, step) = ("/lemmas/0/facts/0", "/lemmas/0/facts/0/proofs/1/witness/terms");
+    let drop_last = |list: &mut Value| drop(list.as_array_mut().unwrap().pop());
+    assert_refused(
+        &original,
+        &format!("{fact}/formula"),
+        replacing("<= ", "<= -1e-11 + "),
+        "do not add up",
+    );
+    assert_refused(&original, &format!("{fact}/proofs"), drop_last, "2 obligations, but 1 proofs");
+    assert_refused(&original, step, drop_last, "do not add up");
+    // These two terms cancel, so only the sign gives them away.
+    let cancelling = |terms: &mut Value| {
+        terms.as_array_mut().unwrap().extend([json!({"weight": "1"}), json!({"weight": "-1"})])
+    };
+    assert_refused(&original, step, cancelling, "negative weight");
+    assert_refused(
+        &original,
+        &format!("{step}/0/premises/0"),
+        |name| *name = json!("g2"),
+        "no premise g2",
+    );
+    assert_refused(&original, &format!("{fact}/at"), |at| *at = json!([0]), "location 0");
+    assert_refused(&original, "/lemmas/0/rule", |rule| *rule = json!("consequence"), "obligations");
+    assert_refused(
+        &original,
+        "/lemmas",
+        |lemmas| drop(lemmas.as_array_mut().unwrap().remove(0)),
+        "",
+    );
+    assert_refused(&original, "/lemmas", |lemmas| *lemmas = json!([]), "no result");
+}
+
+#[test]
+fn a_dropped_branch_is_refused() {
+    let original = certificate("x = 0; while * do if * then x = 1 else x = 2 end done");
+    assert_refused(
+        &original,
+        "/lemmas/0/facts/1/proofs",
+        |proofs| drop(proofs.as_array_mut().unwrap().pop()),
+        "obligations",
+    );
+}
+
+#[test]
+fn a_fact_cannot_lean_on_one_that_is_proved_later() {
+    let witness = |premises: &[&str]| json!({"witness": {"goal": 0, "terms": premises.iter().map(|name| json!({"premises": [name]})).collect::<Vec<_>>()}});
+    let lemma = |formula, other| json!({"rule": "induction", "facts": [{"formula": formula, "at": [1], "result": true, "proofs": [witness(&[]), witness(&[other])]}]});
+    let mut circular = certificate("(x, y) = (0, 0); while * do (x, y) = (y, x) done");
+    circular["lemmas"] = json!([lemma("x <= 0", "f1.0"), lemma("y <= 0", "f0.0")]);
+    assert!(refusal(&circular).unwrap().contains("no premise f1.0"));
+}
+
+#[test]
+fn steps_without_a_witness_are_counted_and_asked_again() {
+    let folder = Folder::with("");
+    let direct = synth_with("x = 0; while * do x = x/2 + [0, 1] done", |options| {
+        options.prover = ProverKind::Direct
+    });
+    let text = direct.certificate().unwrap().to_json();
+    folder.write("direct.json", &text);
+    folder.write("false.json", text.replace("x <= 2", "x <= 1.9"));
+    let report = json(&folder.run("verify direct.json --format json").success());
+    assert!(report["solver_steps"] == report["steps"] && report["steps"] != 0);
+    folder.run("verify direct.json --no-solver").code(1).stdout(contains("needs the solver"));
+    folder.run("verify false.json").code(1).stdout(contains("counterexample"));
+    folder.run("verify direct.json --worker ./absent").code(3).stdout(contains("undecided"));
+}
+
+#[test]
+fn program_demands_the_same_tokens() {
+    let folder = Folder::with(SPIRAL);
+    folder.write("restyled.pil", SPIRAL.replace("  ", "\t/* note */ "));
+    folder.write("other.pil", SPIRAL.replace("0.2", "0.1"));
+    folder.run("synth --certify loop.pil").success();
+    folder
+        .run("verify certificates/loop.cert.json --program restyled.pil")
+        .success()
+        .stdout(contains("0 of "));
+    folder
+        .run("verify certificates/loop.cert.json --program other.pil")
+        .code(1)
+        .stdout(contains("another program"));
+    folder.run("verify absent.json").code(2).stderr(contains("cannot read"));
+}
+
+#[test]
+fn damaged_files_are_refused_with_the_reason() {
+    let original = certificate(SPIRAL);
+    let term = "/lemmas/0/facts/0/proofs/1/witness/terms/0";
+    let cases = [
+        ("/version", json!(99), "version 99"),
+        ("/lemmas", json!(7), "not a well-formed certificate"),
+        ("/program/arithmetic", json!("other"), "not a well-formed certificate"),
+        ("/lemmas/0/facts/0/formula", json!("z <= 1"), "no variable `z`"),
+        ("/lemmas/0/facts/0/loop", json!(5), "loop 5"),
+        (term, json!({"weight": "1/0"}), "not a number"),
+        (term, json!({"weight": "1e999999999"}), "not a number"),
+        (term, json!({"premises": ["é"]}), "not a premise"),
+        (term, json!({"square": {"x@9": "1"}}), "not a monomial"),
+        (term, json!({"premises": vec!["f0.0"; 5000]}), "too large"),
+    ];
+    for (pointer, value, reason) in cases {
+        assert_refused(&original, pointer, |old| *old = value, reason);
+    }
+    let text = original.to_string();
+    for bytes in
+        [&b""[..], &text.as_bytes()[..text.len() / 2], &[0xff; 9], "[".repeat(100_000).as_bytes()]
+    {
+        assert!(matches!(verify(bytes, &without_solver()), Err(Rejection::Refused(_))));
+    }
+}

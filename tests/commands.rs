@@ -1,0 +1,85 @@
+//! The command line: output, files and exit codes.
+
+mod common;
+
+use common::*;
+use predicates::prelude::*;
+use predicates::str::contains;
+use serde_json::json;
+
+const HOPELESS: &str = "while * do x = x + [-1, 1] done";
+
+#[test]
+fn json_has_exact_numbers_and_null_for_no_bound() {
+    let report = json(
+        &Folder::with("x = 0;\nwhile * do n = [-1, 1]; x = x/4 + n done")
+            .run("synth loop.pil --format json")
+            .success(),
+    );
+    assert_eq!(
+        (&report["schema"], &report["file"], &report["arithmetic"]),
+        (&json!(1), &json!("loop.pil"), &json!("real"))
+    );
+    let found = &report["loops"][0];
+    assert_eq!(
+        (&found["line"], &found["claims"], &report["assertions"]),
+        (&json!(2), &json!([]), &json!([]))
+    );
+    let invariant = json!({"formula": "abs(x) <= 1.33334", "kind": "convergent", "polynomial": "x", "k": "1.33334", "eigenvalue": "0.25", "origin": "eigenvector"});
+    assert_eq!(found["invariants"], json!([invariant]));
+    assert_eq!(
+        (&found["ranges"]["x"]["hi"], &found["ranges"]["n"]["hi"]),
+        (&json!("1.33334"), &json!(null))
+    );
+}
+
+#[test]
+fn verbose_shows_each_k_on_standard_error() {
+    let log = contains("k = 1: not proved").and(contains("k = 16: proved"));
+    Folder::with(SPIRAL)
+        .run("synth loop.pil -v --k-start 1")
+        .success()
+        .stderr(log)
+        .stdout(contains("k = ").not());
+}
+
+#[test]
+fn the_worst_outcome_decides_the_exit_code() {
+    let folder = Folder::with(SPIRAL);
+    folder.write("hopeless.pil", HOPELESS);
+    folder
+        .run("synth hopeless.pil loop.pil")
+        .code(3)
+        .stdout(contains("no invariant was proved").and(contains("x^2 + y^2")));
+    folder.run("synth missing.pil hopeless.pil loop.pil").code(2).stdout(contains("x^2 + y^2"));
+}
+
+#[test]
+fn certificates_are_written_only_on_request_and_only_with_results() {
+    let folder = Folder::with(SPIRAL);
+    folder.write("hopeless.pil", HOPELESS);
+    folder.run("synth loop.pil").success();
+    folder.run("synth hopeless.pil --certify").code(3).stdout(contains("no certificate"));
+    assert!(!folder.path("certificates").exists());
+    folder
+        .run("synth loop.pil --certify")
+        .success()
+        .stdout(contains("certificates/loop.cert.json and certificates/loop.smt2"));
+    assert_eq!(std::fs::read_dir(folder.path("certificates")).unwrap().count(), 2);
+}
+
+#[test]
+fn nothing_is_overwritten_by_accident() {
+    let folder = Folder::with(SPIRAL);
+    folder.write("other/loop.pil", "x = 0; while * do x = x/2 + [0, 1] done");
+    folder.run("synth loop.pil other/loop.pil --certify").success();
+    folder.run("verify certificates/loop.cert.json --program loop.pil").success();
+    folder.run("verify certificates/loop-2.cert.json --program other/loop.pil").success();
+    folder.write("input.smt2", SPIRAL);
+    folder
+        .run("synth input.smt2 --certify --out .")
+        .code(2)
+        .stderr(contains("would overwrite the input"));
+    assert_eq!(folder.read("input.smt2"), SPIRAL);
+    folder.run("synth loop.pil --certify --out loop.pil").code(2).stderr(contains("cannot write"));
+}
