@@ -17,7 +17,9 @@
 //! ```
 
 mod algebra;
+mod analysis;
 mod certificate;
+mod claims;
 mod deadline;
 mod error;
 mod front;
@@ -30,18 +32,17 @@ mod options;
 mod propose;
 mod prove;
 mod report;
+mod run;
 mod smt;
-mod synth;
 
-pub use certificate::{
-    Certificate, Rejection, Verified, VerifiedFact, VerifyOptions, verify, verify_file,
-};
+pub use analysis::{check, synth};
+pub use certificate::{Certificate, Rejection, Verified, VerifiedFact, VerifyOptions, verify, verify_file};
+pub use claims::Claims;
 pub use error::Error;
 pub use front::{InputError, Source};
 pub use number::Number;
 pub use options::{Options, ProverKind};
 pub use propose::Origin;
 pub use prove::Kind;
-pub use report::{Invariant, LoopReport, Range, Report};
+pub use report::{ClaimReport, InductionStep, Invariant, LoopReport, Range, Repair, Report, Trace, Verdict};
 pub use smt::serve_if_worker;
-pub use synth::synth;

@@ -237,6 +237,22 @@ impl Poly {
         Self::combine(powers.zip(&self.in_powers_of(var)))
     }
 
+    /// The value at a point.
+    pub fn value(&self, at: &impl Fn(Var) -> Rat) -> Rat {
+        let term = |(monomial, coefficient): (&Monomial, Rat)| monomial.factors().iter().fold(coefficient, |product, var| product * at(*var));
+        self.terms().map(term).fold(Rat::ZERO, |sum, term| sum + term)
+    }
+
+    pub fn leading_coefficient(&self) -> Rat {
+        self.terms().next().map_or(Rat::ZERO, |(_, coefficient)| coefficient)
+    }
+
+    /// The same for all polynomials that differ by a factor and a constant.
+    pub fn shape(&self) -> Self {
+        let varying = self.filter(|monomial| monomial.degree() > 0);
+        if varying.leading_coefficient() < Rat::ZERO { -&varying.primitive() } else { varying.primitive() }
+    }
+
     /// The positive multiple with whole, coprime coefficients.
     pub fn primitive(&self) -> Self {
         let Some((_, first)) = self.terms.first() else {
@@ -330,9 +346,7 @@ mod tests {
     }
 
     fn value(poly: &Poly, point: &[Rat]) -> Rat {
-        let term =
-            |(m, c): (&Monomial, Rat)| m.factors().iter().fold(c, |c, v| c * &point[v.0 as usize]);
-        poly.terms().map(term).fold(Rat::ZERO, |sum, term| sum + term)
+        poly.value(&|var| point[var.0 as usize].clone())
     }
 
     proptest! {

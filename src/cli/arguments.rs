@@ -1,5 +1,6 @@
 //! The commands and their options.
 
+use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -18,6 +19,9 @@ pub struct Arguments {
     /// Show each k tried and its verdict; repeat for more detail
     #[arg(short, long, global = true, action = ArgAction::Count)]
     pub verbose: u8,
+    /// How many threads work at once; the results do not depend on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    pub threads: Option<NonZero<usize>>,
 }
 
 #[derive(Subcommand)]
@@ -25,6 +29,9 @@ pub enum Command {
     /// Find invariants and ranges, and prove them
     #[command(after_help = "Example: pilat-check synth --certify loop.pil")]
     Synth(Search),
+    /// Judge the file's claims and assertions, and the claims given here
+    #[command(after_help = "Example: pilat-check check loop.pil --claim 'abs(x) <= 4'")]
+    Check(Audit),
     /// Check certificates afresh
     #[command(after_help = "Example: pilat-check verify --no-solver certificates/loop.cert.json")]
     Verify(Verify),
@@ -50,6 +57,9 @@ pub struct Search {
     /// The meaning of the program's numbers
     #[arg(long, value_enum, default_value = "real")]
     arith: Arithmetic,
+    /// How much wider than the truth a range of a linear loop may be
+    #[arg(long, value_name = "SHARE", default_value = "1%", value_parser = share, allow_negative_numbers = true)]
+    precision: f64,
     /// The first k to try [default: proposed by numerics]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     k_start: Option<Number>,
@@ -61,6 +71,24 @@ pub struct Search {
     prover: Prover,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Audit {
+    /// A formula about the loop's head; may be repeated
+    #[arg(long = "claim", value_name = "FORMULA", allow_hyphen_values = true)]
+    pub claims: Vec<String>,
+    /// A file of such formulas, one a line
+    #[arg(long = "claims", value_name = "FILE")]
+    pub lists: Vec<PathBuf>,
+    /// The loop that they are about, counted from 1 in source order
+    #[arg(long = "loop", value_name = "N", default_value = "1")]
+    pub loop_number: usize,
+    /// Exit with 1 if a claim about a loop is not inductive by itself
+    #[arg(long)]
+    pub require_inductive: bool,
+    #[command(flatten)]
+    pub search: Search,
 }
 
 #[derive(Args)]
@@ -117,10 +145,16 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a positive number of seconds")
 }
 
+fn share(text: &str) -> Result<f64, &'static str> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent.trim_end(), 100.0));
+    number.parse().map(|number: f64| number / whole).map_err(|_| "expected a share such as 0.001 or 0.1%")
+}
+
 impl Search {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.degree = self.degree;
+        options.precision = self.precision;
         options.vars = self.vars.iter().map(|name| name.trim().to_owned()).collect();
         options.timeout = self.common.timeout;
         options.k_start.clone_from(&self.k_start);

@@ -2,20 +2,26 @@
 
 mod analyse;
 mod arguments;
+mod batch;
+mod progress;
 mod verify;
 
-use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
+use std::num::NonZero;
 use std::process::ExitCode;
 
 use clap::Parser;
 use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 
 use arguments::{Arguments, Command};
+use batch::Batch;
+use progress::Spinner;
 
 /// How a file ended. With several, the greatest decides the exit code.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Outcome {
+pub enum Outcome {
     Proved,
     Undecided,
     Refuted,
@@ -24,18 +30,17 @@ enum Outcome {
 
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
-    let levels = [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE];
-    let level = levels[usize::from(arguments.verbose).min(levels.len() - 1)];
-    tracing_subscriber::fmt()
-        .with_max_level(level)
-        .with_writer(io::stderr)
-        .with_target(false)
-        .with_level(false)
-        .without_time()
-        .init();
+    let spinner = Spinner::new(arguments.verbose == 0);
+    start_logging(arguments.verbose, &spinner);
+    let threads = arguments.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get).min(256);
+    // If it fails, rayon falls back on its default pool.
+    let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build_global();
+    // The logs of two files would mix.
+    let batch = Batch { threads: if arguments.verbose > 0 { 1 } else { threads }, spinner };
     let outcome = match &arguments.command {
-        Command::Synth(search) => analyse::synth(search),
-        Command::Verify(request) => verify::run(request),
+        Command::Synth(search) => analyse::synth(search, &batch),
+        Command::Check(audit) => analyse::check(audit, &batch),
+        Command::Verify(request) => verify::run(request, &batch),
     };
     ExitCode::from(match outcome {
         Outcome::Proved => 0,
@@ -45,21 +50,20 @@ pub fn run() -> ExitCode {
     })
 }
 
-/// Writes results. A reader that has gone away, as `head` does, is not an error.
-fn print(text: impl Display) -> Outcome {
-    match io::stdout().write_all(text.to_string().as_bytes()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            complain(format!("cannot write the results: {cause}"))
-        }
-        _ => Outcome::Proved,
-    }
+fn start_logging(verbose: u8, spinner: &Spinner) {
+    let levels = [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE];
+    let level = levels[usize::from(verbose).min(levels.len() - 1)];
+    let log = tracing_subscriber::fmt::layer().with_writer(io::stderr).with_target(false).with_level(false);
+    let log = match level {
+        Level::TRACE => log.with_timer(tracing_subscriber::fmt::time::uptime()).boxed(),
+        _ => log.without_time().boxed(),
+    };
+    tracing_subscriber::registry()
+        .with(log.with_filter(Targets::new().with_default(level)))
+        .with(spinner.clone().with_filter(Targets::new().with_target(progress::TARGET, Level::DEBUG)))
+        .init();
 }
 
-fn print_json(value: &impl serde::Serialize) -> Outcome {
-    print(serde_json::to_string(value).expect("reports are plain data") + "\n")
-}
-
-fn complain(error: impl Display) -> Outcome {
-    let _ = writeln!(io::stderr(), "error: {error}");
-    Outcome::BadInput
+fn json_line(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).expect("reports are plain data") + "\n"
 }

@@ -96,7 +96,7 @@ pub struct Formula {
 pub enum Condition {
     Constant(bool),
     /// `*`
-    Coin,
+    Coin(Span),
     /// `a < b <= c` has three terms and two comparisons.
     Compare {
         terms: Vec<Expr>,

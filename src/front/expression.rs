@@ -185,7 +185,7 @@ impl Parser<'_> {
             Token::Name => self.variable_or_call(),
             Token::Star => {
                 self.refuse_in_formula(start)?;
-                Ok(Phrase::Truth(Condition::Coin, self.advance()))
+                Ok(Phrase::Truth(Condition::Coin(start), self.advance()))
             }
             truth @ (Token::True | Token::False) => {
                 Ok(Phrase::Truth(Condition::Constant(truth == Token::True), self.advance()))

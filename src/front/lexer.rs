@@ -150,3 +150,16 @@ pub fn without_comments(text: &str) -> String {
 fn words(text: &str) -> impl Iterator<Item = &str> {
     Token::lexer(text).spanned().map(|(_, range)| &text[range])
 }
+
+/// The text without one pair of parentheses that encloses all of it.
+pub fn unwrapped(text: &str) -> &str {
+    let mut depth = 0;
+    let closing = text.char_indices().find(|(_, character)| {
+        depth += i32::from(*character == '(') - i32::from(*character == ')');
+        depth == 0
+    });
+    match closing {
+        Some((at, ')')) if at + 1 == text.len() => text[1..at].trim(),
+        _ => text,
+    }
+}

@@ -10,7 +10,7 @@ mod source;
 mod statement;
 
 pub use error::{Fault, InputError};
-pub use lexer::{same_tokens, without_comments};
+pub use lexer::{same_tokens, unwrapped, without_comments};
 pub use parser::{parse_formula, parse_program};
 pub use semantics::Semantics;
 pub use source::{Source, Span, decode, read_limited};

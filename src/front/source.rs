@@ -68,8 +68,18 @@ impl Source {
         self.line_starts.partition_point(|start| *start <= span.start)
     }
 
+    /// The span of each line.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = Span> {
+        let line = |(text, start): (&str, &usize)| Span { start: *start, end: start + text.len() };
+        self.text.split('\n').zip(&self.line_starts).map(line)
+    }
+
+    pub(crate) fn slice(&self, span: Span) -> &str {
+        &self.text[span.start..span.end]
+    }
+
     /// The text of a span on one line.
-    pub(crate) fn excerpt(&self, span: Span) -> String {
+    fn excerpt(&self, span: Span) -> String {
         self.text[span.start..span.end].split_whitespace().collect::<Vec<_>>().join(" ")
     }
 

@@ -3,6 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use itertools::Itertools;
+use rayon::prelude::*;
+
 use super::ranged::Ends;
 use super::{Argument, Doubt, Obligation, Premise, Proof, Refusal, Step, Task};
 use crate::algebra::{Interval, Var};
@@ -211,13 +214,13 @@ impl Ledger {
         if tasks.len() != proofs.len() {
             return Err(Refusal::ProofCount { obligations: tasks.len(), proofs: proofs.len() });
         }
-        let mut steps = Vec::new();
-        for (task, proof) in tasks.into_iter().zip(&proofs) {
-            let checked =
-                Obligation::new(self, &lemma, task).and_then(|obligation| obligation.check(proof));
-            let describe = || task.describe(&self.model, &lemma);
-            steps.extend(checked.map_err(|flaw| Refusal::Proof { obligation: describe(), flaw })?);
-        }
+        let check = |(task, proof): (Task, &Proof)| {
+            let steps = Obligation::new(self, &lemma, task).and_then(|obligation| obligation.check(proof));
+            steps.map_err(|flaw| Refusal::Proof { obligation: task.describe(&self.model, &lemma), flaw })
+        };
+        // Collected in full, so that the first refusal is the same however the threads run.
+        let checked: Vec<_> = tasks.into_par_iter().zip(&proofs).with_min_len(16).map(check).collect();
+        let steps: Vec<_> = checked.into_iter().flatten_ok().try_collect()?;
         let needs_solver = |step: &&Step| {
             confirm == Confirm::EveryStep || matches!(step.argument, Argument::Solver(_))
         };

@@ -121,7 +121,7 @@ impl Expander {
             Condition::Constant(truth) => {
                 return Ok(if *truth == wanted { vec![] } else { vec![vec![]] });
             }
-            Condition::Coin => unreachable!("the parser refuses a choice in a formula"),
+            Condition::Coin(_) => unreachable!("the parser refuses a choice in a formula"),
             Condition::Not(inner) => return self.condition(inner, !wanted),
             Condition::All(parts) | Condition::Any(parts) => {
                 let parts = parts.iter().map(|part| self.condition(part, wanted));

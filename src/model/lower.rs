@@ -146,7 +146,7 @@ impl Lowering {
             Condition::Constant(false) => Ok((Vec::new(), paths)),
             Condition::Not(inner) => self.branch(paths, inner).map(|(yes, no)| (no, yes)),
             Condition::Compare { terms, comparisons } => self.comparison(paths, terms, comparisons),
-            Condition::Coin => {
+            Condition::Coin(_) => {
                 let (mut yes, mut no) = (self.copies(&paths)?, paths);
                 yes.iter_mut().for_each(|path| path.choices.push(Arc::new(Poly::one())));
                 no.iter_mut().for_each(|path| path.choices.push(Arc::new(Poly::ZERO)));

@@ -51,6 +51,11 @@ impl Model {
         (0..self.names().list().len()).map(|id| Symbol::State(id).var())
     }
 
+    /// The innermost loop whose head or body holds the location.
+    pub fn loop_around(&self, location: LocationId) -> Option<LoopId> {
+        self.loops.iter().rposition(|around| around.region.contains(&location))
+    }
+
     pub fn line(&self, location: LocationId) -> usize {
         self.source.line(self.locations[location].span)
     }
@@ -135,6 +140,12 @@ impl Edge {
     /// The value of `poly` at `to`, in terms of the state at `from` and the locals.
     pub fn after(&self, poly: &Poly) -> Result<Poly, TooLarge> {
         poly.substitute(&|var| self.new_value(var), &mut Budget::ample())
+    }
+
+    /// Whether a guard does more than bound a choice, so that some states cannot take the edge.
+    pub fn is_conditional(&self) -> bool {
+        let bounds_a_choice = |atom: &Atom| atom.as_bound().is_some_and(|(var, ..)| Symbol::is_local(var));
+        self.guards.len() > 2 * self.locals.len() || !self.guards.iter().flat_map(|guard| &guard.clause).all(bounds_a_choice)
     }
 
     pub fn new_value(&self, var: Var) -> Option<&Poly> {

@@ -2,7 +2,8 @@
 
 use nalgebra::{Complex, DMatrix, DVector, Schur};
 
-use super::Wide;
+use super::{Wide, data_bits};
+use crate::algebra::{Rat, rational};
 
 pub fn eigenvalues(matrix: &DMatrix<f64>) -> Vec<Complex<f64>> {
     if !matrix.iter().all(|entry| entry.is_finite()) {
@@ -46,6 +47,16 @@ pub fn radius(matrix: &DMatrix<f64>) -> f64 {
         power = &power * &power;
     }
     logarithm.exp()
+}
+
+/// Whether every eigenvalue is inside the unit circle.
+pub fn is_stable(matrix: &DMatrix<Rat>) -> bool {
+    // A power whose entries are all below 1/size is a contraction.
+    let smallness = matrix.nrows().ilog2() as isize + 1;
+    let squared = |power: &DMatrix<f64>| Some(power * power).filter(|square| square.amax() < 100.0);
+    let mut tame_powers = std::iter::successors(Some(matrix.map(|entry| rational::to_f64(&entry))), squared).take(16);
+    tame_powers.any(|power| power.amax() < (-smallness as f64).exp2() / 2.0)
+        || vanishing_powers(&Wide::new(matrix, Wide::bits_for(data_bits(matrix))), smallness).is_some()
 }
 
 /// `A, A^2, A^4, ...` until every entry is below `2^-smallness`. `None` if they do not vanish.

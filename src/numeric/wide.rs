@@ -153,6 +153,11 @@ impl Wide {
     }
 }
 
+/// The length of the longest number in the matrix.
+pub fn data_bits(matrix: &DMatrix<Rat>) -> usize {
+    matrix.iter().map(rational::bits).max().unwrap_or(0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use nalgebra::DMatrix;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::algebra::{Budget, Monomial, Poly, Rat, Var};
+use crate::algebra::{Budget, Monomial, Poly, Rat, Var, rational};
 use crate::front::Span;
 use crate::model::{Edge, Symbol};
+use crate::numeric::spectrum;
 
 /// Groups the items that depend on each other. A group comes after those that it depends on.
 pub fn blocks<T: Ord + Clone>(items: &[T], depends_on: impl Fn(T) -> BTreeSet<T>) -> Vec<Vec<T>> {
@@ -78,6 +79,42 @@ impl Centred {
     pub fn value(&self, var: Var) -> &Poly {
         &self.0[&var]
     }
+
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        self.0.keys().copied()
+    }
+
+    pub fn blocks(&self) -> Vec<Vec<Var>> {
+        blocks(&self.vars().collect::<Vec<_>>(), |var| self.value(var).vars())
+    }
+
+    pub fn behaviour(&self, block: &[Var]) -> Behaviour {
+        if block.iter().any(|var| self.value(*var).degree() > 1) {
+            return Behaviour::NonLinear;
+        }
+        let matrix = self.matrix(block);
+        let stable = match block {
+            [_] if matrix[0].is_zero() => return Behaviour::Memoryless,
+            [_] => rational::abs(&matrix[0]) < Rat::ONE,
+            _ => spectrum::is_stable(&matrix),
+        };
+        if stable { Behaviour::Stable } else { Behaviour::Undamped }
+    }
+
+    pub fn matrix(&self, vars: &[Var]) -> DMatrix<Rat> {
+        DMatrix::from_fn(vars.len(), vars.len(), |row, column| self.value(vars[row]).slope(vars[column]))
+    }
+}
+
+/// How the variables of a block evolve when all else is still.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Behaviour {
+    /// It does not depend on its own past.
+    Memoryless,
+    Stable,
+    /// An eigenvalue is on or outside the unit circle.
+    Undamped,
+    NonLinear,
 }
 
 /// Monomials from the least up, so that each comes after its divisors, with their images.

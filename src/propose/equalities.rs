@@ -107,7 +107,7 @@ fn solved(poly: &Poly, names: &Names) -> String {
         None => poly.filter(|monomial| monomial.degree() > 0),
     };
     let right = &left - poly;
-    let first = left.terms().next().map_or(Rat::ONE, |(_, coefficient)| coefficient);
+    let first = left.leading_coefficient();
     let over = |divisor: &Rat| {
         let [left, right] =
             [&left, &right].map(|side| names.show(&side.scale(&(Rat::ONE / divisor))));

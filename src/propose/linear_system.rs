@@ -4,10 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nalgebra::DMatrix;
 
-use super::dynamics::{Centred, blocks};
+use super::dynamics::{Behaviour, Centred, blocks};
 use crate::algebra::{Interval, Poly, Rat, Var, rational};
 use crate::model::{Edge, Symbol};
-use crate::numeric::{Wide, spectrum};
 
 /// Bounded variables upstream, such as past inputs, are kept as states in a system up to this size.
 const MAX_WITH_UPSTREAM: usize = 12;
@@ -26,68 +25,29 @@ pub struct LinearSystem {
 pub struct Knowledge<'a> {
     pub edge: &'a Edge,
     pub centred: &'a Centred,
-    pub vars: &'a [Var],
     /// The range of a variable at the head, or of a local.
     pub range: &'a dyn Fn(Var) -> Interval,
     pub start: &'a dyn Fn(Var) -> Interval,
 }
 
-/// How the variables of a block evolve when all else is still.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Behaviour {
-    /// It does not depend on its own past.
-    Memoryless,
-    Stable,
-    /// An eigenvalue is on or outside the unit circle.
-    Undamped,
-    NonLinear,
-}
-
 impl Knowledge<'_> {
-    pub fn blocks(&self) -> Vec<Vec<Var>> {
-        blocks(self.vars, |var| self.centred.value(var).vars())
-    }
-
-    pub fn behaviour(&self, block: &[Var]) -> Behaviour {
-        if block.iter().any(|var| self.centred.value(*var).degree() > 1) {
-            return Behaviour::NonLinear;
-        }
-        let matrix = self.matrix(block);
-        let stable = match block {
-            [_] if matrix[0].is_zero() => return Behaviour::Memoryless,
-            [_] => rational::abs(&matrix[0]) < Rat::ONE,
-            // Entries below 1/size make the matrix a contraction.
-            _ => {
-                let wide = Wide::new(&matrix, Wide::bits_for(data_bits(&matrix)));
-                spectrum::vanishing_powers(&wide, block.len().ilog2() as isize + 1).is_some()
-            }
-        };
-        if stable { Behaviour::Stable } else { Behaviour::Undamped }
-    }
-
-    pub fn matrix(&self, vars: &[Var]) -> DMatrix<Rat> {
-        DMatrix::from_fn(vars.len(), vars.len(), |row, column| {
-            self.centred.value(vars[row]).slope(vars[column])
-        })
-    }
-
     /// The systems that would bound some unbounded variable. Those with a known start come first.
     pub fn stable_systems(&self) -> Vec<LinearSystem> {
         let bounded = |var: Var| (self.range)(var).ends().is_some();
         // For each stable variable, whether it and all upstream of it start bounded.
         let mut stable: BTreeMap<Var, bool> = BTreeMap::new();
         let mut wanted = Vec::new();
-        if self.vars.iter().all(|var| bounded(*var)) {
+        if self.centred.vars().all(bounded) {
             return Vec::new();
         }
-        for block in self.blocks() {
+        for block in self.centred.blocks() {
             let sources: BTreeSet<_> =
                 block.iter().flat_map(|var| self.centred.value(*var).vars()).collect();
             let outside = || sources.iter().filter(|source| !block.contains(source));
             if !outside().all(|source| stable.contains_key(source) || bounded(*source)) {
                 continue;
             }
-            let behaviour = self.behaviour(&block);
+            let behaviour = self.centred.behaviour(&block);
             if matches!(behaviour, Behaviour::Stable | Behaviour::Memoryless) {
                 let starts = block.iter().all(|var| (self.start)(*var).ends().is_some());
                 let known = starts && outside().all(|source| stable.get(source) != Some(&false));
@@ -155,7 +115,7 @@ impl Knowledge<'_> {
             inputs.extend(column.iter().any(|entry| !entry.is_zero()).then_some(column));
         }
         LinearSystem {
-            matrix: self.matrix(&vars),
+            matrix: self.centred.matrix(&vars),
             offset: DMatrix::from_vec(vars.len(), 1, offset),
             inputs: DMatrix::from_vec(vars.len(), inputs.len(), inputs.concat()),
             start: vars.iter().map(|var| (self.start)(*var).centre_and_radius()).collect(),
@@ -175,8 +135,4 @@ impl Knowledge<'_> {
                 .map_or(Rat::ZERO, |(a, b)| rational::abs(&(b - a).constant_term()) / Rat::from(2)),
         )
     }
-}
-
-pub fn data_bits(matrix: &DMatrix<Rat>) -> usize {
-    matrix.iter().map(rational::bits).max().unwrap_or(0)
 }

@@ -5,11 +5,11 @@
 
 use nalgebra::DMatrix;
 
-use super::linear_system::{LinearSystem, data_bits};
+use super::linear_system::LinearSystem;
 use super::{Candidate, Form, Origin};
 use crate::algebra::rational::{self, Round};
 use crate::algebra::{Monomial, Poly, Rat, Var};
-use crate::numeric::{Wide, spectrum};
+use crate::numeric::{Wide, data_bits, spectrum};
 
 /// Where `t` is tried, between the square of the spectral radius and 1.
 const SHARES: [f64; 7] = [0.15, 0.35, 0.5, 0.65, 0.8, 0.92, 0.98];

@@ -8,6 +8,7 @@ pub mod linear_system;
 pub mod lyapunov;
 pub mod modes;
 mod region;
+pub mod slabs;
 
 pub use candidate::{Candidate, Form, Origin};
 pub use region::Region;

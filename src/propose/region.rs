@@ -19,11 +19,12 @@ pub struct Region<'a> {
     pub vars: Vec<Var>,
     /// Those that some edge inside changes.
     pub changing: BTreeSet<Var>,
+    chosen: Option<&'a BTreeSet<Var>>,
 }
 
 impl<'a> Region<'a> {
     /// `chosen` narrows the variables.
-    pub fn new(model: &'a Model, id: LoopId, chosen: Option<&BTreeSet<Var>>) -> Self {
+    pub fn new(model: &'a Model, id: LoopId, chosen: Option<&'a BTreeSet<Var>>) -> Self {
         let (head, span) = (model.loops[id].head, model.loops[id].region.clone());
         let is_cut = |at: &usize| {
             matches!(model.locations[*at].kind, LocationKind::Head | LocationKind::Join)
@@ -57,12 +58,20 @@ impl<'a> Region<'a> {
         let vars = dynamics::blocks(&vars, |var| {
             inside.iter().filter_map(|edge| edge.new_value(var)).flat_map(Poly::vars).collect()
         });
-        Self { model, id, head, locations, entries, inside, vars: vars.concat(), changing }
+        Self { model, id, head, locations, entries, inside, vars: vars.concat(), changing, chosen }
     }
 
     /// The edges from the head straight back to it.
     pub fn iterations(&self) -> impl Iterator<Item = &'a Edge> {
         self.inside.iter().copied().filter(|edge| edge.from == self.head && edge.to == self.head)
+    }
+
+    /// Each variable that each assignment sets, inner loops apart.
+    pub fn assignments(&self) -> Vec<(LocationId, Var)> {
+        let own = |at: &usize| self.model.locations[*at].kind == LocationKind::Assignment && self.model.loop_around(*at) == Some(self.id);
+        let targets = |at: usize| self.model.locations[at].incoming.iter().take(1).flat_map(|edge| edge.update.keys()).map(move |var| (at, *var));
+        let all = self.model.loops[self.id].region.clone().filter(own).flat_map(targets);
+        all.filter(|(_, var)| self.chosen.is_none_or(|chosen| chosen.contains(var))).collect()
     }
 
     /// The variables that are not known constants, in the order of the source.

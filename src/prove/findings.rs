@@ -1,11 +1,13 @@
 //! What a search has found so far. Another thread can read it when the deadline comes.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::claim::Judgement;
 use super::obstacles::Obstacle;
-use crate::algebra::Rat;
+use crate::algebra::{Interval, Rat, Var};
 use crate::kernel::{FactId, Ledger};
-use crate::model::Model;
+use crate::model::{LocationId, Model};
 use crate::propose::Origin;
 
 /// The form of an invariant.
@@ -38,6 +40,8 @@ pub struct Highlight {
 pub struct LoopFindings {
     pub highlights: Vec<Highlight>,
     pub obstacles: Vec<Obstacle>,
+    /// Values that real runs get below and above.
+    pub reached: BTreeMap<(LocationId, Var), Interval>,
     pub finished: bool,
 }
 
@@ -45,6 +49,10 @@ pub struct LoopFindings {
 pub struct Findings {
     pub ledger: Ledger,
     pub loops: Vec<LoopFindings>,
+    /// One for each claim, once an audit has begun.
+    pub judgements: Vec<Judgement>,
+    /// What kept an audit from its end.
+    pub interruption: Option<Obstacle>,
 }
 
 #[derive(Clone)]
@@ -53,7 +61,7 @@ pub struct Progress(Arc<Mutex<Findings>>);
 impl Progress {
     pub fn new(model: &Arc<Model>) -> Self {
         let loops = vec![LoopFindings::default(); model.loops.len()];
-        Self(Arc::new(Mutex::new(Findings { ledger: Ledger::new(Arc::clone(model)), loops })))
+        Self(Arc::new(Mutex::new(Findings { ledger: Ledger::new(Arc::clone(model)), loops, judgements: Vec::new(), interruption: None })))
     }
 
     pub fn update(&self, change: impl FnOnce(&mut Findings)) {

@@ -1,16 +1,25 @@
 //! The search for proofs, and for the best constants. Not trusted: the kernel checks all of it.
 
+mod assignments;
+mod audit;
+mod claim;
+mod counterexample;
 mod dichotomy;
 mod findings;
 mod level;
 mod obstacles;
 mod prover;
 mod ranges;
+mod repair;
 mod search;
 mod synthesis;
+mod tighten;
 mod witness;
 
+pub use audit::Audit;
+pub use claim::{Claim, Judgement, Repair, Ruling};
+pub use counterexample::BadStep;
 pub use findings::{Findings, Highlight, Kind, Progress};
 pub use obstacles::Obstacle;
 pub use prover::Prover;
-pub use synthesis::synthesise;
+pub use synthesis::{Depth, synthesise};

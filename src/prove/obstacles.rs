@@ -7,7 +7,8 @@ use itertools::Itertools;
 use crate::algebra::{Rat, Var, rational};
 use crate::model::Symbol;
 use crate::numeric::spectrum;
-use crate::propose::linear_system::{Behaviour, Knowledge};
+use crate::propose::dynamics::Behaviour;
+use crate::propose::linear_system::Knowledge;
 use crate::propose::{Region, dynamics};
 
 /// Something that kept the search from a result.
@@ -37,7 +38,9 @@ pub enum Obstacle {
     Paths { variables: String },
     #[error("no range for {variables}: no candidate could be proved")]
     Unproved { variables: String },
-    #[error("the time limit was reached; what is shown was proved before it")]
+    #[error("the ranges of {variables} may be wider than asked: they settle too slowly, or are driven by something that has no tight range")]
+    Coarse { variables: String },
+    #[error("the time limit was reached; what is shown was proved before it, and ranges may be wider than asked")]
     TimeLimit,
     #[error("an internal error stopped the search; what is shown was proved before it")]
     Internal,
@@ -70,7 +73,7 @@ pub fn unbounded(
         .collect();
     let mut found: Vec<(Vec<Var>, Cause)> = Vec::new();
     for path in paths {
-        for block in path.blocks() {
+        for block in path.centred.blocks() {
             let own: Vec<_> = block.iter().copied().filter(|var| open.contains(var)).collect();
             let untouched = block.iter().all(|var| path.edge.new_value(*var).is_none());
             let cause =
@@ -102,10 +105,10 @@ enum Cause {
 }
 
 fn cause(path: &Knowledge, block: &[Var], is_bounded: impl Fn(Var) -> bool) -> Option<Cause> {
-    let behaviour = path.behaviour(block);
+    let behaviour = path.centred.behaviour(block);
     if behaviour == Behaviour::Undamped {
         let eigenvalues =
-            spectrum::eigenvalues(&path.matrix(block).map(|entry| rational::to_f64(&entry)));
+            spectrum::eigenvalues(&path.centred.matrix(block).map(|entry| rational::to_f64(&entry)));
         let modulus = eigenvalues.iter().map(|eigenvalue| eigenvalue.norm()).fold(1.0, f64::max);
         // A repeated eigenvalue on the circle is computed as a ring around it.
         let (excess, blur) = (
@@ -134,21 +137,7 @@ fn cause(path: &Knowledge, block: &[Var], is_bounded: impl Fn(Var) -> bool) -> O
 
 impl Cause {
     fn obstacle(self, region: &Region, vars: &[Var]) -> Obstacle {
-        const SHOWN: usize = 6;
-        let list = |vars: &[Var]| {
-            let shown = vars
-                .iter()
-                .sorted()
-                .take(SHOWN)
-                .map(|var| region.model.names().of(*var))
-                .join(", ");
-            if vars.len() > SHOWN {
-                format!("{shown} and {} more", vars.len() - SHOWN)
-            } else {
-                shown
-            }
-        };
-        let variables = list(vars);
+        let variables = list(region, vars);
         match self {
             Self::Unstable(modulus) => {
                 Obstacle::Unstable { variables, modulus: rational::show(&modulus) }
@@ -157,10 +146,16 @@ impl Cause {
             Self::Noise => Obstacle::Noise { variables },
             Self::Start => Obstacle::Start { variables },
             Self::Downstream(sources) => {
-                Obstacle::Downstream { variables, sources: list(&sources) }
+                Obstacle::Downstream { variables, sources: list(region, &sources) }
             }
             Self::Paths => Obstacle::Paths { variables },
             Self::Unproved => Obstacle::Unproved { variables },
         }
     }
+}
+
+pub fn list(region: &Region, vars: &[Var]) -> String {
+    const SHOWN: usize = 6;
+    let shown = vars.iter().sorted().take(SHOWN).map(|var| region.model.names().of(*var)).join(", ");
+    if vars.len() > SHOWN { format!("{shown} and {} more", vars.len() - SHOWN) } else { shown }
 }

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::search::Search;
 use super::witness::{Bound, Methods};
 use crate::algebra::{Interval, Poly, Var};
@@ -53,7 +55,6 @@ pub struct Prover {
     solver: Solver,
     pub deadline: Deadline,
     kind: ProverKind,
-    /// A linear program's certificate must not need the solver.
     pub is_linear: bool,
     relations: Vec<FactId>,
     /// The first time that the solver broke down.
@@ -90,6 +91,20 @@ impl Prover {
         &self.ledger
     }
 
+    pub fn solver(&mut self) -> &mut Solver {
+        &mut self.solver
+    }
+
+    /// Whether only direct queries may be used.
+    pub fn is_direct(&self) -> bool {
+        self.kind == ProverKind::Direct
+    }
+
+    /// All methods, except that a linear program's certificate must not need the solver.
+    pub fn methods(&self) -> Methods {
+        if self.is_linear { Methods::Vertices } else { Methods::Direct }
+    }
+
     /// Whether no further proof can succeed.
     pub fn is_spent(&self) -> bool {
         self.deadline.passed() || self.solver.failures_in_a_row > 2
@@ -121,7 +136,7 @@ impl Prover {
         mut proofs: Vec<Proof>,
         confirm: Confirm,
     ) -> Result<Proved, Failure> {
-        if self.kind == ProverKind::Direct {
+        if self.is_direct() {
             proofs.iter_mut().for_each(forget_witness);
         }
         let result = self.ledger.prove(lemma, proofs, confirm, &mut self.solver);
@@ -193,6 +208,20 @@ impl Prover {
         }
     }
 
+    /// Offers facts to every later search, whatever their form.
+    pub fn relate_all(&mut self, ids: impl IntoIterator<Item = FactId>) {
+        self.relations.extend(ids);
+    }
+
+    /// Offers facts to the searches of `work` only.
+    pub fn lending<T>(&mut self, ids: &[FactId], work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = self.relations.len();
+        self.relations.extend(ids);
+        let result = work(self);
+        self.relations.drain(before..before + ids.len());
+        result
+    }
+
     pub fn relations(&self) -> &[FactId] {
         &self.relations
     }
@@ -239,7 +268,7 @@ impl Prover {
         Interval { lo: bound(&-&Poly::var(var)).map(|bound| -bound), hi: bound(&Poly::var(var)) }
     }
 
-    fn search(&self, lemma: &Lemma, task: Task, strategy: Strategy) -> Option<Proof> {
+    pub fn search(&self, lemma: &Lemma, task: Task, strategy: Strategy) -> Option<Proof> {
         let obligation = Obligation::new(&self.ledger, lemma, task).ok()?;
         let entering = !lemma.facts[task.offset].holds_at(obligation.edge.from);
         let premises =
@@ -255,12 +284,13 @@ impl Prover {
         };
         let direct = || {
             let (premises, vars) = search.bearing();
-            let hopeful =
-                !self.is_linear && strategy.methods > Methods::Linear && vars <= MAX_DIRECT_VARS;
-            (self.kind == ProverKind::Direct || hopeful)
-                .then_some(Proof::Leaf(Argument::Solver(premises)))
+            (self.is_direct() || vars <= MAX_DIRECT_VARS).then_some(Proof::Leaf(Argument::Solver(premises)))
         };
-        if self.kind == ProverKind::Direct { direct() } else { search.proof().or_else(direct) }
+        match strategy.methods {
+            _ if self.is_direct() => direct(),
+            Methods::Direct => search.proof().or_else(direct),
+            _ => search.proof(),
+        }
     }
 
     fn premises(&self, obligation: &Obligation, support: Support) -> Vec<Premise> {
@@ -282,7 +312,7 @@ impl Prover {
             .filter(|_| matches!(support, Support::Ranges | Support::All));
         let ranges = ranged.flat_map(|var| self.ledger.range_premises(from, var));
         let guards = (0..obligation.edge.guards.len()).map(Premise::Guard);
-        itertools::Itertools::unique(guards.chain(facts.flat_map(clauses)).chain(ranges)).collect()
+        guards.chain(facts.flat_map(clauses)).chain(ranges).unique().collect()
     }
 }
 

@@ -47,10 +47,10 @@ impl Side {
 }
 
 /// Bounds that each edge keeps, given the other bounds.
-pub fn by_induction(prover: &mut Prover, region: &Region) {
-    let sides: Vec<_> = region.vars.iter().copied().flat_map(Side::both).collect();
+pub fn by_induction(prover: &mut Prover, region: &Region, vars: &[Var], methods: Methods) {
+    let sides: Vec<_> = vars.iter().copied().flat_map(Side::both).collect();
     let start =
-        |side: &Side| padded(|methods| prover.bound_after(&region.entries, &side.poly(), methods));
+        |side: &Side| padded(Methods::Quadratic, |methods| prover.bound_after(&region.entries, &side.poly(), methods));
     let starts: Vec<_> = sides.iter().map(start).collect();
     let mut found: BTreeMap<Side, Rat> = BTreeMap::new();
     for _ in 0..MAX_ROUNDS {
@@ -68,7 +68,7 @@ pub fn by_induction(prover: &mut Prover, region: &Region) {
                 other => *other == Bound::Empty,
             };
             let mut steps =
-                region.inside.iter().map(|edge| after_step(prover, edge, *side, &supposed));
+                region.inside.iter().map(|edge| after_step(prover, edge, *side, &supposed, methods));
             let start = Some(start.clone()).filter(improves);
             let bound = start.and_then(|start| {
                 steps.try_fold(start, |worst, step| Some(worst.max(step)).filter(improves))
@@ -83,27 +83,27 @@ pub fn by_induction(prover: &mut Prover, region: &Region) {
 }
 
 /// Any bound from this one up is kept by the edge, since only a step that rises can break one.
-fn after_step(prover: &Prover, edge: &Edge, side: Side, supposed: &[Atom]) -> Bound {
+fn after_step(prover: &Prover, edge: &Edge, side: Side, supposed: &[Atom], methods: Methods) -> Bound {
     let Ok(after) = edge.after(&side.poly()) else { return Bound::Unknown };
     let rising = after.mentions(side.var).then(|| Atom::positive(&after - &side.poly()));
     let supposed: Vec<_> = supposed.iter().cloned().chain(rising).collect();
-    padded(|methods| {
+    padded(methods, |methods| {
         prover.bound(edge, &after, &supposed, &[], Strategy { support: Support::All, methods })
     })
 }
 
 /// Bounds that follow from the given relations, with all else that is known.
-pub fn by_consequence(prover: &mut Prover, region: &Region, relations: &[FactId]) {
+pub fn by_consequence(prover: &mut Prover, region: &Region, vars: &[Var], relations: &[FactId]) {
     let atoms = relations.iter().flat_map(|id| prover.ledger().facts()[*id].clauses()).flatten();
     let related: BTreeSet<_> = atoms.flat_map(|atom| atom.poly.vars()).collect();
     let stay = &region.model.locations[region.head].stay;
     let mut found = Vec::new();
-    for side in region.vars.iter().copied().filter(|var| related.contains(var)).flat_map(Side::both)
+    for side in vars.iter().copied().filter(|var| related.contains(var)).flat_map(Side::both)
     {
         let estimate = |methods| prover.bound_after(&[stay], &side.poly(), methods);
         let improves =
             |bound: &Rat| side.known(prover, region).is_none_or(|known| is_tighter(bound, &known));
-        if let Some(bound) = padded(estimate).value().filter(improves) {
+        if let Some(bound) = padded(Methods::Quadratic, estimate).value().filter(improves) {
             // The bound may be a round number that is met exactly. If not, the padded one stands.
             let round =
                 round_number(&rational::round_digits(&bound, 4, Round::Down)).filter(|round| {
@@ -181,8 +181,9 @@ pub fn by_enclosure(
 }
 
 /// A short number that can be proved: the exact linear bound, or a numeric one with room to spare.
-fn padded(estimate: impl Fn(Methods) -> Bound) -> Bound {
-    let (exact, numeric) = (estimate(Methods::Linear), estimate(Methods::Quadratic));
+pub fn padded(methods: Methods, estimate: impl Fn(Methods) -> Bound) -> Bound {
+    let exact = estimate(Methods::Linear);
+    let numeric = if methods == Methods::Linear { Bound::Unknown } else { estimate(Methods::Quadratic) };
     let roomy = match numeric {
         Bound::At(value) => Bound::At(&value + rational::abs(&value) * power_of_ten(-5)),
         other => other,

@@ -52,7 +52,7 @@ impl Search<'_> {
             .edge
             .guards
             .iter()
-            .filter(|_| self.is_conditional())
+            .filter(|_| self.obligation.edge.is_conditional())
             .flat_map(|guard| &guard.clause);
         vars.extend(conditions.flat_map(|atom| atom.poly.vars()));
         let linked = view.context.linked(vars);
@@ -127,7 +127,7 @@ impl Search<'_> {
             || context.hypotheses.len() < 64;
         direct(context).or_else(|| few.then(|| refuted(&cheap))?).or_else(|| {
             let guarded = context.without(|premise| matches!(premise, Premise::NotGoal(_)));
-            (self.methods > Methods::Linear && self.is_conditional()).then(|| refuted(&guarded))?
+            (self.methods > Methods::Linear && self.obligation.edge.is_conditional()).then(|| refuted(&guarded))?
         })
     }
 
@@ -142,7 +142,9 @@ impl Search<'_> {
         }
         let plain = context.bound(objective);
         let cheap = Context { methods: Methods::Linear, ..context };
-        if plain == Bound::Empty || (self.is_conditional() && cheap.prove(&Atom::FALSE).is_some()) {
+        let curved = plain == Bound::Unknown && supposed.iter().any(|atom| atom.poly.degree() > 1);
+        let doubtful = curved || self.obligation.edge.is_conditional();
+        if plain == Bound::Empty || (doubtful && cheap.prove(&Atom::FALSE).is_some()) {
             return Bound::Empty;
         }
         let vars = objective.vars();
@@ -155,15 +157,6 @@ impl Search<'_> {
                 plain.min(cases.max().unwrap_or(Bound::Empty))
             }
         }
-    }
-
-    /// Whether a guard does more than bound a choice, so that the edge may be impossible.
-    fn is_conditional(&self) -> bool {
-        let bounds_a_choice =
-            |atom: &Atom| atom.as_bound().is_some_and(|(var, ..)| Symbol::is_local(var));
-        let edge = self.obligation.edge;
-        edge.guards.len() > 2 * edge.locals.len()
-            || !edge.guards.iter().flat_map(|guard| &guard.clause).all(bounds_a_choice)
     }
 
     fn view(&self, premises: &[Premise], branch: &Branch) -> View<'_> {

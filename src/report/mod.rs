@@ -1,13 +1,18 @@
 //! What a search proved, for programs and for people.
 
+mod claims;
+mod claims_text;
+mod ranges;
 mod text;
 
 use serde::{Serialize, Serializer};
 
-use crate::algebra::Interval;
-use crate::kernel::{FactId, Ledger, Premise};
+pub use claims::{ClaimReport, InductionStep, Repair, Trace, Verdict};
+pub use ranges::Range;
+
+use crate::kernel::Ledger;
 use crate::propose::{Origin, Region};
-use crate::prove::{Findings, Highlight, Kind};
+use crate::prove::{Claim, Findings, Highlight, Kind, Ruling};
 use crate::{Certificate, Number};
 
 const SCHEMA: u32 = 1;
@@ -24,7 +29,8 @@ pub struct Report {
     pub assumptions: Vec<String>,
     /// The loops, in source order.
     pub loops: Vec<LoopReport>,
-    assertions: Vec<()>,
+    /// The verdicts on assertions, in source order. Only `check` gives any.
+    pub assertions: Vec<ClaimReport>,
     #[serde(skip)]
     certificate: Option<Certificate>,
 }
@@ -40,7 +46,10 @@ pub struct LoopReport {
     /// One for each variable of the program.
     #[serde(serialize_with = "by_variable")]
     pub ranges: Vec<Range>,
-    claims: Vec<()>,
+    /// One for each value that an assignment in the body gives, inner loops apart.
+    pub assignments: Vec<Range>,
+    /// The verdicts on its own claims, then on the given ones. Only `check` gives any.
+    pub claims: Vec<ClaimReport>,
     /// Why a result is missing, in words.
     pub notes: Vec<String>,
 }
@@ -63,128 +72,71 @@ pub struct Invariant {
     pub origin: Origin,
 }
 
-/// Proved bounds on one variable.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Range {
-    /// Its name.
-    #[serde(skip)]
-    pub variable: String,
-    /// It is never below this. `None` is no proved bound.
-    pub lo: Option<Number>,
-    /// It is never above this.
-    pub hi: Option<Number>,
-    /// Whether the loop changes the variable, and it has a meaning at the head.
-    #[serde(skip)]
-    is_state: bool,
-}
-
 fn by_variable<S: Serializer>(ranges: &[Range], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map(ranges.iter().map(|range| (&range.variable, range)))
 }
 
 impl Report {
-    pub(crate) fn new(findings: Findings) -> Self {
-        let (ledger, mut shown) = (&findings.ledger, Vec::new());
-        let mut loops = Vec::new();
+    pub(crate) fn new(findings: Findings, claims: &[Claim]) -> Self {
+        let (ledger, model) = (&findings.ledger, findings.ledger.model());
+        let judged = || claims.iter().zip(&findings.judgements);
+        let verdicts = |head| {
+            let here = judged().filter(|(claim, _)| claim.head_of(model) == head);
+            here.map(|(claim, judgement)| ClaimReport::new(claim, judgement, &findings)).collect()
+        };
+        let (mut loops, mut results) = (Vec::new(), Vec::new());
         for (id, found) in findings.loops.iter().enumerate() {
-            let region = Region::new(ledger.model(), id, None);
-            let mut invariants: Vec<_> = found
-                .highlights
-                .iter()
-                .map(|highlight| Invariant::new(highlight, ledger))
-                .collect();
-            let ranges = ranges(ledger, &region);
+            let region = Region::new(model, id, None);
+            let range = |point| Range::new(ledger, &region, point, found.reached.get(&point));
+            let (heads, assigned): (Vec<_>, _) = (model.variables().map(|var| (region.head, var)).collect(), region.assignments());
+            let ranges: Vec<_> = heads.iter().copied().map(range).collect();
+            let mut invariants: Vec<_> = found.highlights.iter().map(|highlight| Invariant::new(highlight, ledger)).collect();
             if invariants.is_empty() {
-                invariants.extend(
-                    ranges.iter().filter(|range| range.is_state).filter_map(Range::as_invariant),
-                );
+                invariants.extend(ranges.iter().filter_map(Range::as_invariant));
             }
-            shown.extend(found.highlights.iter().map(|highlight| highlight.fact));
-            shown.extend(range_facts(ledger, &region));
-            let notes = found.obstacles.iter().map(ToString::to_string).collect();
+            if !invariants.is_empty() {
+                results.extend(found.highlights.iter().map(|highlight| highlight.fact));
+                results.extend(heads.iter().chain(&assigned).flat_map(|point| ranges::facts(ledger, *point)));
+            }
             loops.push(LoopReport {
-                line: ledger.model().line(region.head),
+                line: model.line(region.head),
                 invariants,
                 ranges,
-                claims: Vec::new(),
-                notes,
+                assignments: assigned.into_iter().map(range).collect(),
+                claims: verdicts(Some(id)),
+                notes: found.obstacles.iter().map(ToString::to_string).collect(),
             });
+        }
+        if !claims.is_empty() {
+            let proved = |ruling: &Ruling| if let Ruling::Proved(fact) = ruling { Some(*fact) } else { None };
+            results = findings.judgements.iter().filter_map(|judgement| proved(&judgement.ruling)).collect();
         }
         Self {
             schema: SCHEMA,
-            file: ledger.model().source.name().to_owned(),
+            file: model.source.name().to_owned(),
             arithmetic: "real",
             assumptions: Vec::new(),
             loops,
-            assertions: Vec::new(),
-            certificate: (!shown.is_empty()).then(|| Certificate::new(findings.ledger, shown)),
+            assertions: verdicts(None),
+            certificate: (!results.is_empty()).then(|| Certificate::new(ledger.clone(), results)),
         }
     }
 
-    /// Whether every loop got an invariant.
-    pub fn is_complete(&self) -> bool {
-        self.loops.iter().all(|found| !found.invariants.is_empty())
+    /// The verdicts on the claims of every loop, and then on the assertions.
+    pub fn claims(&self) -> impl Iterator<Item = &ClaimReport> {
+        self.loops.iter().flat_map(|found| &found.claims).chain(&self.assertions)
     }
 
-    /// The proofs of everything in the report. `None` if nothing was proved.
+    /// The proofs of what the report calls proved. `None` if there is nothing.
     pub fn certificate(&self) -> Option<&Certificate> {
         self.certificate.as_ref()
     }
-}
-
-fn ranges(ledger: &Ledger, region: &Region) -> Vec<Range> {
-    let range = |var| {
-        let Interval { lo, hi } = ledger.range(region.head, var);
-        let is_state = region.changing.contains(&var) && region.vars.contains(&var);
-        Range {
-            variable: region.model.names().of(var),
-            lo: lo.map(Number),
-            hi: hi.map(Number),
-            is_state,
-        }
-    };
-    region.model.variables().map(range).collect()
-}
-
-fn range_facts(ledger: &Ledger, region: &Region) -> Vec<FactId> {
-    let premises = region.model.variables().flat_map(|var| ledger.range_premises(region.head, var));
-    premises
-        .filter_map(|premise| if let Premise::Fact(id, _) = premise { Some(id) } else { None })
-        .collect()
 }
 
 impl Invariant {
     fn new(highlight: &Highlight, ledger: &Ledger) -> Self {
         let Highlight { fact, kind, origin, polynomial, k, eigenvalue } = highlight.clone();
         let formula = ledger.facts()[fact].formula().to_owned();
-        Self {
-            formula,
-            kind,
-            polynomial,
-            k: k.map(Number),
-            eigenvalue: eigenvalue.map(Number),
-            origin,
-        }
-    }
-}
-
-impl Range {
-    fn as_invariant(&self) -> Option<Invariant> {
-        let polynomial = self.variable.clone();
-        let formula = match (&self.lo, &self.hi) {
-            (Some(lo), Some(hi)) => format!("{lo} <= {polynomial} <= {hi}"),
-            (Some(lo), None) => format!("{polynomial} >= {lo}"),
-            (None, Some(hi)) => format!("{polynomial} <= {hi}"),
-            (None, None) => return None,
-        };
-        Some(Invariant {
-            formula,
-            kind: Kind::Other,
-            polynomial,
-            k: None,
-            eigenvalue: None,
-            origin: Origin::Range,
-        })
+        Self { formula, kind, polynomial, k: k.map(Number), eigenvalue: eigenvalue.map(Number), origin }
     }
 }

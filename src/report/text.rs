@@ -2,51 +2,61 @@
 
 use std::fmt::{self, Write};
 
+use itertools::Itertools;
+
 use super::{Invariant, LoopReport, Range, Report};
+use crate::Number;
+use crate::algebra::{Rat, rational};
 use crate::propose::Origin;
 use crate::prove::Kind;
-use crate::{Number, algebra::rational};
 
 const MAX_INVARIANTS: usize = 8;
 const MAX_FORMULA_CHARS: usize = 140;
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for found in &self.loops {
+        let is_audit = self.claims().next().is_some();
+        for found in self.loops.iter().filter(|found| !is_audit || !found.claims.is_empty()) {
             writeln!(out, "{}, loop on line {}", self.file, found.line)?;
-            found.write(out)?;
+            if is_audit { found.claims.iter().try_for_each(|claim| claim.write(out)) } else { found.write(out) }?;
         }
-        Ok(())
+        if !self.assertions.is_empty() {
+            writeln!(out, "{}, assertions", self.file)?;
+        }
+        self.assertions.iter().try_for_each(|assertion| assertion.write(out))
     }
 }
 
 impl LoopReport {
     fn write(&self, out: &mut impl Write) -> fmt::Result {
-        let relations: Vec<_> =
-            self.invariants.iter().filter(|invariant| invariant.origin != Origin::Range).collect();
+        let relations = self.invariants.iter().filter(|invariant| invariant.origin != Origin::Range).collect_vec();
         if self.invariants.is_empty() {
             writeln!(out, "  no invariant was proved")?;
         }
         if !relations.is_empty() {
-            writeln!(out, "  proved invariants")?;
-            for invariant in relations.iter().take(MAX_INVARIANTS) {
-                writeln!(out, "    {}", invariant.summary())?;
-            }
+            writeln!(out, "  invariants")?;
+            relations.iter().take(MAX_INVARIANTS).try_for_each(|invariant| writeln!(out, "    {}", invariant.summary()))?;
         }
         if relations.len() > MAX_INVARIANTS {
-            writeln!(
-                out,
-                "    and {} more, which --format json prints",
-                relations.len() - MAX_INVARIANTS
-            )?;
+            writeln!(out, "    and {} more, which --format json prints", relations.len() - MAX_INVARIANTS)?;
         }
-        let shown: Vec<_> = self.ranges.iter().filter(|range| range.is_shown()).collect();
-        if shown.iter().any(|range| range.lo.is_some() || range.hi.is_some()) {
-            writeln!(out, "  proved ranges")?;
-            let heading = ["variable", "from", "to"].map(String::from).to_vec();
-            table(out, [heading].into_iter().chain(shown.into_iter().map(Range::row)).collect())?;
+        // Temporaries have no meaning at the head, and constants are plain to see.
+        let at_head = self.ranges.iter().filter(|range| range.is_state || range.lo != range.hi);
+        let inside = self.assignments.iter().filter(|assigned| assigned.is_bounded() && !self.repeats(assigned));
+        let rows = at_head.map(|range| (range, range.variable.clone()));
+        let rows = rows.chain(inside.map(|range| (range, format!("{} (line {})", range.variable, range.line)))).collect_vec();
+        if rows.iter().any(|(range, _)| range.is_bounded()) {
+            writeln!(out, "  ranges")?;
+            let heading = ["variable", "proved", "reached by a run", "integer bits"].map(String::from).to_vec();
+            table(out, &[heading].into_iter().chain(rows.into_iter().map(|(range, label)| range.row(label))).collect_vec())?;
         }
         self.notes.iter().try_for_each(|note| writeln!(out, "  note: {note}"))
+    }
+
+    /// Whether an assignment only gives a state variable the values that it has at the head.
+    fn repeats(&self, assigned: &Range) -> bool {
+        let own = |range: &&Range| range.variable == assigned.variable;
+        assigned.is_state && self.assignments.iter().filter(own).count() == 1 && self.ranges.iter().filter(own).all(Range::is_bounded)
     }
 }
 
@@ -58,52 +68,46 @@ impl Invariant {
             (Kind::Divergent, _) => "divergent",
             _ => "exact",
         };
-        let eigenvalue =
-            self.eigenvalue.as_ref().filter(|_| self.kind != Kind::Exact).map(|Number(exact)| {
-                let short = rational::round_digits(exact, 6, rational::Round::Nearest);
-                let is_exact =
-                    self.origin == Origin::Eigenvector && rational::show(exact).len() <= 12;
-                format!(
-                    ", eigenvalue {}",
-                    if is_exact {
-                        rational::show(exact)
-                    } else {
-                        format!("about {}", rational::show(&short))
-                    }
-                )
-            });
-        let description = format!("{noun}{}", eigenvalue.unwrap_or_default());
-        if self.formula.chars().count() <= MAX_FORMULA_CHARS {
-            format!("{}    ({description})", self.formula)
-        } else {
-            format!("a long formula, which --format json prints    ({description})")
-        }
+        let eigenvalue = self.eigenvalue.as_ref().filter(|_| self.kind != Kind::Exact).map(|Number(value)| {
+            match self.origin == Origin::Eigenvector && rational::show(value).len() <= 12 {
+                true => format!(", eigenvalue {}", rational::show(value)),
+                false => format!(", eigenvalue about {}", approximately(value)),
+            }
+        });
+        let short = self.formula.chars().count() <= MAX_FORMULA_CHARS;
+        let formula = if short { &self.formula } else { "a long formula, which --format json prints" };
+        format!("{formula}    ({noun}{})", eigenvalue.unwrap_or_default())
     }
 }
 
 impl Range {
-    /// Leaves out temporaries, and constants.
-    fn is_shown(&self) -> bool {
-        self.is_state || self.lo != self.hi
+    fn is_bounded(&self) -> bool {
+        self.lo.is_some() || self.hi.is_some()
     }
 
-    fn row(&self) -> Vec<String> {
-        let end = |end: &Option<Number>| end.as_ref().map_or("none".to_owned(), Number::to_string);
-        vec![self.variable.clone(), end(&self.lo), end(&self.hi)]
+    fn row(&self, label: String) -> Vec<String> {
+        let between = |lo: &Option<Number>, hi: &Option<Number>, neither: &str| match (lo, hi) {
+            (Some(lo), Some(hi)) => format!("{lo} to {hi}"),
+            (Some(lo), None) => format!("from {lo}"),
+            (None, Some(hi)) => format!("up to {hi}"),
+            (None, None) => neither.to_owned(),
+        };
+        let bits = self.integer_bits.map(|bits| bits.to_string()).unwrap_or_default();
+        vec![label, between(&self.lo, &self.hi, "no bound"), between(&self.reached_lo, &self.reached_hi, ""), bits]
     }
 }
 
-/// The first column is aligned left, and the others right.
-fn table(out: &mut impl Write, rows: Vec<Vec<String>>) -> fmt::Result {
-    let width =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let widths: Vec<_> = (0..rows[0].len()).map(width).collect();
-    for row in &rows {
+pub fn approximately(value: &Rat) -> String {
+    rational::show(&rational::round_digits(value, 6, rational::Round::Nearest))
+}
+
+/// The first column is aligned left, and the others right. The first row has every column.
+pub fn table(out: &mut impl Write, rows: &[Vec<String>]) -> fmt::Result {
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0);
+    let widths = (0..rows[0].len()).map(width).collect_vec();
+    for row in rows {
         let mut line = format!("    {:<1$}", row[0], widths[0]);
-        row.iter()
-            .zip(&widths)
-            .skip(1)
-            .try_for_each(|(cell, width)| write!(line, "  {cell:>width$}"))?;
+        row.iter().zip(&widths).skip(1).try_for_each(|(cell, width)| write!(line, "   {cell:>width$}"))?;
         writeln!(out, "{}", line.trim_end())?;
     }
     Ok(())

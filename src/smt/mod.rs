@@ -4,8 +4,10 @@ mod queries;
 mod solver;
 mod symbols;
 mod text;
+mod unrolling;
 mod worker;
 
 pub use queries::script;
 pub use solver::{Effort, Solver};
+pub use unrolling::Found;
 pub use worker::{default_worker, serve_if_worker};

@@ -23,8 +23,10 @@ pub enum Shape {
     Linear,
     Identity,
     Sign,
-    /// The only kind that may be hard.
+    /// This and the searches may be hard.
     NonLinear,
+    LinearSearch,
+    NonLinearSearch,
 }
 
 #[derive(Debug)]

@@ -14,7 +14,7 @@ use crate::kernel::{Doubt, Ledger, Lemma, Referee, Step};
 
 const MAX_REPLY_BYTES: u64 = 64 << 20;
 
-/// How hard Z3 may try on a non-linear direct query. Other queries run until the deadline.
+/// How hard Z3 may try on a non-linear direct query. Searches are always brief, and other queries run until the deadline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
     /// A fixed count of Z3's steps, so that results do not depend on the machine's speed.
@@ -65,7 +65,8 @@ impl Solver {
         const BRIEF_BACKSTOP: Duration = Duration::from_secs(2);
         let left = self.deadline.remaining();
         let (steps, patience) = match (query.shape, self.effort) {
-            (Shape::NonLinear, Effort::Brief) => (BRIEF_STEPS, BRIEF_BACKSTOP.min(left)),
+            (Shape::NonLinear, Effort::Brief) | (Shape::NonLinearSearch, _) => (BRIEF_STEPS, BRIEF_BACKSTOP.min(left)),
+(Shape::LinearSearch, _) => (10 * BRIEF_STEPS, BRIEF_BACKSTOP.min(left)),
             (Shape::NonLinear, Effort::Patient) => (0, left / 2),
             _ => (0, left),
         };

@@ -119,9 +119,9 @@ impl Tactics {
 
     fn answer(&self, request: Request) -> Answer {
         let tactic = match request.shape {
-            Shape::Linear => &self.linear,
+            Shape::Linear | Shape::LinearSearch => &self.linear,
             Shape::Identity => &self.expanding,
-            Shape::Sign | Shape::NonLinear => &self.non_linear,
+            Shape::Sign | Shape::NonLinear | Shape::NonLinearSearch => &self.non_linear,
         };
         let solver = tactic.solver();
         let mut limits = Params::new();

@@ -53,6 +53,11 @@ fn columns(hypotheses: &[Hypothesis], goal: &Poly) -> Vec<Column> {
     };
     let mut columns: Vec<_> = hypotheses.iter().filter(usable).map(Column::of).collect();
     let degree = goal.degree();
+    if degree == 0 {
+        // A contradiction can lie in the sign of a square alone.
+        let squares: Vec<_> = columns.iter().flat_map(|column| even_monomials(&column.poly)).collect();
+        columns.extend(squares);
+    }
     if degree < 2 {
         return columns;
     }
@@ -76,13 +81,14 @@ fn columns(hypotheses: &[Hypothesis], goal: &Poly) -> Vec<Column> {
     } else {
         columns.extend(corner_products(&factors, goal));
     }
-    let halves =
-        goal.monomials().filter(|m| m.degree() > 0 && m.powers().all(|(_, power)| power % 2 == 0));
-    columns.extend(halves.map(|m| {
-        Column::square(&Poly::monomial(Monomial::of(m.factors().iter().copied().step_by(2))))
-    }));
+    columns.extend(even_monomials(goal));
     columns.extend(multiples(hypotheses, &all_vars(hypotheses, goal), degree, MAX_PRODUCTS));
     columns
+}
+
+fn even_monomials(poly: &Poly) -> impl Iterator<Item = Column> {
+    let even = poly.monomials().filter(|m| m.degree() > 0 && m.powers().all(|(_, power)| power % 2 == 0));
+    even.map(|m| Column::square(&Poly::monomial(Monomial::of(m.factors().iter().copied().step_by(2)))))
 }
 
 /// The products of single variables' bounds that match a monomial of the goal, or a divisor of one.

@@ -10,6 +10,7 @@ mod vertices;
 
 use std::collections::BTreeSet;
 
+pub use frame::gram;
 pub use squares::sum_of_squares;
 
 use crate::algebra::{Poly, Rat, Var};
@@ -56,6 +57,8 @@ pub enum Methods {
     Quadratic,
     /// The ends of each input's range, one by one.
     Vertices,
+    /// Where there is no witness, a direct query to Z3.
+    Direct,
 }
 
 #[derive(Clone)]
@@ -99,7 +102,7 @@ impl Context<'_> {
             return exact;
         }
         let at_vertices =
-            (self.methods == Methods::Vertices).then(|| vertices::bound(&relevant, objective));
+            (self.methods >= Methods::Vertices).then(|| vertices::bound(&relevant, objective));
         let numeric =
             at_vertices.flatten().unwrap_or_else(|| quadratic::bound(&relevant, objective));
         exact.min(numeric)

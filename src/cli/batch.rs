@@ -1,0 +1,73 @@
+//! Works on several files at once, and prints their results in the order given.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use super::Outcome;
+use super::progress::Spinner;
+
+const REFRESH: Duration = Duration::from_millis(100);
+
+/// What there is to say about one file.
+pub struct Output {
+    pub text: String,
+    pub error: Option<String>,
+    pub outcome: Outcome,
+}
+
+impl Output {
+    pub fn new(text: String, outcome: Outcome) -> Self {
+        Self { text, error: None, outcome }
+    }
+
+    pub fn error(error: impl Display) -> Self {
+        Self { text: String::new(), error: Some(error.to_string()), outcome: Outcome::BadInput }
+    }
+}
+
+pub struct Batch {
+    pub threads: usize,
+    pub spinner: Spinner,
+}
+
+impl Batch {
+    pub fn run(&self, files: &[PathBuf], work: impl Fn(usize, &Path) -> Output + Sync) -> Outcome {
+        let (next, (sender, finished)) = (AtomicUsize::new(0), mpsc::channel());
+        // Not rayon's threads: these wait for work that needs the pool.
+        std::thread::scope(|scope| {
+            for sender in vec![sender; self.threads.min(files.len())] {
+                let (next, work) = (&next, &work);
+                let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|at| *at < files.len());
+                scope.spawn(move || taken.into_iter().try_for_each(|at| sender.send((at, work(at, &files[at]))).ok()));
+            }
+            let (mut waiting, mut worst, mut printed) = (BTreeMap::new(), Outcome::Proved, 0);
+            while printed < files.len() {
+                match finished.recv_timeout(REFRESH) {
+                    Ok((at, output)) => drop(waiting.insert(at, output)),
+                    Err(RecvTimeoutError::Timeout) => self.spinner.show(&files[printed]),
+                    Err(RecvTimeoutError::Disconnected) => break,
+                }
+                while let Some(output) = waiting.remove(&printed) {
+                    (worst, printed) = (worst.max(self.emit(output)), printed + 1);
+                }
+            }
+            worst
+        })
+    }
+
+    pub fn emit(&self, output: Output) -> Outcome {
+        self.spinner.clear();
+        // A reader that has gone away, as `head` does, is not an error.
+        let failure = io::stdout().write_all(output.text.as_bytes()).err().filter(|cause| cause.kind() != io::ErrorKind::BrokenPipe);
+        let outcome = if failure.is_some() { Outcome::BadInput } else { output.outcome };
+        for error in output.error.into_iter().chain(failure.map(|cause| format!("cannot write the results: {cause}"))) {
+            let _ = writeln!(io::stderr(), "error: {error}");
+        }
+        outcome
+    }
+}

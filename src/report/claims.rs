@@ -1,0 +1,153 @@
+//! Verdicts on claims and assertions.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::Number;
+use crate::algebra::{Rat, Var};
+use crate::front::ast::Names;
+use crate::model::Symbol;
+use crate::prove::{self, BadStep, Claim, Findings, Judgement, Ruling};
+use crate::run::{Snapshot, Violation};
+
+/// Whether a claim holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It holds on every run.
+    Proved,
+    /// A run breaks it, and has been replayed in exact arithmetic.
+    Violated,
+    /// Neither could be shown.
+    Unknown,
+}
+
+/// The judgement of one claim or assertion.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ClaimReport {
+    /// Its text.
+    pub formula: String,
+    /// Its line, if it is written in the program.
+    pub line: Option<usize>,
+    /// Whether it holds.
+    pub verdict: Verdict,
+    /// Whether it holds on entry, and an iteration keeps it given only itself and the guard.
+    /// `None` if that is undecided, and for an assertion.
+    pub inductive: Option<bool>,
+    /// Why the verdict is unknown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// The run that violates it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Trace>,
+    /// An iteration that shows it is not inductive. Its state may be unreachable.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counterexample_to_induction: Option<InductionStep>,
+    /// For a bound that is not proved, the best one on the same expression that is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub repair: Option<Repair>,
+    /// For a bound that is not inductive, the best one on the same expression that is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inductive_repair: Option<Repair>,
+}
+
+/// All that is needed to replay a run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The variables that are read before they are assigned.
+    pub initial: BTreeMap<String, Number>,
+    /// The value of each `non_det`, and 1 or 0 for each `*`, from the program's start.
+    pub choices: Vec<Number>,
+    /// How many times the run passes the claim before it breaks it.
+    pub steps: usize,
+    /// The variables shown, and their values at the run's first and last visits.
+    #[serde(skip)]
+    pub(super) columns: Vec<String>,
+    #[serde(skip)]
+    pub(super) rows: Vec<(usize, Vec<Option<Rat>>)>,
+}
+
+/// One iteration from a state that satisfies a claim to a state that does not.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct InductionStep {
+    /// The state at the loop's head. Variables that do not matter are left out.
+    pub before: BTreeMap<String, Number>,
+    /// The choices of the iteration, as in a [`Trace`].
+    pub choices: Vec<Number>,
+    /// The claim's variables afterwards.
+    pub after: BTreeMap<String, Number>,
+}
+
+/// A proved bound, offered in place of a claim.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Repair {
+    /// The claim with the new constant.
+    pub formula: String,
+    /// That constant.
+    pub k: Number,
+}
+
+impl ClaimReport {
+    pub(super) fn new(claim: &Claim, judgement: &Judgement, findings: &Findings) -> Self {
+        let names = findings.ledger.model().names();
+        let (verdict, trace) = match &judgement.ruling {
+            Ruling::Proved(_) => (Verdict::Proved, None),
+            Ruling::Violated(violation) => (Verdict::Violated, Some(Trace::new(violation, claim, names))),
+            Ruling::Open => (Verdict::Unknown, None),
+        };
+        let repair = |repair: &Option<prove::Repair>| repair.clone().map(|repair| Repair { formula: repair.formula, k: Number(repair.k) });
+        Self {
+            formula: claim.text.clone(),
+            line: claim.line,
+            verdict,
+            inductive: judgement.inductive,
+            reason: (verdict == Verdict::Unknown).then(|| reason(claim, findings)),
+            trace,
+            counterexample_to_induction: judgement.bad_step.as_ref().map(|step| InductionStep::new(step, names)),
+            repair: repair(&judgement.repair),
+            inductive_repair: repair(&judgement.inductive_repair),
+        }
+    }
+}
+
+fn reason(claim: &Claim, findings: &Findings) -> String {
+    const NEITHER: &str = "it does not follow from the invariants that were found, and no run was found that breaks it";
+    let obstacle = claim.scope.and_then(|scope| findings.loops[scope].obstacles.first());
+    match (&findings.interruption, obstacle) {
+        (Some(interruption), _) => interruption.to_string(),
+        (None, Some(obstacle)) => format!("{NEITHER} ({obstacle})"),
+        (None, None) => NEITHER.to_owned(),
+    }
+}
+
+impl Trace {
+    fn new(violation: &Violation, claim: &Claim, names: &Names) -> Self {
+        const MAX_COLUMNS: usize = 6;
+        let (run, snapshots) = (violation.run(), violation.snapshots());
+        let mentioned = |id: usize| claim.clauses.iter().flatten().any(|atom| atom.poly.mentions(Symbol::State(id).var()));
+        let mut shown: Vec<_> = (0..names.list().len()).filter(|id| snapshots.iter().any(|seen| seen.state[*id].is_some())).collect();
+        shown.sort_by_key(|id| !mentioned(*id));
+        shown.truncate(MAX_COLUMNS);
+        let row = |seen: &Snapshot| (seen.visit, shown.iter().map(|id| seen.state[*id].clone()).collect());
+        Self {
+            initial: run.initial.iter().map(|(id, value)| (names.list()[*id].clone(), Number(value.clone()))).collect(),
+            choices: run.choices.iter().cloned().map(Number).collect(),
+            steps: snapshots.last().map_or(0, |last| last.visit),
+            columns: shown.iter().map(|id| names.list()[*id].clone()).collect(),
+            rows: snapshots.iter().map(row).collect(),
+        }
+    }
+}
+
+impl InductionStep {
+    fn new(step: &BadStep, names: &Names) -> Self {
+        let named = |state: &BTreeMap<Var, Rat>| state.iter().map(|(var, value)| (names.of(*var), Number(value.clone()))).collect();
+        Self { before: named(&step.before), choices: step.choices.iter().cloned().map(Number).collect(), after: named(&step.after) }
+    }
+}

@@ -1,0 +1,20 @@
+//! Concrete execution, and the search for runs that go far.
+//!
+//! The machine with exact fractions is trusted for `violated`, and with enclosures for what a
+//! run is said to reach. The search, in `f64`, is not trusted.
+
+mod climb;
+mod enclosure;
+mod falsify;
+mod fraction;
+mod machine;
+mod reach;
+mod replay;
+mod script;
+mod tape;
+
+pub use falsify::{Thoroughness, falsify};
+pub use machine::Place;
+pub use reach::{Wanted, reach};
+pub use replay::{Snapshot, Violation, replay};
+pub use script::Recorded;

@@ -1,0 +1,126 @@
+//! How near real runs come to proved bounds.
+
+use std::collections::BTreeMap;
+
+use dashu_int::IBig;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::climb::{Climber, Objective, Peak};
+use super::enclosure::{Enclosing, Enclosure};
+use super::machine::{Machine, Place, Stop};
+use crate::algebra::{Interval, Poly, Rat, Var, rational};
+use crate::deadline::Deadline;
+use crate::front::ast::{LoopId, Program};
+
+/// For all bounds together, in operations, so that the outcome does not depend on the machine.
+const TOTAL_FUEL: usize = 120_000_000;
+/// For one bound, after its first climb.
+const EXTRA_FUEL: usize = 200_000;
+const MAX_PLACES: usize = 1 << 15;
+
+/// A variable at a place, with its proved range.
+pub struct Wanted {
+    pub place: Place,
+    pub var: Var,
+    pub proved: Interval,
+    pub focus: LoopId,
+    /// About how long the loop takes to settle.
+    pub horizon: usize,
+    /// Whether to aim runs at it, or only to note what the runs for others give it.
+    pub aimed: bool,
+}
+
+/// For each wanted variable, two values that some run surely gets below and above.
+///
+/// A search stops when it is within `precision` of the proved range's width.
+pub fn reach(program: &Program, wanted: &[Wanted], precision: f64, deadline: Deadline) -> Vec<Interval> {
+    let sides = wanted.iter().filter(|one| one.aimed).flat_map(|one| [(one, false), (one, true)]).collect_vec();
+    let fuel = TOTAL_FUEL / sides.len().max(1);
+    let search = |(one, upper): &(&Wanted, bool)| {
+        let peak = best_run(Climber { program, focus: Some(one.focus), fuel, deadline }, one, *upper, precision)?;
+        Some(observe(program, wanted, one.place, &peak, fuel / 8, deadline))
+    };
+    let runs: Vec<_> = sides.par_iter().filter_map(search).collect();
+    let merged = |at: usize| Interval {
+        lo: runs.iter().filter_map(|run| run[at].lo.clone()).min(),
+        hi: runs.iter().filter_map(|run| run[at].hi.clone()).max(),
+    };
+    (0..wanted.len()).map(merged).collect()
+}
+
+fn best_run(mut climber: Climber, wanted: &Wanted, upper: bool, precision: f64) -> Option<Peak> {
+    let (lo, hi) = (wanted.proved.lo.as_ref().map(rational::to_f64), wanted.proved.hi.as_ref().map(rational::to_f64));
+    let (bound, poly) = if upper { (hi?, Poly::var(wanted.var)) } else { (-lo?, -&Poly::var(wanted.var)) };
+    let enough = bound - 0.4 * precision * hi.zip(lo).map_or(bound.abs(), |(hi, lo)| hi - lo);
+    let objective = Objective::raising(wanted.place, &poly);
+    let mut best = climber.climb(&objective, 0, wanted.horizon, enough);
+    climber.fuel = climber.fuel.min(EXTRA_FUEL);
+    let horizons = [wanted.horizon, wanted.horizon / 8 + 2, 4 * wanted.horizon + 1, 32 * wanted.horizon];
+    let short = itertools::iproduct!(1..4, &horizons[..2]);
+    let attempts = short.chain(itertools::iproduct!(0..1, &horizons[2..])).chain(itertools::iproduct!(4..12, &horizons[..2]));
+    for (style, horizon) in attempts {
+        if climber.is_spent() || best.as_ref().is_some_and(|best| best.score >= enough) {
+            break;
+        }
+        let peak = climber.climb(&objective, style, *horizon, enough);
+        best = best.into_iter().chain(peak).max_by(|left, right| left.score.total_cmp(&right.score));
+    }
+    best
+}
+
+/// Plays a run up to its peak, with enough places to keep its values certain.
+fn observe(program: &Program, wanted: &[Wanted], place: Place, peak: &Peak, fuel: usize, deadline: Deadline) -> Vec<Interval> {
+    let by_place: BTreeMap<_, _> = (0..wanted.len()).into_group_map_by(|at| wanted[*at].place).into_iter().collect();
+    // A tiny range needs places before its first digit.
+    let smallest = wanted.iter().filter_map(|one| one.proved.centre_and_radius()).map(|(_, radius)| rational::magnitude(&radius)).min();
+    let base = 4 * smallest.unwrap_or(0).min(0).unsigned_abs();
+    let mut places = base + 120;
+    loop {
+        let mut machine = Machine::new(program, Enclosing { places }, peak.script.play(), fuel, deadline);
+        let mut seen = vec![Extremes::default(); wanted.len()];
+        let (mut visits, mut vague) = (0, false);
+        machine.run(program, &mut |here, machine| {
+            for at in by_place.get(&here).into_iter().flatten() {
+                let value = machine.read(wanted[*at].var)?;
+                vague |= Enclosing { places: places - base }.is_vague(&value);
+                seen[*at].include(value);
+            }
+            visits += usize::from(here == place);
+            if vague || visits > peak.visit { Err(Stop) } else { Ok(()) }
+        });
+        if !vague || places >= MAX_PLACES {
+            return seen.into_iter().map(|extremes| extremes.interval(&machine.arithmetic)).collect();
+        }
+        // Enclosures widen by about the same factor at each step.
+        places = (base + 80 + (places - base) * (peak.visit + 1) / visits.max(1)).max(2 * places).min(MAX_PLACES);
+    }
+}
+
+/// The least upper end and the greatest lower end seen, exact values apart from enclosed ones.
+#[derive(Clone, Default)]
+struct Extremes {
+    exact: Option<(Rat, Rat)>,
+    enclosed: Option<(IBig, IBig)>,
+}
+
+impl Extremes {
+    fn include(&mut self, value: Enclosure) {
+        fn widened<T: Ord>(known: Option<(T, T)>, (below, above): (T, T)) -> Option<(T, T)> {
+            Some(match known {
+                Some((least, most)) => (least.min(below), most.max(above)),
+                None => (below, above),
+            })
+        }
+        match value {
+            Enclosure::Exact(exact) => self.exact = widened(self.exact.take(), (exact.clone(), exact)),
+            Enclosure::Between(lo, hi) => self.enclosed = widened(self.enclosed.take(), (hi, lo)),
+        }
+    }
+
+    fn interval(self, arithmetic: &Enclosing) -> Interval {
+        let enclosed = self.enclosed.map(|(least, most)| (arithmetic.value(least), arithmetic.value(most)));
+        let (least, most): (Vec<_>, Vec<_>) = self.exact.into_iter().chain(enclosed).unzip();
+        Interval { lo: least.into_iter().min(), hi: most.into_iter().max() }
+    }
+}
