@@ -19,7 +19,11 @@ use crate::{Claims, Error, Options, Report, Source};
 pub fn synth(source: &Source, options: &Options) -> Result<Report, Error> {
     let job = Job::new(source, options)?;
     if job.model.loops.is_empty() {
-        return Err(lacking(source, "the program has no loop", "a loop is `while ... do ... done`"));
+        return Err(lacking(
+            source,
+            "the program has no loop",
+            "a loop is `while ... do ... done`",
+        ));
     }
     let (mut findings, stopped) = job.run(|job, prover, progress| {
         synthesise(prover, &job.options, job.chosen.as_ref(), progress, Depth::Tight);
@@ -38,13 +42,19 @@ pub fn check(source: &Source, claims: &Claims, options: &Options) -> Result<Repo
     let job = Job::new(source, options)?;
     let claims = Arc::new(claims.resolve(&job.model)?);
     if claims.is_empty() {
-        return Err(lacking(source, "there is nothing to check", "add an `invariant` or an `assert`, or pass --claim"));
+        return Err(lacking(
+            source,
+            "there is nothing to check",
+            "add an `invariant` or an `assert`, or pass --claim",
+        ));
     }
     let shared = Arc::clone(&claims);
-    let (mut findings, stopped) = job.run(move |Job { model, options, chosen, .. }, prover, progress| {
-        let (claims, judgements) = (&shared[..], vec![Judgement::default(); shared.len()]);
-        Audit { prover, model, options, chosen: chosen.as_ref(), progress, claims, judgements }.run();
-    });
+    let (mut findings, stopped) =
+        job.run(move |Job { model, options, chosen, .. }, prover, progress| {
+            let (claims, judgements) = (&shared[..], vec![Judgement::default(); shared.len()]);
+            Audit { prover, model, options, chosen: chosen.as_ref(), progress, claims, judgements }
+                .run();
+        });
     findings.judgements.resize(claims.len(), Judgement::default());
     findings.interruption = stopped.or(findings.interruption);
     Ok(Report::new(findings, &claims))
@@ -68,11 +78,18 @@ impl Job {
     }
 
     /// What the work found by the deadline, and what stopped it if it did not finish.
-    fn run(self, work: impl FnOnce(&Self, &mut Prover, &Progress) + Send + 'static) -> (Findings, Option<Obstacle>) {
+    fn run(
+        self,
+        work: impl FnOnce(&Self, &mut Prover, &Progress) + Send + 'static,
+    ) -> (Findings, Option<Obstacle>) {
         let (progress, deadline) = (Progress::new(&self.model), self.deadline);
         let shared = progress.clone();
         let ending = deadline.enforce(move || {
-            work(&self, &mut Prover::new(Arc::clone(&self.model), &self.options, deadline), &shared);
+            work(
+                &self,
+                &mut Prover::new(Arc::clone(&self.model), &self.options, deadline),
+                &shared,
+            );
         });
         let stopped = match ending {
             Ending::Panicked => Some(Obstacle::Internal),

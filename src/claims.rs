@@ -31,7 +31,11 @@ impl Claims {
     #[must_use]
     pub fn with(mut self, formula: &str, loop_number: usize) -> Self {
         let source = Arc::new(Source::new("--claim", formula));
-        self.given.push(Given { span: Span { start: 0, end: source.text().len() }, source, loop_number });
+        self.given.push(Given {
+            span: Span { start: 0, end: source.text().len() },
+            source,
+            loop_number,
+        });
         self
     }
 
@@ -40,7 +44,11 @@ impl Claims {
     pub fn with_list(mut self, list: Source, loop_number: usize) -> Self {
         let source = Arc::new(list);
         let lines = source.lines().filter(|line| !without_comments(source.slice(*line)).is_empty());
-        self.given.extend(lines.map(|span| Given { source: Arc::clone(&source), span, loop_number }));
+        self.given.extend(lines.map(|span| Given {
+            source: Arc::clone(&source),
+            span,
+            loop_number,
+        }));
         self
     }
 
@@ -51,24 +59,38 @@ impl Claims {
             let claim = Claim::new(model, text, Some(model.source.line(formula.span)), location);
             claim.map_err(|fault| model.source.locate(Fault { span: formula.span, ..fault }).into())
         };
-        let own = model.loops.iter().flat_map(|around| around.claims.iter().map(|claim| written(claim, around.head)));
-        let assertions = model.assertions.iter().map(|assertion| written(&assertion.formula, assertion.location));
+        let own = model
+            .loops
+            .iter()
+            .flat_map(|around| around.claims.iter().map(|claim| written(claim, around.head)));
+        let assertions = model
+            .assertions
+            .iter()
+            .map(|assertion| written(&assertion.formula, assertion.location));
         own.chain(self.given.iter().map(|given| given.resolve(model))).chain(assertions).collect()
     }
 }
 
 impl Given {
     fn resolve(&self, model: &Model) -> Result<Claim, Error> {
-        let Some(around) = self.loop_number.checked_sub(1).and_then(|id| model.loops.get(id)) else {
+        let Some(around) = self.loop_number.checked_sub(1).and_then(|id| model.loops.get(id))
+        else {
             let (name, count) = (model.source.name(), model.loops.len());
-            return Err(Error::Usage(format!("there is no loop {} in {name}: it has {count}, numbered from 1", self.loop_number)));
+            return Err(Error::Usage(format!(
+                "there is no loop {} in {name}: it has {count}, numbered from 1",
+                self.loop_number
+            )));
         };
         let text = self.source.slice(self.span).trim_end().trim_end_matches(';');
         // Read once as it stands, so that a mistake has its place.
-        let read = parse_formula(text, model.names(), Some(around.id)).and_then(|formula| clauses(&formula));
+        let read = parse_formula(text, model.names(), Some(around.id))
+            .and_then(|formula| clauses(&formula));
         let claim = read.and_then(|_| Claim::new(model, without_comments(text), None, around.head));
         claim.map_err(|fault| {
-            let span = Span { start: self.span.start + fault.span.start, end: self.span.start + fault.span.end };
+            let span = Span {
+                start: self.span.start + fault.span.start,
+                end: self.span.start + fault.span.end,
+            };
             self.source.locate(Fault { span, ..fault }).into()
         })
     }

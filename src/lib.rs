@@ -36,7 +36,9 @@ mod run;
 mod smt;
 
 pub use analysis::{check, synth};
-pub use certificate::{Certificate, Rejection, Verified, VerifiedFact, VerifyOptions, verify, verify_file};
+pub use certificate::{
+    Certificate, Rejection, Verified, VerifiedFact, VerifyOptions, verify, verify_file,
+};
 pub use claims::Claims;
 pub use error::Error;
 pub use front::{InputError, Source};
@@ -44,5 +46,7 @@ pub use number::Number;
 pub use options::{Options, ProverKind};
 pub use propose::Origin;
 pub use prove::Kind;
-pub use report::{ClaimReport, InductionStep, Invariant, LoopReport, Range, Repair, Report, Trace, Verdict};
+pub use report::{
+    ClaimReport, InductionStep, Invariant, LoopReport, Range, Repair, Report, Trace, Verdict,
+};
 pub use smt::serve_if_worker;

@@ -36,7 +36,8 @@ pub struct Options {
     /// How near the least level the search ends, as a share of it.
     pub k_tolerance: Number,
     /// How much wider than the true one a range of a linear loop may be, as a share of its width.
-    pub precision: f64,
+    /// `None` is 1 %, but leaves the ranges of more than about 30 dense states coarse.
+    pub precision: Option<f64>,
     /// How obligations are put to Z3.
     pub prover: ProverKind,
     /// The program that runs Z3: any that calls [`serve_if_worker`](crate::serve_if_worker).
@@ -52,7 +53,7 @@ impl Default for Options {
             timeout: DEFAULT_TIMEOUT,
             k_start: None,
             k_tolerance: Number(power_of_ten(-4)),
-            precision: 0.01,
+            precision: None,
             prover: ProverKind::default(),
             worker: smt::default_worker(),
         }
@@ -60,6 +61,10 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(crate) fn precision(&self) -> f64 {
+        self.precision.unwrap_or(0.01)
+    }
+
     pub(crate) fn validate(&self) -> Result<(), Error> {
         let problem =
             if self.degree.is_some_and(|degree| !(1..=MAX_EXPONENT as usize).contains(&degree)) {
@@ -68,10 +73,10 @@ impl Options {
                 "--k-start must not be negative".to_owned()
             } else if !(power_of_ten(-15)..=Rat::ONE).contains(&self.k_tolerance.0) {
                 "--k-tolerance must be from 1e-15 to 1".to_owned()
-            } else if !(1e-9..=100.0).contains(&self.precision) {
-            "--precision must be from 1e-9 to 100".to_owned()
-        } else {
-            return Ok(());
+            } else if !(1e-9..=100.0).contains(&self.precision()) {
+                "--precision must be from 1e-9 to 100".to_owned()
+            } else {
+                return Ok(());
             };
         Err(Error::Usage(problem))
     }

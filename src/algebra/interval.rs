@@ -43,7 +43,9 @@ impl Interval {
 
     /// Widens each end to a multiple of `10^exponent`.
     pub fn rounded_out(&self, exponent: isize) -> Self {
-        let rounded = |end: &Option<Rat>, direction| end.as_ref().map(|end| round_at(end, exponent, direction));
+        let rounded = |end: &Option<Rat>, direction| {
+            end.as_ref().map(|end| round_at(end, exponent, direction))
+        };
         Self { lo: rounded(&self.lo, Round::Down), hi: rounded(&self.hi, Round::Up) }
     }
 

@@ -239,7 +239,9 @@ impl Poly {
 
     /// The value at a point.
     pub fn value(&self, at: &impl Fn(Var) -> Rat) -> Rat {
-        let term = |(monomial, coefficient): (&Monomial, Rat)| monomial.factors().iter().fold(coefficient, |product, var| product * at(*var));
+        let term = |(monomial, coefficient): (&Monomial, Rat)| {
+            monomial.factors().iter().fold(coefficient, |product, var| product * at(*var))
+        };
         self.terms().map(term).fold(Rat::ZERO, |sum, term| sum + term)
     }
 
@@ -250,7 +252,11 @@ impl Poly {
     /// The same for all polynomials that differ by a factor and a constant.
     pub fn shape(&self) -> Self {
         let varying = self.filter(|monomial| monomial.degree() > 0);
-        if varying.leading_coefficient() < Rat::ZERO { -&varying.primitive() } else { varying.primitive() }
+        if varying.leading_coefficient() < Rat::ZERO {
+            -&varying.primitive()
+        } else {
+            varying.primitive()
+        }
     }
 
     /// The positive multiple with whole, coprime coefficients.

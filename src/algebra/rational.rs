@@ -32,8 +32,12 @@ pub fn bits(value: &Rat) -> usize {
     value.numerator().bit_len().max(value.denominator().bit_len())
 }
 
+/// Right to a few units in the last place.
 pub fn to_f64(value: &Rat) -> f64 {
-    value.to_f64_fast()
+    match (i64::try_from(value.numerator()), u64::try_from(value.denominator())) {
+        (Ok(numerator), Ok(denominator)) => numerator as f64 / denominator as f64,
+        _ => value.to_f64_fast(),
+    }
 }
 
 /// The exact value of a finite float.
@@ -71,9 +75,10 @@ pub fn parse(text: &str, limit: usize) -> Option<Rat> {
 /// The digits and exponent of `|value|`, if its decimal expansion ends.
 pub fn decimal_digits(value: &Rat) -> Option<(String, isize)> {
     let twos = value.denominator().trailing_zeros().unwrap_or(0);
-    let mut odd = value.denominator() >> twos;
-    let fives = odd.remove(&UBig::from(5u8)).unwrap_or(0);
-    if !odd.is_one() {
+    let odd = value.denominator() >> twos;
+    // No two powers of five have the same length in bits.
+    let fives = ((odd.bit_len() - 1) as f64 / 5f64.log2()).ceil() as usize;
+    if odd != UBig::from(5u8).pow(fives) {
         return None;
     }
     let places = twos.max(fives);

@@ -49,7 +49,8 @@ impl Certificate {
     /// If a file cannot be written.
     pub fn write(&self, folder: &Path, stem: &str) -> Result<[PathBuf; 2], Error> {
         let paths = Self::paths(folder, stem);
-        for (path, text) in paths.iter().zip([self.to_json(), self.to_smt2()]) {
+        let (json, smt2) = rayon::join(|| self.to_json(), || self.to_smt2());
+        for (path, text) in paths.iter().zip([json, smt2]) {
             replace(folder, path, &text)
                 .map_err(|cause| Error::Write { path: path.clone(), cause })?;
         }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::format::{self, VERSION};
@@ -163,20 +164,28 @@ fn check(
     };
     let mut results = Vec::new();
     for stored in file.lemmas {
+        let read = |fact: format::Fact| {
+            let proofs: Result<Vec<_>, _> =
+                fact.proofs.iter().map(|proof| proof.read(&model)).collect();
+            Ok((
+                Fact::new(&model, fact.formula, fact.scope, fact.at)?,
+                fact.result,
+                proofs.map_err(Rejection::Refused)?,
+            ))
+        };
+        let facts: Vec<Result<_, Rejection>> =
+            stored.facts.into_par_iter().with_min_len(16).map(read).collect();
         let (mut lemma, mut proofs) = (Lemma { rule: stored.rule, facts: Vec::new() }, Vec::new());
-        for fact in stored.facts {
-            for proof in &fact.proofs {
-                proofs.push(proof.read(&model).map_err(Rejection::Refused)?);
-            }
-            let checked = Arc::new(Fact::new(&model, fact.formula, fact.scope, fact.at)?);
+        for fact in facts {
+            let (fact, is_result, own_proofs) = fact?;
             results.extend(
-                checked
-                    .at()
+                fact.at()
                     .first()
-                    .filter(|_| fact.result)
-                    .map(|location| described(&model, &checked, *location)),
+                    .filter(|_| is_result)
+                    .map(|location| described(&model, &fact, *location)),
             );
-            lemma.facts.push(checked);
+            lemma.facts.push(Arc::new(fact));
+            proofs.extend(own_proofs);
         }
         if deadline.passed() {
             return Err(Refusal::Solver(Doubt::OutOfTime).into());

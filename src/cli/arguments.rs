@@ -57,9 +57,9 @@ pub struct Search {
     /// The meaning of the program's numbers
     #[arg(long, value_enum, default_value = "real")]
     arith: Arithmetic,
-    /// How much wider than the truth a range of a linear loop may be
-    #[arg(long, value_name = "SHARE", default_value = "1%", value_parser = share, allow_negative_numbers = true)]
-    precision: f64,
+    /// How much wider than the truth a range of a linear loop may be [default: 1%]
+    #[arg(long, value_name = "SHARE", value_parser = share, allow_negative_numbers = true)]
+    precision: Option<f64>,
     /// The first k to try [default: proposed by numerics]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     k_start: Option<Number>,
@@ -146,8 +146,12 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 fn share(text: &str) -> Result<f64, &'static str> {
-    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent.trim_end(), 100.0));
-    number.parse().map(|number: f64| number / whole).map_err(|_| "expected a share such as 0.001 or 0.1%")
+    let (number, whole) =
+        text.strip_suffix('%').map_or((text, 1.0), |percent| (percent.trim_end(), 100.0));
+    number
+        .parse()
+        .map(|number: f64| number / whole)
+        .map_err(|_| "expected a share such as 0.001 or 0.1%")
 }
 
 impl Search {

@@ -42,8 +42,13 @@ impl Batch {
         std::thread::scope(|scope| {
             for sender in vec![sender; self.threads.min(files.len())] {
                 let (next, work) = (&next, &work);
-                let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|at| *at < files.len());
-                scope.spawn(move || taken.into_iter().try_for_each(|at| sender.send((at, work(at, &files[at]))).ok()));
+                let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+                    .take_while(|at| *at < files.len());
+                scope.spawn(move || {
+                    taken
+                        .into_iter()
+                        .try_for_each(|at| sender.send((at, work(at, &files[at]))).ok())
+                });
             }
             let (mut waiting, mut worst, mut printed) = (BTreeMap::new(), Outcome::Proved, 0);
             while printed < files.len() {
@@ -63,9 +68,16 @@ impl Batch {
     pub fn emit(&self, output: Output) -> Outcome {
         self.spinner.clear();
         // A reader that has gone away, as `head` does, is not an error.
-        let failure = io::stdout().write_all(output.text.as_bytes()).err().filter(|cause| cause.kind() != io::ErrorKind::BrokenPipe);
+        let failure = io::stdout()
+            .write_all(output.text.as_bytes())
+            .err()
+            .filter(|cause| cause.kind() != io::ErrorKind::BrokenPipe);
         let outcome = if failure.is_some() { Outcome::BadInput } else { output.outcome };
-        for error in output.error.into_iter().chain(failure.map(|cause| format!("cannot write the results: {cause}"))) {
+        for error in output
+            .error
+            .into_iter()
+            .chain(failure.map(|cause| format!("cannot write the results: {cause}")))
+        {
             let _ = writeln!(io::stderr(), "error: {error}");
         }
         outcome

@@ -32,9 +32,14 @@ pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let spinner = Spinner::new(arguments.verbose == 0);
     start_logging(arguments.verbose, &spinner);
-    let threads = arguments.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get).min(256);
+    let threads = arguments
+        .threads
+        .or(std::thread::available_parallelism().ok())
+        .map_or(1, NonZero::get)
+        .min(256);
     // If it fails, rayon falls back on its default pool.
-    let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build_global();
+    let _ =
+        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build_global();
     // The logs of two files would mix.
     let batch = Batch { threads: if arguments.verbose > 0 { 1 } else { threads }, spinner };
     let outcome = match &arguments.command {
@@ -53,14 +58,19 @@ pub fn run() -> ExitCode {
 fn start_logging(verbose: u8, spinner: &Spinner) {
     let levels = [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE];
     let level = levels[usize::from(verbose).min(levels.len() - 1)];
-    let log = tracing_subscriber::fmt::layer().with_writer(io::stderr).with_target(false).with_level(false);
+    let log = tracing_subscriber::fmt::layer()
+        .with_writer(io::stderr)
+        .with_target(false)
+        .with_level(false);
     let log = match level {
         Level::TRACE => log.with_timer(tracing_subscriber::fmt::time::uptime()).boxed(),
         _ => log.without_time().boxed(),
     };
     tracing_subscriber::registry()
         .with(log.with_filter(Targets::new().with_default(level)))
-        .with(spinner.clone().with_filter(Targets::new().with_target(progress::TARGET, Level::DEBUG)))
+        .with(
+            spinner.clone().with_filter(Targets::new().with_target(progress::TARGET, Level::DEBUG)),
+        )
         .init();
 }
 

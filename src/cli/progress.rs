@@ -35,10 +35,15 @@ impl Spinner {
 
     /// Draws nothing in the first second, or where standard error is not a terminal.
     pub fn show(&self, file: &Path) {
-        let Some(elapsed) = self.started.map(|started| started.elapsed()).filter(|elapsed| *elapsed > PATIENCE) else { return };
+        let Some(elapsed) =
+            self.started.map(|started| started.elapsed()).filter(|elapsed| *elapsed > PATIENCE)
+        else {
+            return;
+        };
         let mut state = self.state();
         let message = format!("{} s  {}: {}", elapsed.as_secs(), file.display(), state.stage);
-        let style = || ProgressStyle::with_template("{spinner} {wide_msg}").expect("a valid template");
+        let style =
+            || ProgressStyle::with_template("{spinner} {wide_msg}").expect("a valid template");
         let bar = state.bar.get_or_insert_with(|| ProgressBar::new_spinner().with_style(style()));
         bar.set_message(message);
         bar.tick();
@@ -55,6 +60,8 @@ impl Spinner {
 
 impl<S: Subscriber> Layer<S> for Spinner {
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
-        event.record(&mut |_: &Field, message: &dyn Debug| self.state().stage = format!("{message:?}"));
+        event.record(&mut |_: &Field, message: &dyn Debug| {
+            self.state().stage = format!("{message:?}")
+        });
     }
 }

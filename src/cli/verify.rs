@@ -27,19 +27,29 @@ pub fn run(request: &Verify, batch: &Batch) -> Outcome {
 fn one(path: &Path, options: &VerifyOptions, format: Format) -> Output {
     let (outcome, verdict, text, mut report) = match pilat_check::verify_file(path, options) {
         Ok(verified) => (Outcome::Proved, "verified", summary(&verified), json!(verified)),
-        Err(Rejection::Refused(reason)) => (Outcome::Refuted, "refused", format!("{reason}\n"), json!({"reason": reason})),
-        Err(Rejection::Undecided(reason)) => (Outcome::Undecided, "undecided", format!("{reason}\n"), json!({"reason": reason})),
+        Err(Rejection::Refused(reason)) => {
+            (Outcome::Refuted, "refused", format!("{reason}\n"), json!({"reason": reason}))
+        }
+        Err(Rejection::Undecided(reason)) => {
+            (Outcome::Undecided, "undecided", format!("{reason}\n"), json!({"reason": reason}))
+        }
         Err(error) => return Output::error(error),
     };
     let file = path.display().to_string();
     (report["schema"], report["file"], report["verdict"]) = (json!(1), json!(file), json!(verdict));
-    Output::new(if format == Format::Json { json_line(&report) } else { format!("{file}: {verdict}: {text}") }, outcome)
+    Output::new(
+        if format == Format::Json {
+            json_line(&report)
+        } else {
+            format!("{file}: {verdict}: {text}")
+        },
+        outcome,
+    )
 }
 
 fn summary(verified: &Verified) -> String {
     let Verified { program, steps, solver_steps, .. } = verified;
-    let mut text =
-        format!("{solver_steps} of {steps} steps needed the solver\n");
+    let mut text = format!("{solver_steps} of {steps} steps needed the solver\n");
     for place in verified.results.iter().map(|fact| &fact.place).unique() {
         text += &format!("  in {program}, at {place}\n");
         for fact in verified.results.iter().filter(|fact| fact.place == *place) {

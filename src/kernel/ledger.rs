@@ -215,11 +215,16 @@ impl Ledger {
             return Err(Refusal::ProofCount { obligations: tasks.len(), proofs: proofs.len() });
         }
         let check = |(task, proof): (Task, &Proof)| {
-            let steps = Obligation::new(self, &lemma, task).and_then(|obligation| obligation.check(proof));
-            steps.map_err(|flaw| Refusal::Proof { obligation: task.describe(&self.model, &lemma), flaw })
+            let steps =
+                Obligation::new(self, &lemma, task).and_then(|obligation| obligation.check(proof));
+            steps.map_err(|flaw| Refusal::Proof {
+                obligation: task.describe(&self.model, &lemma),
+                flaw,
+            })
         };
         // Collected in full, so that the first refusal is the same however the threads run.
-        let checked: Vec<_> = tasks.into_par_iter().zip(&proofs).with_min_len(16).map(check).collect();
+        let checked: Vec<_> =
+            tasks.into_par_iter().zip(&proofs).with_min_len(16).map(check).collect();
         let steps: Vec<_> = checked.into_iter().flatten_ok().try_collect()?;
         let needs_solver = |step: &&Step| {
             confirm == Confirm::EveryStep || matches!(step.argument, Argument::Solver(_))

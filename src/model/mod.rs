@@ -144,8 +144,10 @@ impl Edge {
 
     /// Whether a guard does more than bound a choice, so that some states cannot take the edge.
     pub fn is_conditional(&self) -> bool {
-        let bounds_a_choice = |atom: &Atom| atom.as_bound().is_some_and(|(var, ..)| Symbol::is_local(var));
-        self.guards.len() > 2 * self.locals.len() || !self.guards.iter().flat_map(|guard| &guard.clause).all(bounds_a_choice)
+        let bounds_a_choice =
+            |atom: &Atom| atom.as_bound().is_some_and(|(var, ..)| Symbol::is_local(var));
+        self.guards.len() > 2 * self.locals.len()
+            || !self.guards.iter().flat_map(|guard| &guard.clause).all(bounds_a_choice)
     }
 
     pub fn new_value(&self, var: Var) -> Option<&Poly> {

@@ -12,7 +12,12 @@ impl FloatPoly {
     /// `vars` is sorted, and holds every variable of the polynomial.
     pub fn new(poly: &Poly, vars: &[Var]) -> Self {
         let place = |var: &Var| vars.partition_point(|other| other < var);
-        Self { terms: poly.terms().map(|(m, c)| (rational::to_f64(&c), m.factors().iter().map(place).collect())).collect() }
+        Self {
+            terms: poly
+                .terms()
+                .map(|(m, c)| (rational::to_f64(&c), m.factors().iter().map(place).collect()))
+                .collect(),
+        }
     }
 
     pub fn value(&self, point: &[f64]) -> f64 {
@@ -36,6 +41,8 @@ impl FloatPoly {
     }
 
     fn values(&self, point: &[f64]) -> impl Iterator<Item = f64> {
-        self.terms.iter().map(|(coefficient, factors)| factors.iter().fold(*coefficient, |product, at| product * point[*at]))
+        self.terms.iter().map(|(coefficient, factors)| {
+            factors.iter().fold(*coefficient, |product, at| product * point[*at])
+        })
     }
 }

@@ -54,9 +54,11 @@ pub fn is_stable(matrix: &DMatrix<Rat>) -> bool {
     // A power whose entries are all below 1/size is a contraction.
     let smallness = matrix.nrows().ilog2() as isize + 1;
     let squared = |power: &DMatrix<f64>| Some(power * power).filter(|square| square.amax() < 100.0);
-    let mut tame_powers = std::iter::successors(Some(matrix.map(|entry| rational::to_f64(&entry))), squared).take(16);
+    let mut tame_powers =
+        std::iter::successors(Some(matrix.map(|entry| rational::to_f64(&entry))), squared).take(16);
     tame_powers.any(|power| power.amax() < (-smallness as f64).exp2() / 2.0)
-        || vanishing_powers(&Wide::new(matrix, Wide::bits_for(data_bits(matrix))), smallness).is_some()
+        || vanishing_powers(&Wide::new(matrix, Wide::bits_for(data_bits(matrix))), smallness)
+            .is_some()
 }
 
 /// `A, A^2, A^4, ...` until every entry is below `2^-smallness`. `None` if they do not vanish.

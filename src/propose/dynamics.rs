@@ -102,7 +102,9 @@ impl Centred {
     }
 
     pub fn matrix(&self, vars: &[Var]) -> DMatrix<Rat> {
-        DMatrix::from_fn(vars.len(), vars.len(), |row, column| self.value(vars[row]).slope(vars[column]))
+        DMatrix::from_fn(vars.len(), vars.len(), |row, column| {
+            self.value(vars[row]).slope(vars[column])
+        })
     }
 }
 

@@ -68,8 +68,18 @@ impl<'a> Region<'a> {
 
     /// Each variable that each assignment sets, inner loops apart.
     pub fn assignments(&self) -> Vec<(LocationId, Var)> {
-        let own = |at: &usize| self.model.locations[*at].kind == LocationKind::Assignment && self.model.loop_around(*at) == Some(self.id);
-        let targets = |at: usize| self.model.locations[at].incoming.iter().take(1).flat_map(|edge| edge.update.keys()).map(move |var| (at, *var));
+        let own = |at: &usize| {
+            self.model.locations[*at].kind == LocationKind::Assignment
+                && self.model.loop_around(*at) == Some(self.id)
+        };
+        let targets = |at: usize| {
+            self.model.locations[at]
+                .incoming
+                .iter()
+                .take(1)
+                .flat_map(|edge| edge.update.keys())
+                .map(move |var| (at, *var))
+        };
         let all = self.model.loops[self.id].region.clone().filter(own).flat_map(targets);
         all.filter(|(_, var)| self.chosen.is_none_or(|chosen| chosen.contains(var))).collect()
     }

@@ -6,6 +6,7 @@
 
 use std::collections::BTreeSet;
 
+use nalgebra::{DMatrix, DVector};
 use rustc_hash::FxHashMap;
 
 use crate::algebra::rational::{self, Round};
@@ -17,6 +18,7 @@ use crate::model::{Edge, Relation};
 const MAX_STEPS: usize = 1 << 17;
 /// From here on, a chain that is not on course to end within the limit is given up.
 const FIRST_REVIEW: usize = 1 << 14;
+const MAX_LOOK_AHEAD_WORK: usize = 20_000_000;
 const MAX_DIGITS: usize = 120;
 
 /// An edge, with the ranges that a ranged witness may use along it.
@@ -27,12 +29,24 @@ pub struct Boxed<'a> {
 
 impl<'a> Boxed<'a> {
     pub fn new(ledger: &Ledger, edge: &'a Edge) -> Self {
-        let mut ranges: FxHashMap<_, _> = ledger.model().variables().map(|var| (var, ledger.range(edge.from, var))).collect();
-        for atom in edge.guards.iter().filter_map(|guard| guard.clause.first().filter(|_| guard.clause.len() == 1)) {
+        let mut ranges: FxHashMap<_, _> =
+            ledger.model().variables().map(|var| (var, ledger.range(edge.from, var))).collect();
+        for atom in edge
+            .guards
+            .iter()
+            .filter_map(|guard| guard.clause.first().filter(|_| guard.clause.len() == 1))
+        {
             if let Some((var, slope, value)) = atom.as_bound() {
-                let keeps = |side: bool| (atom.relation == Relation::Zero || side).then(|| value.clone());
+                let keeps =
+                    |side: bool| (atom.relation == Relation::Zero || side).then(|| value.clone());
                 let known = ranges.remove(&var).unwrap_or_default();
-                ranges.insert(var, known.meet(Interval { lo: keeps(slope > Rat::ZERO), hi: keeps(slope < Rat::ZERO) }));
+                ranges.insert(
+                    var,
+                    known.meet(Interval {
+                        lo: keeps(slope > Rat::ZERO),
+                        hi: keeps(slope < Rat::ZERO),
+                    }),
+                );
             }
         }
         Self { edge, ranges }
@@ -45,7 +59,9 @@ impl<'a> Boxed<'a> {
             let numerator = Rat::from(numerator.clone());
             whole = whole.plus(&match monomial.factors() {
                 [] => Interval::point(numerator),
-                [var] => self.ranges.get(var).map(|range| range.scale(&numerator)).unwrap_or_default(),
+                [var] => {
+                    self.ranges.get(var).map(|range| range.scale(&numerator)).unwrap_or_default()
+                }
                 _ => Interval::default(),
             });
         }
@@ -53,7 +69,9 @@ impl<'a> Boxed<'a> {
     }
 
     fn radius(&self, var: Var) -> f64 {
-        self.ranges[&var].ends().map_or(f64::INFINITY, |(lo, hi)| (rational::to_f64(hi) - rational::to_f64(lo)) / 2.0)
+        self.ranges[&var]
+            .ends()
+            .map_or(f64::INFINITY, |(lo, hi)| (rational::to_f64(hi) - rational::to_f64(lo)) / 2.0)
     }
 }
 
@@ -87,6 +105,8 @@ pub struct Chain {
     pub anchor: Option<Anchor>,
     /// The first row after an iteration, before it was rounded to the second.
     pub successor: Poly,
+    /// About how many iterations a run needs to come near the bounds.
+    pub settling: usize,
 }
 
 enum Setback {
@@ -107,45 +127,132 @@ struct Link {
 type Sides = [f64; 2];
 
 fn sides(range: &Interval) -> Sides {
-    [range.lo.as_ref().map(|lo| -rational::to_f64(lo)), range.hi.as_ref().map(rational::to_f64)].map(|end| end.unwrap_or(f64::INFINITY))
+    [range.lo.as_ref().map(|lo| -rational::to_f64(lo)), range.hi.as_ref().map(rational::to_f64)]
+        .map(|end| end.unwrap_or(f64::INFINITY))
 }
 
 impl Planner<'_> {
     /// `digits` is raised to what the rows need. `known` is the form's range so far.
     pub fn chain(&self, form: &Poly, known: &Interval, digits: &mut usize) -> Option<Chain> {
+        let (steady, settling) = self.steady_state(form).unwrap_or(([f64::NEG_INFINITY; 2], 0));
         while *digits <= MAX_DIGITS {
-            match self.attempt(form, sides(known), *digits) {
-                Ok(chain) => return Some(chain),
-                Err(Setback::Rounding(excess)) => *digits += (1.5 + excess.log10()).clamp(2.0, 20.0) as usize,
+            match self.attempt(form, sides(known), steady, *digits) {
+                Ok(chain) => {
+                    return Some(Chain { settling: settling.max(chain.slabs.len()), ..chain });
+                }
+                Err(Setback::Rounding(excess)) => {
+                    *digits += (1.5 + excess.log10()).clamp(2.0, 20.0) as usize
+                }
                 Err(Setback::Hopeless) => return None,
             }
         }
         None
     }
 
-    fn attempt(&self, form: &Poly, known: Sides, digits: usize) -> Result<Chain, Setback> {
+    /// How far inputs drive the form in the long run, and in how many steps, by floating point.
+    ///
+    /// Knowing it, a chain can end as soon as it is near, which with a slow pole is much sooner.
+    fn steady_state(&self, form: &Poly) -> Option<(Sides, usize)> {
         let main = &self.following[0];
-        let radii: FxHashMap<_, _> = self.followed.iter().map(|var| (*var, main.radius(*var))).collect();
+        let values: Vec<_> =
+            self.followed.iter().map(|var| main.edge.new_value(*var)).collect::<Option<_>>()?;
+        let others: BTreeSet<_> = values
+            .iter()
+            .flat_map(|value| value.monomials())
+            .filter(|m| !self.is_followed(m))
+            .collect();
+        let own: Vec<_> = self.followed.iter().map(|var| Monomial::of([*var])).collect();
+        let basis: Vec<_> = own.iter().chain(others.iter().copied()).collect();
+        let step = DMatrix::from_fn(basis.len(), own.len(), |to, from| {
+            rational::to_f64(&values[from].coefficient(basis[to]))
+        });
+        let ranges: Vec<_> = basis
+            .iter()
+            .map(|monomial| sides(&main.range(&Poly::monomial((*monomial).clone()))))
+            .collect();
+        let reach = |row: &[f64], ranges: &[Sides], side: usize| -> f64 {
+            let terms = row.iter().zip(ranges).filter(|(weight, _)| **weight != 0.0);
+            terms
+                .map(|(weight, range)| {
+                    weight.abs() * range[if *weight > 0.0 { side } else { 1 - side }]
+                })
+                .sum()
+        };
+        let mut row = DVector::from_iterator(
+            own.len(),
+            own.iter().map(|monomial| rational::to_f64(&form.coefficient(monomial))),
+        );
+        let (mut image, mut total, mut widest) = (DVector::zeros(basis.len()), [0.0; 2], 0.0_f64);
+        for steps in 1..MAX_LOOK_AHEAD_WORK / step.len() {
+            step.mul_to(&row, &mut image);
+            let (next, inputs) = image.as_slice().split_at(own.len());
+            total = [0, 1].map(|side| total[side] + reach(inputs, &ranges[own.len()..], side));
+            let (left, width) = (
+                reach(next, &ranges, 0).abs().max(reach(next, &ranges, 1).abs()),
+                total[0] + total[1],
+            );
+            widest = widest.max(left);
+            if left <= 0.02 * self.precision * width
+                || left < 1e-9 * widest.min(1.0)
+                || !left.is_finite()
+            {
+                // Cancellation on this scale leaves too few digits.
+                return (1e-13 * widest < self.precision * width)
+                    .then_some((total.map(|side| side - left), steps));
+            }
+            row.copy_from_slice(next);
+        }
+        None
+    }
+
+    fn is_followed(&self, monomial: &Monomial) -> bool {
+        matches!(monomial.factors(), [var] if self.followed.contains(var))
+    }
+
+    fn attempt(
+        &self,
+        form: &Poly,
+        known: Sides,
+        steady: Sides,
+        digits: usize,
+    ) -> Result<Chain, Setback> {
+        let main = &self.following[0];
+        let radii: FxHashMap<_, _> =
+            self.followed.iter().map(|var| (*var, main.radius(*var))).collect();
         let (mut links, mut row, mut successor) = (Vec::<Link>::new(), form.clone(), None);
         // What inputs have added so far, and the farthest that a run gets within so many steps.
-        let (mut pushed, mut attained, mut error, mut reviewed) = ([0.0; 2], [f64::NEG_INFINITY; 2], 0.0, f64::INFINITY);
+        let (mut pushed, mut attained, mut error, mut reviewed) =
+            ([0.0; 2], steady, 0.0, f64::INFINITY);
         loop {
             let afters = self.following.iter().map(|boxed| boxed.edge.after(&row));
             let afters: Vec<_> = afters.collect::<Result<_, _>>().map_err(|_| Setback::Hopeless)?;
-            let exact = afters[0].filter(|monomial| matches!(monomial.factors(), [var] if self.followed.contains(var)));
+            let exact = afters[0].filter(|monomial| self.is_followed(monomial));
             let beyond = |next: &Poly| {
-                let ranges = self.following.iter().zip(&afters).map(|(boxed, after)| boxed.range(&(after - next)));
-                ranges.reduce(Interval::hull).filter(|range| range.ends().is_some()).ok_or(Setback::Hopeless)
+                let ranges = self
+                    .following
+                    .iter()
+                    .zip(&afters)
+                    .map(|(boxed, after)| boxed.range(&(after - next)));
+                ranges
+                    .reduce(Interval::hull)
+                    .filter(|range| range.ends().is_some())
+                    .ok_or(Setback::Hopeless)
             };
             let otherwise = (self.otherwise)(&row);
             let start = otherwise.as_ref().map_or([f64::NEG_INFINITY; 2], sides);
             attained = [0, 1].map(|side| attained[side].max(pushed[side] + start[side]));
-            let (next, rounding, tail) = rounded(&exact, &radii, digits).ok_or(Setback::Hopeless)?;
+            let (next, rounding, tail) =
+                rounded(&exact, &radii, digits).ok_or(Setback::Hopeless)?;
             let push = beyond(&next)?;
             pushed = [0, 1].map(|side| pushed[side] + sides(&push)[side]);
             let centre = rational::to_f64(&main.centre(&next));
-            let gap = |side: usize, centre: f64| (pushed[side] + centre + tail).min(known[side]) - attained[side];
-            let (gap, width) = (gap(0, -centre).max(gap(1, centre)), attained[0].min(known[0]) + attained[1].min(known[1]));
+            let gap = |side: usize, centre: f64| {
+                (pushed[side] + centre + tail).min(known[side]) - attained[side]
+            };
+            let (gap, width) = (
+                gap(0, -centre).max(gap(1, centre)),
+                attained[0].min(known[0]) + attained[1].min(known[1]),
+            );
             let settled = (self.settled)(&exact);
             successor.get_or_insert(exact);
             if gap.is_nan() || attained.contains(&f64::INFINITY) || self.deadline.passed() {
@@ -155,15 +262,22 @@ impl Planner<'_> {
             if settled.is_some() || next.is_zero() || gap <= 0.25 * allowed {
                 let anchor = settled.flatten();
                 let push = match &anchor {
-                    Some(anchor) => beyond(&anchor.row.scale(&anchor.scale))?.plus(&anchor.range.scale(&anchor.scale)),
+                    Some(anchor) => beyond(&anchor.row.scale(&anchor.scale))?
+                        .plus(&anchor.range.scale(&anchor.scale)),
                     None => beyond(&Poly::ZERO)?,
                 };
-                let allowed = self.precision * (pushed[0] + pushed[1] + 2.0 * tail).min(known[0] + known[1]).max(width);
+                let allowed = self.precision
+                    * (pushed[0] + pushed[1] + 2.0 * tail).min(known[0] + known[1]).max(width);
                 if error > 0.04 * allowed {
                     return Err(Setback::Rounding(error / (0.04 * allowed)));
                 }
                 links.push(Link { row, push, otherwise });
-                return Ok(Chain { slabs: bounded(links, allowed), anchor, successor: successor.unwrap_or(Poly::ZERO) });
+                return Ok(Chain {
+                    slabs: bounded(links, allowed),
+                    anchor,
+                    successor: successor.unwrap_or(Poly::ZERO),
+                    settling: 0,
+                });
             }
             error += rounding;
             if error > 0.04 * self.precision * (known[0] + known[1]) {
@@ -173,7 +287,8 @@ impl Planner<'_> {
             row = next;
             let steps = links.len();
             if steps.is_power_of_two() {
-                let needed = steps as f64 * (1.0 + (4.0 * gap / allowed).ln() / (2.0 * (reviewed / gap).ln().max(0.0)));
+                let needed = steps as f64
+                    * (1.0 + (4.0 * gap / allowed).ln() / (2.0 * (reviewed / gap).ln().max(0.0)));
                 if steps >= MAX_STEPS || (steps >= FIRST_REVIEW && needed > MAX_STEPS as f64) {
                     return Err(Setback::Hopeless);
                 }
@@ -191,13 +306,19 @@ impl Boxed<'_> {
 
 /// The row with each term kept to `digits` of the whole row's reach, the reach of the error, and its own.
 fn rounded(row: &Poly, radii: &FxHashMap<Var, f64>, digits: usize) -> Option<(Poly, f64, f64)> {
-    let terms: Vec<(&Monomial, Rat, f64)> = row.terms().map(|(monomial, c)| (monomial, c, radii[&monomial.factors()[0]])).collect();
+    let terms: Vec<(&Monomial, Rat, f64)> =
+        row.terms().map(|(monomial, c)| (monomial, c, radii[&monomial.factors()[0]])).collect();
     let reach: f64 = terms.iter().map(|(_, c, radius)| rational::to_f64(c).abs() * radius).sum();
     let (mut kept, mut error) = (Vec::new(), 0.0);
-    for (monomial, coefficient, radius) in terms.into_iter().filter(|(.., radius)| *radius > 0.0 && reach > 0.0) {
-        let exponent = Some((reach / radius).log10().floor()).filter(|exponent| exponent.is_finite())? as isize - digits as isize;
+    for (monomial, coefficient, radius) in
+        terms.into_iter().filter(|(.., radius)| *radius > 0.0 && reach > 0.0)
+    {
+        let exponent = Some((reach / radius).log10().floor())
+            .filter(|exponent| exponent.is_finite())? as isize
+            - digits as isize;
         let short = rational::round_at(&coefficient, exponent, Round::Nearest);
-        error += if short == coefficient { 0.0 } else { 0.3 * 10f64.powi(exponent as i32) * radius };
+        error +=
+            if short == coefficient { 0.0 } else { 0.3 * 10f64.powi(exponent as i32) * radius };
         kept.push((monomial.clone(), short));
     }
     Some((Poly::from_terms(kept), error, reach))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::prover::{Prover, Strategy, Support};
-use super::ranges::padded;
+use super::ranges::after_edges;
 use super::tighten::{Tightener, along, ranged};
 use super::witness::Methods;
 use crate::algebra::{Interval, Poly, Var, rational};
@@ -17,7 +17,12 @@ use crate::propose::slabs::{Anchor, Boxed};
 /// More paths than this to one assignment are not searched.
 const MAX_SEARCHED_EDGES: usize = 32;
 
-pub fn bound(prover: &mut Prover, region: &Region, mut tightener: Option<&mut Tightener>, precision: f64) {
+pub fn bound(
+    prover: &mut Prover,
+    region: &Region,
+    mut tightener: Option<&mut Tightener>,
+    precision: f64,
+) {
     let (mut facts, mut proofs) = (Vec::new(), Vec::new());
     for (location, var) in region.assignments() {
         if prover.is_spent() {
@@ -29,23 +34,36 @@ pub fn bound(prover: &mut Prover, region: &Region, mut tightener: Option<&mut Ti
             tightener.anchor(prover, &tightener.part(edge.new_value(var)?))
         };
         let anchors = edges.iter().map(&mut anchor).collect_vec();
-        let ranges = edges.iter().zip(&anchors).map(|(edge, anchor)| by_slab(prover, edge, var, anchor.as_ref()));
+        let ranges = edges
+            .iter()
+            .zip(&anchors)
+            .map(|(edge, anchor)| by_slab(prover, edge, var, anchor.as_ref()));
         let range = ranges.reduce(Interval::hull).unwrap_or_default();
         // Guards and curved invariants say more than slabs and ranges do.
-        let plain = tightener.is_some() && !edges.iter().any(Edge::is_conditional);
+        let plain = !prover.is_direct()
+            && (tightener.is_some() || prover.relations().is_empty())
+            && !edges.iter().any(Edge::is_conditional);
         if let Some((_, radius)) = range.centre_and_radius().filter(|_| plain) {
             let unit = rational::magnitude(&radius) + (0.1 * precision).log10().floor() as isize;
             let range = if radius.is_zero() { range } else { range.rounded_out(unit) };
             facts.extend(fact(prover, location, var, &range));
-            let proof = |(anchor, clause): (&Option<Anchor>, usize)| ranged(anchor.as_ref().map(|anchor| along(anchor.fact, &anchor.scale, clause)));
+            let proof = |(anchor, clause): (&Option<Anchor>, usize)| {
+                ranged(anchor.as_ref().map(|anchor| along(anchor.fact, &anchor.scale, clause)))
+            };
             proofs.extend(itertools::iproduct!(&anchors, 0..2).map(proof));
         } else if edges.len() <= MAX_SEARCHED_EDGES {
             let slabs = anchors.iter().flatten().map(|anchor| anchor.fact).unique().collect_vec();
-            prover.lending(&slabs, |prover| by_search(prover, location, var, &edges.iter().collect_vec()));
+            prover.lending(&slabs, |prover| {
+                by_search(prover, location, var, &edges.iter().collect_vec())
+            });
         }
     }
     if !facts.is_empty() {
-        match prover.submit(Lemma { rule: Rule::Induction, facts }, proofs, Confirm::StepsWithoutWitness) {
+        match prover.submit(
+            Lemma { rule: Rule::Induction, facts },
+            proofs,
+            Confirm::StepsWithoutWitness,
+        ) {
             Ok(proved) => drop(prover.record(proved)),
             Err(failure) => tracing::debug!("the ranges of assignments are dropped: {failure}"),
         }
@@ -53,18 +71,24 @@ pub fn bound(prover: &mut Prover, region: &Region, mut tightener: Option<&mut Ti
 }
 
 fn by_slab(prover: &Prover, edge: &Edge, var: Var, anchor: Option<&Anchor>) -> Interval {
-    let (boxed, value) = (Boxed::new(prover.ledger(), edge), edge.new_value(var).unwrap_or(&Poly::ZERO).clone());
+    let (boxed, value) =
+        (Boxed::new(prover.ledger(), edge), edge.new_value(var).unwrap_or(&Poly::ZERO).clone());
     match anchor {
-        Some(Anchor { scale, row, range, .. }) => boxed.range(&(&value - &row.scale(scale))).plus(&range.scale(scale)),
+        Some(Anchor { scale, row, range, .. }) => {
+            boxed.range(&(&value - &row.scale(scale))).plus(&range.scale(scale))
+        }
         None => boxed.range(&value),
     }
 }
 
 fn by_search(prover: &mut Prover, location: LocationId, var: Var, edges: &[&Edge]) {
-    let bound = |poly: &Poly| padded(Methods::Quadratic, |methods| prover.bound_after(edges, poly, methods)).value();
-    let range = Interval { lo: bound(&-&Poly::var(var)).map(|bound| -bound), hi: bound(&Poly::var(var)) };
+    let range = after_edges(prover, edges, &Poly::var(var));
     let facts = fact(prover, location, var, &range).into_iter().collect();
-    prover.establish(Rule::Induction, facts, Strategy { support: Support::All, methods: Methods::Quadratic });
+    prover.establish(
+        Rule::Induction,
+        facts,
+        Strategy { support: Support::All, methods: Methods::Quadratic },
+    );
 }
 
 fn fact(prover: &Prover, location: LocationId, var: Var, range: &Interval) -> Option<Arc<Fact>> {

@@ -10,6 +10,7 @@ use super::counterexample::{self, Stepping};
 use super::findings::Progress;
 use super::obstacles::Obstacle;
 use super::prover::{Prover, Strategy, Support};
+use super::ranges;
 use super::repair::Bounding;
 use super::synthesis::{Depth, synthesise};
 use super::tighten::Tightener;
@@ -60,18 +61,28 @@ impl Audit<'_> {
             // What holds on entry may only now be known.
             (0..self.claims.len()).for_each(|at| self.induction_alone(at));
         }
-        for (at, claim) in self.claims.iter().enumerate().filter(|(_, claim)| claim.head_of(self.model).is_some()) {
-            let Some(bounding) = Bounding::of(claim, self.model).filter(|_| self.judgements[at].inductive != Some(true)) else { continue };
+        for (at, claim) in
+            self.claims.iter().enumerate().filter(|(_, claim)| claim.head_of(self.model).is_some())
+        {
+            let Some(bounding) = Bounding::of(claim, self.model)
+                .filter(|_| self.judgements[at].inductive != Some(true))
+            else {
+                continue;
+            };
             if !self.is_proved(at) {
                 synthesise_once(self);
             }
             self.repair(at, &bounding);
         }
-        self.progress.update(|findings| findings.interruption = self.prover.breakdown.clone().map(Obstacle::Solver));
+        self.progress.update(|findings| {
+            findings.interruption = self.prover.breakdown.clone().map(Obstacle::Solver)
+        });
     }
 
     fn open(&self) -> Vec<usize> {
-        (0..self.claims.len()).filter(|at| matches!(self.judgements[*at].ruling, Ruling::Open)).collect()
+        (0..self.claims.len())
+            .filter(|at| matches!(self.judgements[*at].ruling, Ruling::Open))
+            .collect()
     }
 
     fn is_open(&self) -> bool {
@@ -85,7 +96,20 @@ impl Audit<'_> {
     fn synthesise(&mut self) {
         synthesise(self.prover, self.options, self.chosen, self.progress, Depth::Coarse);
         let loops = self.progress.snapshot().loops;
-        self.prover.relate_all(loops.iter().flat_map(|found| &found.highlights).map(|highlight| highlight.fact));
+        self.prover.relate_all(
+            loops.iter().flat_map(|found| &found.highlights).map(|highlight| highlight.fact),
+        );
+        let mentioned = self
+            .claims
+            .iter()
+            .flat_map(|claim| claim.clauses.iter().flatten())
+            .flat_map(|atom| atom.poly.vars());
+        for var in mentioned.sorted().dedup() {
+            if let Symbol::Old(id, _) = Symbol::of(var) {
+                let bounds = ranges::on_entry(self.prover, &Region::new(self.model, id, None), var);
+                self.prover.relate_all(bounds);
+            }
+        }
     }
 
     fn falsify(&mut self, thoroughness: Thoroughness) {
@@ -93,29 +117,57 @@ impl Audit<'_> {
             tracing::debug!(target: "progress", "searching for a run that breaks claim {}", at + 1);
             let claim = &self.claims[at];
             let target = (Place::of(self.model, claim.location), &claim.condition);
-            let found = run::falsify(&self.model.program, target, &claim.clauses, claim.scope, thoroughness, self.prover.deadline);
+            let found = run::falsify(
+                &self.model.program,
+                target,
+                &claim.clauses,
+                claim.scope,
+                thoroughness,
+                self.prover.deadline,
+            );
             self.condemn(at, found);
         }
     }
 
     fn unroll(&mut self, depths: &[usize]) {
         for (at, claim) in self.open().into_iter().map(|at| (at, &self.claims[at])) {
-            let mut searches = depths.iter().map(|depth| self.prover.solver().find_run(self.model, claim.location, &claim.clauses, *depth));
-            let Some(Found::Run(suggestion)) = searches.find(|found| !matches!(found, Found::Nothing)) else { continue };
-            let initial = suggestion.start.into_iter().filter_map(|(var, value)| match Symbol::of(var) {
-                Symbol::State(id) => Some((id, value)),
-                _ => None,
+            let mut searches = depths.iter().map(|depth| {
+                self.prover.solver().find_run(self.model, claim.location, &claim.clauses, *depth)
             });
+            let Some(Found::Run(suggestion)) =
+                searches.find(|found| !matches!(found, Found::Nothing))
+            else {
+                continue;
+            };
+            let initial =
+                suggestion.start.into_iter().filter_map(|(var, value)| match Symbol::of(var) {
+                    Symbol::State(id) => Some((id, value)),
+                    _ => None,
+                });
             let recorded = Recorded { initial: initial.collect(), choices: suggestion.choices };
             let target = (Place::of(self.model, claim.location), &claim.condition);
-            self.condemn(at, run::replay(&self.model.program, target, recorded.play(), usize::MAX, 10_000_000, self.prover.deadline));
+            self.condemn(
+                at,
+                run::replay(
+                    &self.model.program,
+                    target,
+                    recorded.play(),
+                    usize::MAX,
+                    10_000_000,
+                    self.prover.deadline,
+                ),
+            );
         }
     }
 
     fn condemn(&mut self, at: usize, violation: Option<run::Violation>) {
         if let Some(violation) = violation {
             let inductive = self.claims[at].head_of(self.model).map(|_| false);
-            self.judgements[at] = Judgement { ruling: Ruling::Violated(violation), inductive, ..Judgement::default() };
+            self.judgements[at] = Judgement {
+                ruling: Ruling::Violated(violation),
+                inductive,
+                ..Judgement::default()
+            };
             self.publish();
         }
     }
@@ -123,18 +175,30 @@ impl Audit<'_> {
     /// Decides whether a loop's claim is inductive by itself, and proves it if so.
     fn induction_alone(&mut self, at: usize) {
         let claim = &self.claims[at];
-        let Some(id) = claim.head_of(self.model).filter(|_| self.judgements[at].inductive.is_none()) else { return };
+        let Some(id) =
+            claim.head_of(self.model).filter(|_| self.judgements[at].inductive.is_none())
+        else {
+            return;
+        };
         let region = Region::new(self.model, id, None);
         let alone = |audit: &mut Self, methods| {
-            let facts = audit.prover.fact(claim.text.clone(), claim.scope, &region.locations).map(|fact| (at, fact));
-            audit.establish(Rule::Induction, facts.into_iter().collect(), Strategy { support: Support::Alone, methods })
+            let facts = audit
+                .prover
+                .fact(claim.text.clone(), claim.scope, &region.locations)
+                .map(|fact| (at, fact));
+            audit.establish(
+                Rule::Induction,
+                facts.into_iter().collect(),
+                Strategy { support: Support::Alone, methods },
+            )
         };
         let inductive = alone(self, Methods::Vertices)
             || match counterexample::find(self.prover, &region, &claim.clauses) {
                 Stepping::Stays => alone(self, Methods::Direct),
                 Stepping::Unknown => false,
                 Stepping::Leaves(step) => {
-                    (self.judgements[at].bad_step, self.judgements[at].inductive) = (Some(step), Some(false));
+                    (self.judgements[at].bad_step, self.judgements[at].inductive) =
+                        (Some(step), Some(false));
                     false
                 }
             };
@@ -148,13 +212,26 @@ impl Audit<'_> {
     fn prove(&mut self, methods: Methods) {
         let strategy = Strategy { support: Support::All, methods };
         // A claim about an outer loop often has to hold inside its inner loops too.
-        for (rule, throughout) in [(Rule::Consequence, false), (Rule::Induction, false), (Rule::Induction, true), (Rule::Induction, false)] {
+        for (rule, throughout) in [
+            (Rule::Consequence, false),
+            (Rule::Induction, false),
+            (Rule::Induction, true),
+            (Rule::Induction, false),
+        ] {
             let fact = |at: usize| {
                 let (claim, own) = (&self.claims[at], vec![self.claims[at].location]);
-                let region = claim.head_of(self.model).map(|id| Region::new(self.model, id, None).locations);
-                let locations = if throughout { region.filter(|locations| locations.len() > 1)? } else { own };
+                let region =
+                    claim.head_of(self.model).map(|id| Region::new(self.model, id, None).locations);
+                let locations =
+                    if throughout { region.filter(|locations| locations.len() > 1)? } else { own };
                 let useful = rule == Rule::Induction || claim.head_of(self.model).is_some();
-                Some((at, self.prover.fact(claim.text.clone(), claim.scope, &locations).ok().filter(|_| useful)?))
+                Some((
+                    at,
+                    self.prover
+                        .fact(claim.text.clone(), claim.scope, &locations)
+                        .ok()
+                        .filter(|_| useful)?,
+                ))
             };
             let facts = self.open().into_iter().filter_map(fact).collect();
             if !self.establish(rule, facts, strategy) && throughout {
@@ -164,8 +241,17 @@ impl Audit<'_> {
     }
 
     /// Whether any of the claims was proved.
-    fn establish(&mut self, rule: Rule, facts: Vec<(usize, Arc<Fact>)>, strategy: Strategy) -> bool {
-        let proved = self.prover.establish(rule, facts.iter().map(|(_, fact)| Arc::clone(fact)).collect(), strategy);
+    fn establish(
+        &mut self,
+        rule: Rule,
+        facts: Vec<(usize, Arc<Fact>)>,
+        strategy: Strategy,
+    ) -> bool {
+        let proved = self.prover.establish(
+            rule,
+            facts.iter().map(|(_, fact)| Arc::clone(fact)).collect(),
+            strategy,
+        );
         for (id, (at, fact)) in itertools::iproduct!(&proved, &facts) {
             if Arc::ptr_eq(&self.prover.ledger().facts()[*id], fact) {
                 self.judgements[*at].ruling = Ruling::Proved(*id);
@@ -182,28 +268,47 @@ impl Audit<'_> {
         let mut goals: Vec<(&Edge, &[Atom])> = Vec::new();
         for claim in self.open().into_iter().map(|at| &self.claims[at]) {
             let location = &model.locations[claim.location];
-            let edges = if claim.head_of(model).is_some() { std::slice::from_ref(&location.stay) } else { &location.incoming };
+            let edges = if claim.head_of(model).is_some() {
+                std::slice::from_ref(&location.stay)
+            } else {
+                &location.incoming
+            };
             goals.extend(itertools::iproduct!(edges, claim.clauses.iter().map(Vec::as_slice)));
         }
         for repetition in model.loops.iter().filter(|_| !goals.is_empty()) {
             let region = Region::new(model, repetition.id, self.chosen);
-            let Some(mut tightener) = Tightener::new(self.prover, &region, self.options.precision) else { continue };
-            if widely {
+            let Some(mut tightener) =
+                Tightener::new(self.prover, &region, self.options.precision())
+            else {
+                continue;
+            };
+            if widely && !tightener.is_large() {
                 tightener.variables(self.prover, &|_| {});
             }
             for (edge, clause) in goals.iter().filter(|(edge, _)| edge.from == region.head) {
-                let tests = clause.iter().filter_map(|atom| edge.after(&atom.poly).ok()).collect_vec();
+                let tests =
+                    clause.iter().filter_map(|atom| edge.after(&atom.poly).ok()).collect_vec();
                 if widely {
-                    let guards = edge.guards.iter().flat_map(|guard| &guard.clause).map(|atom| &atom.poly);
-                    let forms = outline(&tests).into_iter().chain(tests.iter().chain(guards).cloned());
+                    let guards =
+                        edge.guards.iter().flat_map(|guard| &guard.clause).map(|atom| &atom.poly);
+                    let forms =
+                        outline(&tests).into_iter().chain(tests.iter().chain(guards).cloned());
                     let forms = forms.map(|form| tightener.part(&form)).collect_vec();
-                    slabs.extend(forms.iter().filter_map(|form| tightener.anchor(self.prover, form)).map(|anchor| anchor.fact));
+                    slabs.extend(
+                        forms
+                            .iter()
+                            .filter_map(|form| tightener.anchor(self.prover, form))
+                            .map(|anchor| anchor.fact),
+                    );
                     continue;
                 }
                 for test in tests.iter().filter(|test| test.degree() == 1) {
-                    let (form, boxed) = (tightener.part(test), Boxed::new(self.prover.ledger(), edge));
+                    let (form, boxed) =
+                        (tightener.part(test), Boxed::new(self.prover.ledger(), edge));
                     let met = boxed.range(test).lo.is_some_and(|least| least > Rat::ZERO);
-                    if let Some(rest) = boxed.range(&(test - &form)).lo.filter(|_| !met && !form.is_zero()) {
+                    if let Some(rest) =
+                        boxed.range(&(test - &form)).lo.filter(|_| !met && !form.is_zero())
+                    {
                         slabs.extend(tightener.aim(self.prover, &form, &-rest));
                     }
                 }
@@ -218,11 +323,16 @@ impl Audit<'_> {
         let region = Region::new(self.model, id, self.chosen);
         let inductive = bounding.inductive(self.prover, &region, self.options);
         if !self.is_proved(at) {
-            if let Some(mut tightener) = Tightener::new(self.prover, &region, self.options.precision).filter(|_| bounding.is_curved()) {
+            if let Some(mut tightener) =
+                Tightener::new(self.prover, &region, self.options.precision())
+                    .filter(|tightener| bounding.is_curved() && !tightener.is_large())
+            {
                 tightener.variables(self.prover, &|_| {});
             }
             let implied = bounding.implied(self.prover, &region, self.options);
-            let better = implied.filter(|implied| inductive.as_ref().is_none_or(|inductive| bounding.is_tighter(implied, inductive)));
+            let better = implied.filter(|implied| {
+                inductive.as_ref().is_none_or(|inductive| bounding.is_tighter(implied, inductive))
+            });
             self.judgements[at].repair = better.or_else(|| inductive.clone());
         }
         self.judgements[at].inductive_repair = inductive;
@@ -239,9 +349,16 @@ impl Audit<'_> {
 
 /// Directions all round the plane, if the tests are about two variables and are not one half-plane.
 fn outline(tests: &[Poly]) -> Vec<Poly> {
-    let vars = tests.iter().flat_map(Poly::vars).filter(|var| !Symbol::is_local(*var)).sorted().dedup().collect_vec();
+    let vars = tests
+        .iter()
+        .flat_map(Poly::vars)
+        .filter(|var| !Symbol::is_local(*var))
+        .sorted()
+        .dedup()
+        .collect_vec();
     let direction = |turn: u32| {
-        let (sine, cosine) = (std::f64::consts::PI * f64::from(turn) / f64::from(OUTLINE_DIRECTIONS)).sin_cos();
+        let (sine, cosine) =
+            (std::f64::consts::PI * f64::from(turn) / f64::from(OUTLINE_DIRECTIONS)).sin_cos();
         let short = |value: f64| rational::ratio((value * 100.0).round() as i64, 100);
         Poly::linear([(vars[0], short(cosine)), (vars[1], short(sine))])
     };

@@ -22,10 +22,22 @@ pub struct Claim {
 }
 
 impl Claim {
-    pub fn new(model: &Model, text: String, line: Option<usize>, location: LocationId) -> Result<Self, Fault> {
+    pub fn new(
+        model: &Model,
+        text: String,
+        line: Option<usize>,
+        location: LocationId,
+    ) -> Result<Self, Fault> {
         let scope = model.loop_around(location);
         let formula = parse_formula(&text, model.names(), scope)?;
-        Ok(Self { clauses: clauses(&formula)?, condition: formula.condition, text, line, location, scope })
+        Ok(Self {
+            clauses: clauses(&formula)?,
+            condition: formula.condition,
+            text,
+            line,
+            location,
+            scope,
+        })
     }
 
     /// The loop at whose head it stands. `None` for an assertion.

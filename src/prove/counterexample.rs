@@ -44,7 +44,11 @@ pub fn find(prover: &mut Prover, region: &Region, clauses: &[Clause]) -> Steppin
         let afters = polys.clone().filter_map(|poly| edge.after(poly).ok()).collect_vec();
         let vars = polys.chain(&afters).flat_map(Poly::vars).unique().count();
         let hopeful = vars <= MAX_CURVED_VARS || afters.iter().all(|after| after.degree() <= 1);
-        match if hopeful { prover.solver().find_step(region.model, edge, clauses) } else { Found::Unknown } {
+        match if hopeful {
+            prover.solver().find_step(region.model, edge, clauses)
+        } else {
+            Found::Unknown
+        } {
             Found::Nothing => {}
             Found::Unknown => stays = false,
             Found::Run(suggestion) => match checked(edge, clauses, &suggestion.start) {
@@ -57,15 +61,31 @@ pub fn find(prover: &mut Prover, region: &Region, clauses: &[Clause]) -> Steppin
 }
 
 fn checked(edge: &Edge, clauses: &[Clause], point: &BTreeMap<Var, Rat>) -> Option<BadStep> {
-    let before = |var: Var| edge.constants.get(&var).map(Poly::constant_term).or_else(|| point.get(&var).cloned()).unwrap_or_default();
-    let after = |var: Var| edge.new_value(var).map_or_else(|| before(var), |value| value.value(&before));
-    let holds = |clause: &Clause, at: &dyn Fn(Var) -> Rat| clause.iter().any(|atom| atom.admits(&atom.poly.value(&at)));
-    let allowed = clauses.iter().chain(edge.guards.iter().map(|guard| &guard.clause)).all(|clause| holds(clause, &before));
+    let before = |var: Var| {
+        edge.constants
+            .get(&var)
+            .map(Poly::constant_term)
+            .or_else(|| point.get(&var).cloned())
+            .unwrap_or_default()
+    };
+    let after =
+        |var: Var| edge.new_value(var).map_or_else(|| before(var), |value| value.value(&before));
+    let holds = |clause: &Clause, at: &dyn Fn(Var) -> Rat| {
+        clause.iter().any(|atom| atom.admits(&atom.poly.value(&at)))
+    };
+    let allowed = clauses
+        .iter()
+        .chain(edge.guards.iter().map(|guard| &guard.clause))
+        .all(|clause| holds(clause, &before));
     (allowed && !clauses.iter().all(|clause| holds(clause, &after))).then(|| {
         let mentioned = clauses.iter().flatten().flat_map(|atom| atom.poly.vars()).collect_vec();
         let read = mentioned.iter().filter_map(|var| edge.new_value(*var)).flat_map(Poly::vars);
-        let tested = edge.guards.iter().flat_map(|guard| &guard.clause).flat_map(|atom| atom.poly.vars());
-        let state = read.chain(tested).filter(|var| !Symbol::is_local(*var)).chain(mentioned.iter().copied());
+        let tested =
+            edge.guards.iter().flat_map(|guard| &guard.clause).flat_map(|atom| atom.poly.vars());
+        let state = read
+            .chain(tested)
+            .filter(|var| !Symbol::is_local(*var))
+            .chain(mentioned.iter().copied());
         BadStep {
             before: state.map(|var| (var, before(var))).collect(),
             choices: edge.choices.iter().map(|choice| choice.value(&before)).collect(),
@@ -84,21 +104,32 @@ fn by_ascent(prover: &Prover, edge: &Edge, clauses: &[Clause]) -> Option<BadStep
     let slopes = matrix.view((0, size), (size, 1)).column(0).into_owned();
     let centre = -factored.solve(&slopes);
     let level = -matrix[(size, size)] - centre.dot(&slopes);
-    let vars = outside.vars().into_iter().chain(own.iter().copied()).chain((0..edge.locals.len()).map(|at| Symbol::Local(at).var()));
+    let vars = outside
+        .vars()
+        .into_iter()
+        .chain(own.iter().copied())
+        .chain((0..edge.locals.len()).map(|at| Symbol::Local(at).var()));
     let vars = vars.sorted().dedup().collect_vec();
     let (outside, boxed) = (FloatPoly::new(&outside, &vars), Boxed::new(prover.ledger(), edge));
-    let ranges = vars.iter().map(|var| Symbol::is_local(*var).then(|| boxed.range(&Poly::var(*var)))).collect_vec();
+    let ranges = vars
+        .iter()
+        .map(|var| Symbol::is_local(*var).then(|| boxed.range(&Poly::var(*var))))
+        .collect_vec();
     let place = |var: &Var| vars.partition_point(|other| other < var);
     // Each variable outside the ellipsoid goes to an end of its range, or far away if it has none.
     let far = |at: usize, slope: f64| {
-        let end = ranges[at].as_ref().and_then(|range| if slope > 0.0 { range.hi.clone() } else { range.lo.clone() });
+        let end = ranges[at]
+            .as_ref()
+            .and_then(|range| if slope > 0.0 { range.hi.clone() } else { range.lo.clone() });
         end.unwrap_or_else(|| Rat::from(if slope > 0.0 { 1_000_000 } else { -1_000_000 }))
     };
     let farthest = |gradient: &[f64], inset: f64| {
         let along = DVector::from_iterator(size, own.iter().map(|var| gradient[place(var)]));
         let direction = factored.solve(&along);
-        let edge_point = &centre + &direction * ((1.0 - inset) * (level / along.dot(&direction)).sqrt());
-        let mut point = (0..vars.len()).map(|at| rational::to_f64(&far(at, gradient[at]))).collect_vec();
+        let edge_point =
+            &centre + &direction * ((1.0 - inset) * (level / along.dot(&direction)).sqrt());
+        let mut point =
+            (0..vars.len()).map(|at| rational::to_f64(&far(at, gradient[at]))).collect_vec();
         own.iter().zip(&edge_point).for_each(|(var, value)| point[place(var)] = *value);
         point
     };
@@ -112,10 +143,26 @@ fn by_ascent(prover: &Prover, edge: &Edge, clauses: &[Clause]) -> Option<BadStep
         [3, 6, 10, 15].into_iter().find_map(|digits| {
             let point = farthest(&gradient, 10f64.powi(1 - digits as i32));
             let value = |(at, var): (usize, &Var)| match own.contains(var) {
-                true => Some((*var, rational::round_digits(&rational::from_f64(point[at])?, digits + 1, rational::Round::Nearest))),
+                true => Some((
+                    *var,
+                    rational::round_digits(
+                        &rational::from_f64(point[at])?,
+                        digits + 1,
+                        rational::Round::Nearest,
+                    ),
+                )),
                 false => Some((*var, far(at, gradient[at]))),
             };
-            checked(edge, clauses, &vars.iter().enumerate().map(value).collect::<Option<_>>().filter(|_| outside.value(&point) > 0.0)?)
+            checked(
+                edge,
+                clauses,
+                &vars
+                    .iter()
+                    .enumerate()
+                    .map(value)
+                    .collect::<Option<_>>()
+                    .filter(|_| outside.value(&point) > 0.0)?,
+            )
         })
     })
 }

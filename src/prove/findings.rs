@@ -61,7 +61,12 @@ pub struct Progress(Arc<Mutex<Findings>>);
 impl Progress {
     pub fn new(model: &Arc<Model>) -> Self {
         let loops = vec![LoopFindings::default(); model.loops.len()];
-        Self(Arc::new(Mutex::new(Findings { ledger: Ledger::new(Arc::clone(model)), loops, judgements: Vec::new(), interruption: None })))
+        Self(Arc::new(Mutex::new(Findings {
+            ledger: Ledger::new(Arc::clone(model)),
+            loops,
+            judgements: Vec::new(),
+            interruption: None,
+        })))
     }
 
     pub fn update(&self, change: impl FnOnce(&mut Findings)) {

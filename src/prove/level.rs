@@ -28,10 +28,15 @@ impl Subject {
     /// `|P|`, for the candidate's `P`.
     pub fn of(candidate: &Candidate, region: &Region) -> Self {
         let (form, names) = (&candidate.form, region.model.names());
-        let never_negative = candidate.origin == Origin::Lyapunov || sum_of_squares(&form.poly).is_some();
+        let never_negative =
+            candidate.origin == Origin::Lyapunov || sum_of_squares(&form.poly).is_some();
         let size = |text| if never_negative { text } else { format!("abs({text})") };
         Self {
-            sides: if never_negative { vec![form.poly.clone()] } else { vec![form.poly.clone(), -&form.poly] },
+            sides: if never_negative {
+                vec![form.poly.clone()]
+            } else {
+                vec![form.poly.clone(), -&form.poly]
+            },
             size: size(form.text(names)),
             old_size: Some(size(form.old_text(names, region.id))),
             eigenvalue: candidate.eigenvalue.clone(),
@@ -68,8 +73,16 @@ impl Levels<'_> {
         let old_size = if start == Bound::Unknown { Some(old_size.as_ref()?) } else { None };
         let start = start.value().unwrap_or(Rat::ZERO).max(Rat::ZERO);
         let first = match (&self.options.k_start, step) {
-            (Some(k), step) => First::Guess { value: k.0.clone(), factor: 2, tries: if step == Bound::Unknown { 12 } else { 400 } },
-            (None, Bound::Unknown) => First::Guess { value: if start.is_zero() { Rat::ONE } else { start }, factor: 10, tries: 4 },
+            (Some(k), step) => First::Guess {
+                value: k.0.clone(),
+                factor: 2,
+                tries: if step == Bound::Unknown { 12 } else { 400 },
+            },
+            (None, Bound::Unknown) => First::Guess {
+                value: if start.is_zero() { Rat::ONE } else { start },
+                factor: 10,
+                tries: 4,
+            },
             (None, step) => First::Estimate(step.value().unwrap_or(Rat::ZERO).max(start)),
         };
         let formula = |k: &Rat| {
@@ -79,53 +92,81 @@ impl Levels<'_> {
                 Some(old_size) => format!("{size} <= max({}, {old_size})", rational::show(k)),
             })
         };
-        self.search(first, Rat::ZERO, &Template { rule: Rule::Induction, sign: Rat::ONE, formula: &formula })
+        self.search(
+            first,
+            Rat::ZERO,
+            &Template { rule: Rule::Induction, sign: Rat::ONE, formula: &formula },
+        )
     }
 
     /// `|P| >= k` for the largest `k` that the start allows, or else the general invariant with `old`.
     pub fn divergent(&mut self) -> Option<Level> {
         let Subject { sides, size, old_size, .. } = self.subject;
-        let nearest = |side: &Poly| self.prover.bound_after(&self.region.entries, &-side, Methods::Quadratic).value();
+        let nearest = |side: &Poly| {
+            self.prover.bound_after(&self.region.entries, &-side, Methods::Quadratic).value()
+        };
         if let Some(estimate) = sides.iter().filter_map(nearest).find(|bound| *bound < Rat::ZERO) {
-            let formula = |k: &Rat| (*k > Rat::ZERO).then(|| format!("{size} >= {}", rational::show(k)));
-            let template = Template { rule: Rule::Induction, sign: Rat::NEG_ONE, formula: &formula };
-            if let found @ Some(_) = self.search(First::Estimate(estimate.clone()), estimate * Rat::from(4), &template) {
+            let formula =
+                |k: &Rat| (*k > Rat::ZERO).then(|| format!("{size} >= {}", rational::show(k)));
+            let template =
+                Template { rule: Rule::Induction, sign: Rat::NEG_ONE, formula: &formula };
+            if let found @ Some(_) =
+                self.search(First::Estimate(estimate.clone()), estimate * Rat::from(4), &template)
+            {
                 return found;
             }
         }
         // Above any level at which a step can lower |P|, it only grows.
         let lowering = |edge: &Edge, side: &Poly| {
-            let lowered = sides.iter().map(|other| Some(Atom::positive(side - &edge.after(other).ok()?)));
+            let lowered =
+                sides.iter().map(|other| Some(Atom::positive(side - &edge.after(other).ok()?)));
             Some((lowered.collect::<Option<_>>()?, side.clone()))
         };
         let estimate = Some(self.over_steps(lowering)).filter(|bound| *bound != Bound::Unknown)?;
         let old_size = old_size.as_ref()?;
         let formula = |k: &Rat| {
-            let excuse = if k.is_zero() { String::new() } else { format!("{old_size} < {} || ", rational::show(k)) };
+            let excuse = if k.is_zero() {
+                String::new()
+            } else {
+                format!("{old_size} < {} || ", rational::show(k))
+            };
             Some(format!("{excuse}{size} >= {old_size}"))
         };
         let first = First::Estimate(estimate.value().unwrap_or(Rat::ZERO).max(Rat::ZERO));
-        self.search(first, Rat::ZERO, &Template { rule: Rule::Induction, sign: Rat::ONE, formula: &formula })
+        self.search(
+            first,
+            Rat::ZERO,
+            &Template { rule: Rule::Induction, sign: Rat::ONE, formula: &formula },
+        )
     }
 
     /// About the least level that holds on entry.
     pub fn start_bound(&self) -> Bound {
-        let on_entry = |side| self.prover.bound_after(&self.region.entries, side, Methods::Vertices);
+        let on_entry =
+            |side| self.prover.bound_after(&self.region.entries, side, Methods::Vertices);
         self.subject.sides.iter().map(on_entry).max().unwrap_or(Bound::Empty)
     }
 
     /// About the least level that no step leaves. Only a step that raises the subject can leave one.
     pub fn step_bound(&self) -> Bound {
-        let raising = |after: &Poly| self.subject.sides.iter().map(|side| Atom::positive(after - side)).collect();
+        let raising = |after: &Poly| {
+            self.subject.sides.iter().map(|side| Atom::positive(after - side)).collect()
+        };
         self.over_steps(|edge, side| edge.after(side).ok().map(|after| (raising(&after), after)))
     }
 
     /// Runs the dichotomy.
     pub fn search(&mut self, first: First, floor: Rat, template: &Template) -> Option<Level> {
-        let (strategy, region) = (Strategy { support: self.support, methods: self.prover.methods() }, self.region);
-        let at = if template.rule == Rule::Induction { &region.locations[..] } else { &[region.head] };
+        let (strategy, region) =
+            (Strategy { support: self.support, methods: self.prover.methods() }, self.region);
+        let at =
+            if template.rule == Rule::Induction { &region.locations[..] } else { &[region.head] };
         let dichotomy = Dichotomy { first, floor, tolerance: self.options.k_tolerance.0.clone() };
-        tracing::info!("line {}: searching k for {}", region.model.line(region.head), shortened(&self.subject.size));
+        tracing::info!(
+            "line {}: searching k for {}",
+            region.model.line(region.head),
+            shortened(&self.subject.size)
+        );
         let (level, proved) = dichotomy.least(|level| {
             let k = level * &template.sign;
             let Some(formula) = (template.formula)(&k).filter(|_| !self.prover.is_spent()) else {
@@ -153,7 +194,15 @@ impl Levels<'_> {
         let strategy = Strategy { support: self.support, methods: Methods::Vertices };
         for (edge, side) in itertools::iproduct!(&self.region.inside, sides) {
             let Some((supposed, objective)) = question(edge, side) else { return Bound::Unknown };
-            let at_scale = |scale: &Rat| self.prover.bound(edge, &objective, &supposed, &[(-&sides[0]).plus(scale)], strategy);
+            let at_scale = |scale: &Rat| {
+                self.prover.bound(
+                    edge,
+                    &objective,
+                    &supposed,
+                    &[(-&sides[0]).plus(scale)],
+                    strategy,
+                )
+            };
             let scale = self.likely_level(edge);
             let mut bound = at_scale(&scale);
             // Numerics are accurate only near the scale that they were given.
@@ -177,10 +226,17 @@ impl Levels<'_> {
             let after = edge.after(&self.subject.sides[0]).ok()?;
             let pushes = edge.locals.iter().enumerate().filter_map(|(at, local)| {
                 let (var, (a, b)) = (Symbol::Local(at).var(), local.between.as_ref()?);
-                Some(rational::abs(&after.coefficient(&Monomial::of([var, var]))) * (b - a).constant_term().sqr())
+                Some(
+                    rational::abs(&after.coefficient(&Monomial::of([var, var])))
+                        * (b - a).constant_term().sqr(),
+                )
             });
-            let (push, gap) = (pushes.fold(Rat::ZERO, |sum, push| sum + push), Rat::ONE - rational::abs(eigenvalue));
-            (!push.is_zero() && !gap.is_zero()).then(|| rational::round_digits(&(push / gap.sqr()), 2, rational::Round::Up))
+            let (push, gap) = (
+                pushes.fold(Rat::ZERO, |sum, push| sum + push),
+                Rat::ONE - rational::abs(eigenvalue),
+            );
+            (!push.is_zero() && !gap.is_zero())
+                .then(|| rational::round_digits(&(push / gap.sqr()), 2, rational::Round::Up))
         };
         self.subject.eigenvalue.as_ref().and_then(balance).unwrap_or(Rat::ONE)
     }

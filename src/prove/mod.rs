@@ -10,6 +10,7 @@ mod level;
 mod obstacles;
 mod prover;
 mod ranges;
+mod reached;
 mod repair;
 mod search;
 mod synthesis;

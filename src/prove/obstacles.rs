@@ -38,9 +38,17 @@ pub enum Obstacle {
     Paths { variables: String },
     #[error("no range for {variables}: no candidate could be proved")]
     Unproved { variables: String },
-    #[error("the ranges of {variables} may be wider than asked: they settle too slowly, or are driven by something that has no tight range")]
+    #[error(
+        "the ranges of {variables} may be wider than asked: they settle too slowly, or are driven by something that has no tight range"
+    )]
     Coarse { variables: String },
-    #[error("the time limit was reached; what is shown was proved before it, and ranges may be wider than asked")]
+    #[error(
+        "the ranges are coarse, since the loop is large; --precision 1% tightens them, at some cost"
+    )]
+    Large,
+    #[error(
+        "the time limit was reached; what is shown was proved before it, and ranges may be wider than asked"
+    )]
     TimeLimit,
     #[error("an internal error stopped the search; what is shown was proved before it")]
     Internal,
@@ -107,8 +115,9 @@ enum Cause {
 fn cause(path: &Knowledge, block: &[Var], is_bounded: impl Fn(Var) -> bool) -> Option<Cause> {
     let behaviour = path.centred.behaviour(block);
     if behaviour == Behaviour::Undamped {
-        let eigenvalues =
-            spectrum::eigenvalues(&path.centred.matrix(block).map(|entry| rational::to_f64(&entry)));
+        let eigenvalues = spectrum::eigenvalues(
+            &path.centred.matrix(block).map(|entry| rational::to_f64(&entry)),
+        );
         let modulus = eigenvalues.iter().map(|eigenvalue| eigenvalue.norm()).fold(1.0, f64::max);
         // A repeated eigenvalue on the circle is computed as a ring around it.
         let (excess, blur) = (
@@ -156,6 +165,7 @@ impl Cause {
 
 pub fn list(region: &Region, vars: &[Var]) -> String {
     const SHOWN: usize = 6;
-    let shown = vars.iter().sorted().take(SHOWN).map(|var| region.model.names().of(*var)).join(", ");
+    let shown =
+        vars.iter().sorted().take(SHOWN).map(|var| region.model.names().of(*var)).join(", ");
     if vars.len() > SHOWN { format!("{shown} and {} more", vars.len() - SHOWN) } else { shown }
 }

@@ -284,7 +284,8 @@ impl Prover {
         };
         let direct = || {
             let (premises, vars) = search.bearing();
-            (self.is_direct() || vars <= MAX_DIRECT_VARS).then_some(Proof::Leaf(Argument::Solver(premises)))
+            (self.is_direct() || vars <= MAX_DIRECT_VARS)
+                .then_some(Proof::Leaf(Argument::Solver(premises)))
         };
         match strategy.methods {
             _ if self.is_direct() => direct(),

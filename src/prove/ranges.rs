@@ -6,7 +6,7 @@ use super::dichotomy::{round_number, short_between};
 use super::prover::{Prover, Strategy, Support};
 use super::witness::{Bound, Methods};
 use crate::algebra::rational::{self, Round, power_of_ten, ratio};
-use crate::algebra::{Monomial, Poly, Rat, Var};
+use crate::algebra::{Interval, Monomial, Poly, Rat, Var};
 use crate::kernel::{Argument, Confirm, FactId, Lemma, Premise, Proof, Rule, Term, Witness};
 use crate::model::{Atom, Edge};
 use crate::propose::lyapunov::Ellipsoid;
@@ -49,8 +49,11 @@ impl Side {
 /// Bounds that each edge keeps, given the other bounds.
 pub fn by_induction(prover: &mut Prover, region: &Region, vars: &[Var], methods: Methods) {
     let sides: Vec<_> = vars.iter().copied().flat_map(Side::both).collect();
-    let start =
-        |side: &Side| padded(Methods::Quadratic, |methods| prover.bound_after(&region.entries, &side.poly(), methods));
+    let start = |side: &Side| {
+        padded(Methods::Quadratic, |methods| {
+            prover.bound_after(&region.entries, &side.poly(), methods)
+        })
+    };
     let starts: Vec<_> = sides.iter().map(start).collect();
     let mut found: BTreeMap<Side, Rat> = BTreeMap::new();
     for _ in 0..MAX_ROUNDS {
@@ -67,8 +70,10 @@ pub fn by_induction(prover: &mut Prover, region: &Region, vars: &[Var], methods:
                 }
                 other => *other == Bound::Empty,
             };
-            let mut steps =
-                region.inside.iter().map(|edge| after_step(prover, edge, *side, &supposed, methods));
+            let mut steps = region
+                .inside
+                .iter()
+                .map(|edge| after_step(prover, edge, *side, &supposed, methods));
             let start = Some(start.clone()).filter(improves);
             let bound = start.and_then(|start| {
                 steps.try_fold(start, |worst, step| Some(worst.max(step)).filter(improves))
@@ -83,7 +88,13 @@ pub fn by_induction(prover: &mut Prover, region: &Region, vars: &[Var], methods:
 }
 
 /// Any bound from this one up is kept by the edge, since only a step that rises can break one.
-fn after_step(prover: &Prover, edge: &Edge, side: Side, supposed: &[Atom], methods: Methods) -> Bound {
+fn after_step(
+    prover: &Prover,
+    edge: &Edge,
+    side: Side,
+    supposed: &[Atom],
+    methods: Methods,
+) -> Bound {
     let Ok(after) = edge.after(&side.poly()) else { return Bound::Unknown };
     let rising = after.mentions(side.var).then(|| Atom::positive(&after - &side.poly()));
     let supposed: Vec<_> = supposed.iter().cloned().chain(rising).collect();
@@ -98,8 +109,7 @@ pub fn by_consequence(prover: &mut Prover, region: &Region, vars: &[Var], relati
     let related: BTreeSet<_> = atoms.flat_map(|atom| atom.poly.vars()).collect();
     let stay = &region.model.locations[region.head].stay;
     let mut found = Vec::new();
-    for side in vars.iter().copied().filter(|var| related.contains(var)).flat_map(Side::both)
-    {
+    for side in vars.iter().copied().filter(|var| related.contains(var)).flat_map(Side::both) {
         let estimate = |methods| prover.bound_after(&[stay], &side.poly(), methods);
         let improves =
             |bound: &Rat| side.known(prover, region).is_none_or(|known| is_tighter(bound, &known));
@@ -180,10 +190,32 @@ pub fn by_enclosure(
     Some(())
 }
 
+/// The range of an `old` value.
+pub fn on_entry(prover: &mut Prover, region: &Region, old: Var) -> Vec<FactId> {
+    let formula = after_edges(prover, &region.entries, &Poly::var(old))
+        .formula(&region.model.names().of(old));
+    let fact =
+        formula.and_then(|formula| prover.fact(formula, Some(region.id), &region.locations).ok());
+    prover.establish(
+        Rule::Induction,
+        fact.into_iter().collect(),
+        Strategy { support: Support::Alone, methods: Methods::Quadratic },
+    )
+}
+
+/// A range that can be proved for the polynomial at the end of each of the edges.
+pub fn after_edges(prover: &Prover, edges: &[&Edge], poly: &Poly) -> Interval {
+    let bound = |poly: &Poly| {
+        padded(Methods::Quadratic, |methods| prover.bound_after(edges, poly, methods)).value()
+    };
+    Interval { lo: bound(&-poly).map(|bound| -bound), hi: bound(poly) }
+}
+
 /// A short number that can be proved: the exact linear bound, or a numeric one with room to spare.
-pub fn padded(methods: Methods, estimate: impl Fn(Methods) -> Bound) -> Bound {
+fn padded(methods: Methods, estimate: impl Fn(Methods) -> Bound) -> Bound {
     let exact = estimate(Methods::Linear);
-    let numeric = if methods == Methods::Linear { Bound::Unknown } else { estimate(Methods::Quadratic) };
+    let numeric =
+        if methods == Methods::Linear { Bound::Unknown } else { estimate(Methods::Quadratic) };
     let roomy = match numeric {
         Bound::At(value) => Bound::At(&value + rational::abs(&value) * power_of_ten(-5)),
         other => other,

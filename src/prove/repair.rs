@@ -31,15 +31,22 @@ impl Bounding {
             _ => return None,
         };
         // The span of a term leaves out the parentheses around it, so cut the text at the operator.
-        let operator = terms[0].span.end + claim.text[terms[0].span.end..].find(['<', '>', '≤', '≥'])?;
+        let operator =
+            terms[0].span.end + claim.text[terms[0].span.end..].find(['<', '>', '≤', '≥'])?;
         let (left, right) = claim.text.split_at(operator);
-        let (left, right) = (left.trim(), right.trim_start_matches(['<', '>', '≤', '≥', '=']).trim());
+        let (left, right) =
+            (left.trim(), right.trim_start_matches(['<', '>', '≤', '≥', '=']).trim());
         let (text, k, rising) = match (rational::parse(left, 9999), rational::parse(right, 9999)) {
             (_, Some(k)) => (left, k, rising),
             (Some(k), _) => (right, k, !rising),
             _ => return None,
         };
-        let formula = parse_formula(&format!("{text} {} 0", if rising { "<=" } else { ">=" }), model.names(), claim.scope).ok()?;
+        let formula = parse_formula(
+            &format!("{text} {} 0", if rising { "<=" } else { ">=" }),
+            model.names(),
+            claim.scope,
+        )
+        .ok()?;
         let side = |clause: &Clause| (clause.len() == 1).then(|| -&clause[0].poly);
         let sides: Vec<Poly> = clauses(&formula).ok()?.iter().map(side).collect::<Option<_>>()?;
         let sign = if rising { Rat::ONE } else { Rat::NEG_ONE };
@@ -48,25 +55,48 @@ impl Bounding {
     }
 
     /// The least level that is inductive by itself.
-    pub fn inductive(&self, prover: &mut Prover, region: &Region, options: &Options) -> Option<Repair> {
-        let levels = Levels { prover, region, options, subject: &self.subject, support: Support::Alone };
-        let estimate = Some(levels.step_bound()).filter(|step| *step != Bound::Unknown)?.max(levels.start_bound());
+    pub fn inductive(
+        &self,
+        prover: &mut Prover,
+        region: &Region,
+        options: &Options,
+    ) -> Option<Repair> {
+        let levels =
+            Levels { prover, region, options, subject: &self.subject, support: Support::Alone };
+        let estimate = Some(levels.step_bound())
+            .filter(|step| *step != Bound::Unknown)?
+            .max(levels.start_bound());
         self.search(levels, estimate, Rule::Induction)
     }
 
     /// The least level that follows from the invariants, with slabs aimed at it.
-    pub fn implied(&self, prover: &mut Prover, region: &Region, options: &Options) -> Option<Repair> {
+    pub fn implied(
+        &self,
+        prover: &mut Prover,
+        region: &Region,
+        options: &Options,
+    ) -> Option<Repair> {
         let mut slabs = Vec::new();
-        if let Some(mut tightener) = Tightener::new(prover, region, options.precision / 10.0) {
+        if let Some(mut tightener) = Tightener::new(prover, region, options.precision() / 10.0) {
             for side in self.subject.sides.iter().filter(|side| side.degree() == 1) {
-                slabs.extend(tightener.anchor(prover, &tightener.part(side)).map(|anchor| anchor.fact));
+                slabs.extend(
+                    tightener.anchor(prover, &tightener.part(side)).map(|anchor| anchor.fact),
+                );
             }
         }
         prover.lending(&slabs, |prover| {
             let stay = &region.model.locations[region.head].stay;
-            let bounds = self.subject.sides.iter().map(|side| prover.bound_after(&[stay], side, Methods::Quadratic));
+            let bounds = self
+                .subject
+                .sides
+                .iter()
+                .map(|side| prover.bound_after(&[stay], side, Methods::Quadratic));
             let estimate = bounds.max()?;
-            self.search(Levels { prover, region, options, subject: &self.subject, support: Support::All }, estimate, Rule::Consequence)
+            self.search(
+                Levels { prover, region, options, subject: &self.subject, support: Support::All },
+                estimate,
+                Rule::Consequence,
+            )
         })
     }
 

@@ -127,7 +127,8 @@ impl Search<'_> {
             || context.hypotheses.len() < 64;
         direct(context).or_else(|| few.then(|| refuted(&cheap))?).or_else(|| {
             let guarded = context.without(|premise| matches!(premise, Premise::NotGoal(_)));
-            (self.methods > Methods::Linear && self.obligation.edge.is_conditional()).then(|| refuted(&guarded))?
+            (self.methods > Methods::Linear && self.obligation.edge.is_conditional())
+                .then(|| refuted(&guarded))?
         })
     }
 

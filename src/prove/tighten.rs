@@ -6,10 +6,12 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::prover::{Prover, Strategy, Support};
-use super::ranges::padded;
-use super::witness::{Bound, Methods};
+use super::ranges::after_edges;
+use super::witness::Methods;
 use crate::algebra::{Interval, Poly, Rat, Var, rational};
-use crate::kernel::{Argument, Confirm, Fact, FactId, Ledger, Lemma, Premise, Proof, Rule, Task, Term, Witness};
+use crate::kernel::{
+    Argument, Confirm, Fact, FactId, Ledger, Lemma, Premise, Proof, Rule, Task, Term, Witness,
+};
 use crate::model::{Edge, Symbol};
 use crate::propose::Region;
 use crate::propose::dynamics::{Behaviour, Centred};
@@ -17,6 +19,8 @@ use crate::propose::slabs::{Anchor, Boxed, Chain, Planner};
 
 /// For all chains of a loop, in products of coefficients.
 const MAX_WORK: usize = 150_000_000;
+
+const MAX_USUAL_COEFFICIENTS: usize = 1100;
 
 /// How an edge into the head keeps the slabs.
 #[derive(Clone, PartialEq)]
@@ -53,27 +57,70 @@ impl<'a> Tightener<'a> {
     pub fn new(prover: &Prover, region: &'a Region<'a>, precision: f64) -> Option<Self> {
         let (edges, vars) = (incoming(region), region.unknowns());
         let state_part = |edge: &Edge, var: Var| {
-            edge.new_value(var).unwrap_or(&Poly::var(var)).filter(|monomial| monomial.factors().iter().any(|var| !Symbol::is_local(*var)))
+            edge.new_value(var)
+                .unwrap_or(&Poly::var(var))
+                .filter(|monomial| monomial.factors().iter().any(|var| !Symbol::is_local(*var)))
         };
-        let richness = |at: &usize| vars.iter().filter(|var| edges[*at].new_value(**var).is_some()).map(|var| state_part(&edges[*at], *var).len()).sum::<usize>();
-        let main = (0..edges.len()).filter(|at| edges[*at].from == region.head).rev().max_by_key(richness)?;
-        let centred = Centred::new(&edges[main], &vars).filter(|_| !prover.is_direct() && region.locations.len() == 1)?;
+        let richness = |at: &usize| {
+            vars.iter()
+                .filter(|var| edges[*at].new_value(**var).is_some())
+                .map(|var| state_part(&edges[*at], *var).len())
+                .sum::<usize>()
+        };
+        let main = (0..edges.len())
+            .filter(|at| edges[*at].from == region.head)
+            .rev()
+            .max_by_key(richness)?;
+        let centred = Centred::new(&edges[main], &vars)
+            .filter(|_| !prover.is_direct() && region.locations.len() == 1)?;
         let bounded = |var: &Var| prover.ledger().range(region.head, *var).ends().is_some();
-        let linear = |var: &Var| edges[main].new_value(*var).is_none_or(|value| value.degree() <= 1);
+        let linear =
+            |var: &Var| edges[main].new_value(*var).is_none_or(|value| value.degree() <= 1);
         let settles = |block: &Vec<Var>| {
             let steady = block.iter().all(|var| !region.changing.contains(var));
-            block.iter().all(|var| bounded(var) && linear(var)) && (steady || centred.behaviour(block) != Behaviour::Undamped)
+            block.iter().all(|var| bounded(var) && linear(var))
+                && (steady || centred.behaviour(block) != Behaviour::Undamped)
         };
-        let followed: BTreeSet<_> = centred.blocks().into_iter().filter(settles).flatten().collect();
+        let followed: BTreeSet<_> =
+            centred.blocks().into_iter().filter(settles).flatten().collect();
         let role = |edge: &Edge| match edge.from == region.head {
-            true if followed.iter().all(|var| state_part(edge, *var) == state_part(&edges[main], *var)) => Role::Following,
-            false if edge.guards.iter().any(|guard| guard.clause.len() != 1 || guard.clause[0].as_bound().is_none()) => Role::Searched,
-            false if followed.iter().any(|var| edge.new_value(*var).is_some_and(|value| value.degree() > 1)) => Role::Searched,
+            true if followed
+                .iter()
+                .all(|var| state_part(edge, *var) == state_part(&edges[main], *var)) =>
+            {
+                Role::Following
+            }
+            false
+                if edge.guards.iter().any(|guard| {
+                    guard.clause.len() != 1 || guard.clause[0].as_bound().is_none()
+                }) =>
+            {
+                Role::Searched
+            }
+            false
+                if followed
+                    .iter()
+                    .any(|var| edge.new_value(*var).is_some_and(|value| value.degree() > 1)) =>
+            {
+                Role::Searched
+            }
             _ => Role::Boxed,
         };
-        let (roles, digits) = (edges.iter().map(role).collect(), (3.0 - precision.log10()) as usize);
+        let (roles, digits) =
+            (edges.iter().map(role).collect(), (3.0 - precision.log10()) as usize);
         let (tight, anchors) = Default::default();
-        (!followed.is_empty()).then_some(Self { region, roles, main, followed, tight, anchors, precision, digits, work: 0, settling: 0 })
+        (!followed.is_empty()).then_some(Self {
+            region,
+            roles,
+            main,
+            followed,
+            tight,
+            anchors,
+            precision,
+            digits,
+            work: 0,
+            settling: 0,
+        })
     }
 
     /// Tightens the range of each variable, and shows the ledger after each. Gives those that it could not.
@@ -81,10 +128,16 @@ impl<'a> Tightener<'a> {
         self.bury_dead_edges(prover);
         let main = &incoming(self.region)[self.main];
         let next = |var: Var| self.part(main.new_value(var).unwrap_or(&Poly::ZERO));
-        let mut open: BTreeMap<Var, Poly> = self.followed.iter().map(|var| (*var, next(*var))).collect();
+        let mut open: BTreeMap<Var, Poly> =
+            self.followed.iter().map(|var| (*var, next(*var))).collect();
         let mut missed = Vec::new();
         // A copy of a variable that is already done needs one slab only.
-        while let Some(var) = open.iter().rev().max_by_key(|(_, next)| (self.settled(next).is_some(), next.len())).map(|(var, _)| *var) {
+        while let Some(var) = open
+            .iter()
+            .rev()
+            .max_by_key(|(_, next)| (self.settled(next).is_some(), next.len()))
+            .map(|(var, _)| *var)
+        {
             open.remove(&var);
             tracing::debug!(target: "progress", "tightening the range of {}", self.region.model.names().of(var));
             match self.prove(prover, &Poly::var(var)) {
@@ -94,6 +147,19 @@ impl<'a> Tightener<'a> {
             publish(prover.ledger());
         }
         missed
+    }
+
+    /// Whether slabs for every variable would take many seconds, and tens of megabytes.
+    pub fn is_large(&self) -> bool {
+        self.coefficients() > MAX_USUAL_COEFFICIENTS
+    }
+
+    fn coefficients(&self) -> usize {
+        self.followed
+            .iter()
+            .filter_map(|var| incoming(self.region)[self.main].new_value(*var))
+            .map(Poly::len)
+            .sum()
     }
 
     pub fn is_tight(&self, var: Var) -> bool {
@@ -138,7 +204,7 @@ impl<'a> Tightener<'a> {
         let chain = self.plan(prover, form, true)?;
         let known = self.known(prover, form);
         let ((lo, hi), (known_lo, known_hi)) = chain.slabs[0].1.ends().zip(known.ends())?;
-        self.settling = self.settling.max(chain.slabs.len());
+        self.settling = self.settling.max(chain.settling);
         if lo > known_lo || hi < known_hi || form.len() > 1 {
             self.record(prover, vec![chain])?;
         }
@@ -160,21 +226,25 @@ impl<'a> Tightener<'a> {
     fn plan(&mut self, prover: &Prover, form: &Poly, sharing: bool) -> Option<Chain> {
         let edges = incoming(self.region);
         let with_role = |role: Role| {
-            let own = std::iter::once(self.main).chain(0..edges.len()).unique().filter(|at| self.roles[*at] == role);
+            let own = std::iter::once(self.main)
+                .chain(0..edges.len())
+                .unique()
+                .filter(|at| self.roles[*at] == role);
             own.map(|at| Boxed::new(prover.ledger(), &edges[at])).collect_vec()
         };
-        let (following, boxed, searched) = (with_role(Role::Following), with_role(Role::Boxed), with_role(Role::Searched));
+        let (following, boxed, searched) =
+            (with_role(Role::Following), with_role(Role::Boxed), with_role(Role::Searched));
         let otherwise = |row: &Poly| {
-            let by_box = boxed.iter().map(|boxed| boxed.edge.after(row).map(|after| boxed.range(&after)).unwrap_or_default());
-            let by_search = searched.iter().filter_map(|boxed| {
-                let bound = |poly: &Poly| padded(Methods::Quadratic, |methods| prover.bound_after(&[boxed.edge], poly, methods));
-                let (below, above) = (bound(&-row), bound(row));
-                (above != Bound::Empty).then(|| Interval { lo: below.value().map(|bound| -bound), hi: above.value() })
+            let by_box = boxed.iter().map(|boxed| {
+                boxed.edge.after(row).map(|after| boxed.range(&after)).unwrap_or_default()
             });
+            let by_search = searched.iter().map(|boxed| after_edges(prover, &[boxed.edge], row));
             by_box.chain(by_search).reduce(Interval::hull)
         };
         // A chain's first few rows are all that others can share.
-        let settled = |form: &Poly| (sharing && form.len() <= self.followed.len()).then(|| self.settled(form))?;
+        let settled = |form: &Poly| {
+            (sharing && form.len() <= self.followed.len()).then(|| self.settled(form))?
+        };
         let planner = Planner {
             following: &following,
             followed: &self.followed,
@@ -184,9 +254,10 @@ impl<'a> Tightener<'a> {
             deadline: prover.deadline,
         };
         let mut digits = self.digits;
-        let chain = (self.work < MAX_WORK).then(|| planner.chain(form, &self.known(prover, form), &mut digits))??;
-        let per_step: usize = self.followed.iter().filter_map(|var| edges[self.main].new_value(*var)).map(Poly::len).sum();
-        (self.digits, self.work) = (digits, self.work + chain.slabs.len() * (per_step + 200));
+        let chain = (self.work < MAX_WORK)
+            .then(|| planner.chain(form, &self.known(prover, form), &mut digits))??;
+        (self.digits, self.work) =
+            (digits, self.work + chain.slabs.len() * (self.coefficients() + 200));
         Some(chain)
     }
 
@@ -201,24 +272,39 @@ impl<'a> Tightener<'a> {
             nexts.push(chain.anchor.as_ref().map(|anchor| (anchor.fact, anchor.scale.clone())));
         }
         let fact = |(row, range): &(Poly, Interval)| {
-            Fact::new(model, range.formula(&model.names().show(row))?, None, vec![self.region.head]).ok().map(Into::into)
+            Fact::new(model, range.formula(&model.names().show(row))?, None, vec![self.region.head])
+                .ok()
+                .map(Into::into)
         };
-        let facts = chains.par_iter().flat_map(|chain| chain.slabs.par_iter().with_min_len(16)).map(fact).collect::<Option<_>>()?;
+        let facts = chains
+            .par_iter()
+            .flat_map(|chain| chain.slabs.par_iter().with_min_len(16))
+            .map(fact)
+            .collect::<Option<_>>()?;
         let lemma = Lemma { rule: Rule::Induction, facts };
         let proof = |task: Task| match &self.roles[task.edge?] {
-            Role::Following => Some(ranged(nexts[task.offset].as_ref().map(|(fact, scale)| along(*fact, scale, task.clause)))),
+            Role::Following => Some(ranged(
+                nexts[task.offset].as_ref().map(|(fact, scale)| along(*fact, scale, task.clause)),
+            )),
             Role::Boxed => Some(ranged(None)),
-            Role::Searched => prover.search(&lemma, task, Strategy { support: Support::All, methods: Methods::Quadratic }),
+            Role::Searched => prover.search(
+                &lemma,
+                task,
+                Strategy { support: Support::All, methods: Methods::Quadratic },
+            ),
             Role::Dead(proof) => proof.clone(),
         };
         let proofs = prover.ledger().tasks(&lemma).into_iter().map(proof).collect::<Option<_>>()?;
         let proved = prover.submit(lemma, proofs, Confirm::StepsWithoutWitness);
-        prover.record(proved.inspect_err(|failure| tracing::debug!("slabs are dropped: {failure}")).ok()?);
+        prover.record(
+            proved.inspect_err(|failure| tracing::debug!("slabs are dropped: {failure}")).ok()?,
+        );
         let mut start = first;
         for Chain { slabs, successor, .. } in chains {
             let forms = [slabs[0].0.clone(), successor];
             for ((form, (row, range)), fact) in forms.iter().zip(&slabs).zip(start..) {
-                let anchor = Anchor { fact, scale: Rat::ONE, row: row.clone(), range: range.clone() };
+                let anchor =
+                    Anchor { fact, scale: Rat::ONE, row: row.clone(), range: range.clone() };
                 self.anchors.entry(form.shape()).or_insert((form.leading_coefficient(), anchor));
             }
             start += slabs.len();
@@ -230,11 +316,17 @@ impl<'a> Tightener<'a> {
     fn bury_dead_edges(&mut self, prover: &mut Prover) {
         let edges = incoming(self.region);
         let tests = |at: usize| {
-            let single = edges[at].guards.iter().enumerate().filter(|(_, guard)| guard.clause.len() == 1);
-            single.map(|(index, guard)| (index, &guard.clause[0].poly)).filter(|(_, test)| !self.part(test).is_zero()).collect_vec()
+            let single =
+                edges[at].guards.iter().enumerate().filter(|(_, guard)| guard.clause.len() == 1);
+            single
+                .map(|(index, guard)| (index, &guard.clause[0].poly))
+                .filter(|(_, test)| !self.part(test).is_zero())
+                .collect_vec()
         };
-        let branches = (0..edges.len()).filter(|at| edges[*at].from == self.region.head && self.roles[*at] == Role::Boxed);
-        let mut hoped: BTreeMap<_, _> = branches.map(|at| (at, tests(at))).filter(|(_, tests)| !tests.is_empty()).collect();
+        let branches = (0..edges.len())
+            .filter(|at| edges[*at].from == self.region.head && self.roles[*at] == Role::Boxed);
+        let mut hoped: BTreeMap<_, _> =
+            branches.map(|at| (at, tests(at))).filter(|(_, tests)| !tests.is_empty()).collect();
         while !hoped.is_empty() {
             hoped.keys().for_each(|at| self.roles[*at] = Role::Dead(None));
             let mut chains: Vec<Chain> = Vec::new();
@@ -244,16 +336,24 @@ impl<'a> Tightener<'a> {
                 let refutation = tests.iter().rev().find_map(|(index, test)| {
                     let form = self.part(test);
                     let chain = self.plan(prover, &form, false)?;
-                    chain.slabs[0].1.plus(&boxed.range(&(*test - &form))).hi.filter(|most| *most < Rat::ZERO)?;
-                    let slab = prover.ledger().facts().len() + chains.iter().map(|chain| chain.slabs.len()).sum::<usize>();
+                    chain.slabs[0]
+                        .1
+                        .plus(&boxed.range(&(*test - &form)))
+                        .hi
+                        .filter(|most| *most < Rat::ZERO)?;
+                    let slab = prover.ledger().facts().len()
+                        + chains.iter().map(|chain| chain.slabs.len()).sum::<usize>();
                     chains.push(chain);
-                    let terms = [Premise::Guard(*index), Premise::Fact(slab, 1)].map(|premise| Term::product(Rat::ONE, [premise]));
+                    let terms = [Premise::Guard(*index), Premise::Fact(slab, 1)]
+                        .map(|premise| Term::product(Rat::ONE, [premise]));
                     Some(Proof::Leaf(Argument::Ranged(Witness { goal: None, terms: terms.into() })))
                 });
                 refuted.extend(refutation.map(|proof| (*at, proof)));
             }
             if refuted.len() == hoped.len() {
-                refuted.iter().for_each(|(at, proof)| self.roles[*at] = Role::Dead(Some(proof.clone())));
+                refuted
+                    .iter()
+                    .for_each(|(at, proof)| self.roles[*at] = Role::Dead(Some(proof.clone())));
                 if self.record(prover, chains).is_some() {
                     return;
                 }

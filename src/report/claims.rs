@@ -98,10 +98,14 @@ impl ClaimReport {
         let names = findings.ledger.model().names();
         let (verdict, trace) = match &judgement.ruling {
             Ruling::Proved(_) => (Verdict::Proved, None),
-            Ruling::Violated(violation) => (Verdict::Violated, Some(Trace::new(violation, claim, names))),
+            Ruling::Violated(violation) => {
+                (Verdict::Violated, Some(Trace::new(violation, claim, names)))
+            }
             Ruling::Open => (Verdict::Unknown, None),
         };
-        let repair = |repair: &Option<prove::Repair>| repair.clone().map(|repair| Repair { formula: repair.formula, k: Number(repair.k) });
+        let repair = |repair: &Option<prove::Repair>| {
+            repair.clone().map(|repair| Repair { formula: repair.formula, k: Number(repair.k) })
+        };
         Self {
             formula: claim.text.clone(),
             line: claim.line,
@@ -109,7 +113,10 @@ impl ClaimReport {
             inductive: judgement.inductive,
             reason: (verdict == Verdict::Unknown).then(|| reason(claim, findings)),
             trace,
-            counterexample_to_induction: judgement.bad_step.as_ref().map(|step| InductionStep::new(step, names)),
+            counterexample_to_induction: judgement
+                .bad_step
+                .as_ref()
+                .map(|step| InductionStep::new(step, names)),
             repair: repair(&judgement.repair),
             inductive_repair: repair(&judgement.inductive_repair),
         }
@@ -130,13 +137,23 @@ impl Trace {
     fn new(violation: &Violation, claim: &Claim, names: &Names) -> Self {
         const MAX_COLUMNS: usize = 6;
         let (run, snapshots) = (violation.run(), violation.snapshots());
-        let mentioned = |id: usize| claim.clauses.iter().flatten().any(|atom| atom.poly.mentions(Symbol::State(id).var()));
-        let mut shown: Vec<_> = (0..names.list().len()).filter(|id| snapshots.iter().any(|seen| seen.state[*id].is_some())).collect();
+        let mentioned = |id: usize| {
+            claim.clauses.iter().flatten().any(|atom| atom.poly.mentions(Symbol::State(id).var()))
+        };
+        let mut shown: Vec<_> = (0..names.list().len())
+            .filter(|id| snapshots.iter().any(|seen| seen.state[*id].is_some()))
+            .collect();
         shown.sort_by_key(|id| !mentioned(*id));
         shown.truncate(MAX_COLUMNS);
-        let row = |seen: &Snapshot| (seen.visit, shown.iter().map(|id| seen.state[*id].clone()).collect());
+        let row = |seen: &Snapshot| {
+            (seen.visit, shown.iter().map(|id| seen.state[*id].clone()).collect())
+        };
         Self {
-            initial: run.initial.iter().map(|(id, value)| (names.list()[*id].clone(), Number(value.clone()))).collect(),
+            initial: run
+                .initial
+                .iter()
+                .map(|(id, value)| (names.list()[*id].clone(), Number(value.clone())))
+                .collect(),
             choices: run.choices.iter().cloned().map(Number).collect(),
             steps: snapshots.last().map_or(0, |last| last.visit),
             columns: shown.iter().map(|id| names.list()[*id].clone()).collect(),
@@ -147,7 +164,13 @@ impl Trace {
 
 impl InductionStep {
     fn new(step: &BadStep, names: &Names) -> Self {
-        let named = |state: &BTreeMap<Var, Rat>| state.iter().map(|(var, value)| (names.of(*var), Number(value.clone()))).collect();
-        Self { before: named(&step.before), choices: step.choices.iter().cloned().map(Number).collect(), after: named(&step.after) }
+        let named = |state: &BTreeMap<Var, Rat>| {
+            state.iter().map(|(var, value)| (names.of(*var), Number(value.clone()))).collect()
+        };
+        Self {
+            before: named(&step.before),
+            choices: step.choices.iter().cloned().map(Number).collect(),
+            after: named(&step.after),
+        }
     }
 }

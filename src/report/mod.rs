@@ -88,15 +88,22 @@ impl Report {
         for (id, found) in findings.loops.iter().enumerate() {
             let region = Region::new(model, id, None);
             let range = |point| Range::new(ledger, &region, point, found.reached.get(&point));
-            let (heads, assigned): (Vec<_>, _) = (model.variables().map(|var| (region.head, var)).collect(), region.assignments());
+            let (heads, assigned): (Vec<_>, _) =
+                (model.variables().map(|var| (region.head, var)).collect(), region.assignments());
             let ranges: Vec<_> = heads.iter().copied().map(range).collect();
-            let mut invariants: Vec<_> = found.highlights.iter().map(|highlight| Invariant::new(highlight, ledger)).collect();
+            let mut invariants: Vec<_> = found
+                .highlights
+                .iter()
+                .map(|highlight| Invariant::new(highlight, ledger))
+                .collect();
             if invariants.is_empty() {
                 invariants.extend(ranges.iter().filter_map(Range::as_invariant));
             }
             if !invariants.is_empty() {
                 results.extend(found.highlights.iter().map(|highlight| highlight.fact));
-                results.extend(heads.iter().chain(&assigned).flat_map(|point| ranges::facts(ledger, *point)));
+                results.extend(
+                    heads.iter().chain(&assigned).flat_map(|point| ranges::facts(ledger, *point)),
+                );
             }
             loops.push(LoopReport {
                 line: model.line(region.head),
@@ -108,8 +115,14 @@ impl Report {
             });
         }
         if !claims.is_empty() {
-            let proved = |ruling: &Ruling| if let Ruling::Proved(fact) = ruling { Some(*fact) } else { None };
-            results = findings.judgements.iter().filter_map(|judgement| proved(&judgement.ruling)).collect();
+            let proved = |ruling: &Ruling| {
+                if let Ruling::Proved(fact) = ruling { Some(*fact) } else { None }
+            };
+            results = findings
+                .judgements
+                .iter()
+                .filter_map(|judgement| proved(&judgement.ruling))
+                .collect();
         }
         Self {
             schema: SCHEMA,
@@ -137,6 +150,13 @@ impl Invariant {
     fn new(highlight: &Highlight, ledger: &Ledger) -> Self {
         let Highlight { fact, kind, origin, polynomial, k, eigenvalue } = highlight.clone();
         let formula = ledger.facts()[fact].formula().to_owned();
-        Self { formula, kind, polynomial, k: k.map(Number), eigenvalue: eigenvalue.map(Number), origin }
+        Self {
+            formula,
+            kind,
+            polynomial,
+            k: k.map(Number),
+            eigenvalue: eigenvalue.map(Number),
+            origin,
+        }
     }
 }

@@ -36,7 +36,12 @@ pub struct Range {
 }
 
 impl Range {
-    pub(super) fn new(ledger: &Ledger, region: &Region, (location, var): (LocationId, Var), reached: Option<&Interval>) -> Self {
+    pub(super) fn new(
+        ledger: &Ledger,
+        region: &Region,
+        (location, var): (LocationId, Var),
+        reached: Option<&Interval>,
+    ) -> Self {
         let proved = ledger.range(location, var);
         let reached = reached.cloned().unwrap_or_default();
         let inwards = |reached: Option<Rat>, bound: &Option<Rat>, direction| {
@@ -45,7 +50,11 @@ impl Range {
             // As many places as the bound has, and at least four digits of the width.
             let last_place = rational::decimal_digits(bound).map_or(0, |(_, exponent)| exponent);
             let unit = last_place.min(rational::magnitude(&radius) - 3);
-            Some(Number(if reached == *bound { reached } else { rational::round_at(&reached, unit, direction) }))
+            Some(Number(if reached == *bound {
+                reached
+            } else {
+                rational::round_at(&reached, unit, direction)
+            }))
         };
         Self {
             variable: region.model.names().of(var),
@@ -62,7 +71,14 @@ impl Range {
     pub(super) fn as_invariant(&self) -> Option<Invariant> {
         let [lo, hi] = [&self.lo, &self.hi].map(|end| end.clone().map(|Number(end)| end));
         let formula = Interval { lo, hi }.formula(&self.variable).filter(|_| self.is_state)?;
-        Some(Invariant { formula, kind: Kind::Other, polynomial: self.variable.clone(), k: None, eigenvalue: None, origin: Origin::Range })
+        Some(Invariant {
+            formula,
+            kind: Kind::Other,
+            polynomial: self.variable.clone(),
+            k: None,
+            eigenvalue: None,
+            origin: Origin::Range,
+        })
     }
 }
 
@@ -84,8 +100,13 @@ mod tests {
 
     #[test]
     fn the_upper_end_is_open_in_twos_complement() {
-        let bits = |lo, hi| integer_bits(&rational::parse(lo, 9).unwrap(), &rational::parse(hi, 9).unwrap());
-        assert_eq!([bits("-1", "0.99"), bits("-1", "1"), bits("-1.01", "0"), bits("0", "0")], [1, 2, 2, 1]);
+        let bits = |lo, hi| {
+            integer_bits(&rational::parse(lo, 9).unwrap(), &rational::parse(hi, 9).unwrap())
+        };
+        assert_eq!(
+            [bits("-1", "0.99"), bits("-1", "1"), bits("-1.01", "0"), bits("0", "0")],
+            [1, 2, 2, 1]
+        );
         assert_eq!([bits("-32768", "32767"), bits("0", "32768")], [16, 17]);
     }
 }

@@ -18,37 +18,65 @@ impl fmt::Display for Report {
         let is_audit = self.claims().next().is_some();
         for found in self.loops.iter().filter(|found| !is_audit || !found.claims.is_empty()) {
             writeln!(out, "{}, loop on line {}", self.file, found.line)?;
-            if is_audit { found.claims.iter().try_for_each(|claim| claim.write(out)) } else { found.write(out) }?;
+            if is_audit {
+                found.claims.iter().try_for_each(|claim| claim.write(out, "iteration"))
+            } else {
+                found.write(out)
+            }?;
         }
         if !self.assertions.is_empty() {
             writeln!(out, "{}, assertions", self.file)?;
         }
-        self.assertions.iter().try_for_each(|assertion| assertion.write(out))
+        self.assertions.iter().try_for_each(|assertion| assertion.write(out, "pass"))
     }
 }
 
 impl LoopReport {
     fn write(&self, out: &mut impl Write) -> fmt::Result {
-        let relations = self.invariants.iter().filter(|invariant| invariant.origin != Origin::Range).collect_vec();
+        let relations = self
+            .invariants
+            .iter()
+            .filter(|invariant| invariant.origin != Origin::Range)
+            .collect_vec();
         if self.invariants.is_empty() {
             writeln!(out, "  no invariant was proved")?;
         }
         if !relations.is_empty() {
             writeln!(out, "  invariants")?;
-            relations.iter().take(MAX_INVARIANTS).try_for_each(|invariant| writeln!(out, "    {}", invariant.summary()))?;
+            relations
+                .iter()
+                .take(MAX_INVARIANTS)
+                .try_for_each(|invariant| writeln!(out, "    {}", invariant.summary()))?;
         }
         if relations.len() > MAX_INVARIANTS {
-            writeln!(out, "    and {} more, which --format json prints", relations.len() - MAX_INVARIANTS)?;
+            writeln!(
+                out,
+                "    and {} more, which --format json prints",
+                relations.len() - MAX_INVARIANTS
+            )?;
         }
         // Temporaries have no meaning at the head, and constants are plain to see.
         let at_head = self.ranges.iter().filter(|range| range.is_state || range.lo != range.hi);
-        let inside = self.assignments.iter().filter(|assigned| assigned.is_bounded() && !self.repeats(assigned));
+        let inside = self
+            .assignments
+            .iter()
+            .filter(|assigned| assigned.is_bounded() && !self.repeats(assigned));
         let rows = at_head.map(|range| (range, range.variable.clone()));
-        let rows = rows.chain(inside.map(|range| (range, format!("{} (line {})", range.variable, range.line)))).collect_vec();
+        let rows = rows
+            .chain(inside.map(|range| (range, format!("{} (line {})", range.variable, range.line))))
+            .collect_vec();
         if rows.iter().any(|(range, _)| range.is_bounded()) {
             writeln!(out, "  ranges")?;
-            let heading = ["variable", "proved", "reached by a run", "integer bits"].map(String::from).to_vec();
-            table(out, &[heading].into_iter().chain(rows.into_iter().map(|(range, label)| range.row(label))).collect_vec())?;
+            let heading = ["variable", "proved", "reached by a run", "integer bits"]
+                .map(String::from)
+                .to_vec();
+            table(
+                out,
+                &[heading]
+                    .into_iter()
+                    .chain(rows.into_iter().map(|(range, label)| range.row(label)))
+                    .collect_vec(),
+            )?;
         }
         self.notes.iter().try_for_each(|note| writeln!(out, "  note: {note}"))
     }
@@ -56,7 +84,9 @@ impl LoopReport {
     /// Whether an assignment only gives a state variable the values that it has at the head.
     fn repeats(&self, assigned: &Range) -> bool {
         let own = |range: &&Range| range.variable == assigned.variable;
-        assigned.is_state && self.assignments.iter().filter(own).count() == 1 && self.ranges.iter().filter(own).all(Range::is_bounded)
+        assigned.is_state
+            && self.assignments.iter().filter(own).count() == 1
+            && self.ranges.iter().filter(own).all(Range::is_bounded)
     }
 }
 
@@ -68,14 +98,16 @@ impl Invariant {
             (Kind::Divergent, _) => "divergent",
             _ => "exact",
         };
-        let eigenvalue = self.eigenvalue.as_ref().filter(|_| self.kind != Kind::Exact).map(|Number(value)| {
-            match self.origin == Origin::Eigenvector && rational::show(value).len() <= 12 {
-                true => format!(", eigenvalue {}", rational::show(value)),
-                false => format!(", eigenvalue about {}", approximately(value)),
-            }
-        });
+        let eigenvalue =
+            self.eigenvalue.as_ref().filter(|_| self.kind != Kind::Exact).map(|Number(value)| {
+                match self.origin == Origin::Eigenvector && rational::show(value).len() <= 12 {
+                    true => format!(", eigenvalue {}", rational::show(value)),
+                    false => format!(", eigenvalue about {}", approximately(value)),
+                }
+            });
         let short = self.formula.chars().count() <= MAX_FORMULA_CHARS;
-        let formula = if short { &self.formula } else { "a long formula, which --format json prints" };
+        let formula =
+            if short { &self.formula } else { "a long formula, which --format json prints" };
         format!("{formula}    ({noun}{})", eigenvalue.unwrap_or_default())
     }
 }
@@ -93,7 +125,12 @@ impl Range {
             (None, None) => neither.to_owned(),
         };
         let bits = self.integer_bits.map(|bits| bits.to_string()).unwrap_or_default();
-        vec![label, between(&self.lo, &self.hi, "no bound"), between(&self.reached_lo, &self.reached_hi, ""), bits]
+        vec![
+            label,
+            between(&self.lo, &self.hi, "no bound"),
+            between(&self.reached_lo, &self.reached_hi, ""),
+            bits,
+        ]
     }
 }
 
@@ -103,11 +140,20 @@ pub fn approximately(value: &Rat) -> String {
 
 /// The first column is aligned left, and the others right. The first row has every column.
 pub fn table(out: &mut impl Write, rows: &[Vec<String>]) -> fmt::Result {
-    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0);
+    let width = |column: usize| {
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+            .unwrap_or(0)
+    };
     let widths = (0..rows[0].len()).map(width).collect_vec();
     for row in rows {
         let mut line = format!("    {:<1$}", row[0], widths[0]);
-        row.iter().zip(&widths).skip(1).try_for_each(|(cell, width)| write!(line, "   {cell:>width$}"))?;
+        row.iter()
+            .zip(&widths)
+            .skip(1)
+            .try_for_each(|(cell, width)| write!(line, "   {cell:>width$}"))?;
         writeln!(out, "{}", line.trim_end())?;
     }
     Ok(())

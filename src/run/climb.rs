@@ -27,8 +27,10 @@ pub struct Objective {
 
 impl Objective {
     pub fn breaking(place: Place, clause: &[Atom]) -> Self {
-        let vars: Vec<_> = clause.iter().flat_map(|atom| atom.poly.vars()).sorted().dedup().collect();
-        let part = |atom: &Atom| (FloatPoly::new(&-&atom.poly, &vars), atom.relation == Relation::Zero);
+        let vars: Vec<_> =
+            clause.iter().flat_map(|atom| atom.poly.vars()).sorted().dedup().collect();
+        let part =
+            |atom: &Atom| (FloatPoly::new(&-&atom.poly, &vars), atom.relation == Relation::Zero);
         Self { place, parts: clause.iter().map(part).collect(), vars }
     }
 
@@ -80,24 +82,49 @@ impl Climber<'_> {
     }
 
     /// Climbs from a style of run until the score passes `enough`, or stops rising.
-    pub fn climb(&mut self, objective: &Objective, style: u64, horizon: usize, enough: f64) -> Option<Peak> {
+    pub fn climb(
+        &mut self,
+        objective: &Objective,
+        style: u64,
+        horizon: usize,
+        enough: f64,
+    ) -> Option<Peak> {
         let mut script = Script::new(style, horizon, self.focus);
         let mut peak: Option<Peak> = None;
         for round in 0..MAX_ROUNDS {
             let Some((tape, best, last)) = self.run(objective, &script) else { break };
-            let point = |visit: &Visit| visit.values.iter().map(|traced| traced.value).collect_vec();
+            let point =
+                |visit: &Visit| visit.values.iter().map(|traced| traced.value).collect_vec();
             if peak.as_ref().is_none_or(|peak| best.score > peak.score) {
-                let scale = objective.weakest(&point(&best)).map_or(0.0, |(_, poly, _)| poly.size(&point(&best)));
-                peak = Some(Peak { script: script.clone(), score: best.score, scale, visit: best.index, visits: last.index + 1 });
+                let scale = objective
+                    .weakest(&point(&best))
+                    .map_or(0.0, |(_, poly, _)| poly.size(&point(&best)));
+                peak = Some(Peak {
+                    script: script.clone(),
+                    score: best.score,
+                    scale,
+                    visit: best.index,
+                    visits: last.index + 1,
+                });
             } else if round > 1 {
                 break;
             }
             // Inputs need the whole run to build up, while a start does most at some early visit.
             let aim = if round == 0 && style % 3 != 2 { &last } else { &best };
-            let Some((_, poly, sign)) = objective.weakest(&point(aim)).filter(|_| best.score <= enough) else { break };
-            let results = aim.values.iter().copied().zip(poly.gradient(&point(aim)).into_iter().map(|slope| sign * slope));
+            let Some((_, poly, sign)) =
+                objective.weakest(&point(aim)).filter(|_| best.score <= enough)
+            else {
+                break;
+            };
+            let results = aim
+                .values
+                .iter()
+                .copied()
+                .zip(poly.gradient(&point(aim)).into_iter().map(|slope| sign * slope));
             let mut moved = false;
-            for (input, slope) in tape.gradient(&results.collect_vec()).filter(|(_, slope)| slope.abs() > 0.0) {
+            for (input, slope) in
+                tape.gradient(&results.collect_vec()).filter(|(_, slope)| slope.abs() > 0.0)
+            {
                 let now = script.value(input);
                 let next = match input {
                     Input::Share { .. } => f64::from(u8::from(slope > 0.0)),
@@ -116,18 +143,21 @@ impl Climber<'_> {
     /// The tape of a run, with its best visit and its last.
     fn run(&mut self, objective: &Objective, script: &Script) -> Option<(Tape, Visit, Visit)> {
         let given = self.fuel.min(MAX_RUN_FUEL);
-        let mut machine = Machine::new(self.program, Tape::new(), script.play(), given, self.deadline);
+        let mut machine =
+            Machine::new(self.program, Tape::new(), script.play(), given, self.deadline);
         let (mut best, mut last): (Option<Visit>, Option<Visit>) = (None, None);
         let mut point = Vec::new();
         machine.run(self.program, &mut |place, machine| {
             if place != objective.place {
                 return Ok(());
             }
-            let values: Vec<_> = objective.vars.iter().map(|var| machine.read(*var)).try_collect()?;
+            let values: Vec<_> =
+                objective.vars.iter().map(|var| machine.read(*var)).try_collect()?;
             point.clear();
             point.extend(values.iter().map(|traced| traced.value));
             let score = objective.weakest(&point).map_or(f64::INFINITY, |(score, ..)| score);
-            let visit = Visit { index: last.as_ref().map_or(0, |last| last.index + 1), score, values };
+            let visit =
+                Visit { index: last.as_ref().map_or(0, |last| last.index + 1), score, values };
             if best.as_ref().is_none_or(|best| score > best.score) {
                 best = Some(visit.clone());
             }

@@ -75,7 +75,9 @@ impl Arithmetic for Enclosing {
     fn add(&mut self, left: &Enclosure, right: &Enclosure) -> Enclosure {
         match (left, right) {
             (Enclosure::Exact(left), Enclosure::Exact(right)) => self.shortened(left + right),
-            (Enclosure::Between(a, b), Enclosure::Between(c, d)) => Enclosure::Between(a + c, b + d),
+            (Enclosure::Between(a, b), Enclosure::Between(c, d)) => {
+                Enclosure::Between(a + c, b + d)
+            }
             (Enclosure::Between(a, b), exact) | (exact, Enclosure::Between(a, b)) => {
                 let (c, d) = self.ends(exact);
                 Enclosure::Between(a + c, b + d)
@@ -85,8 +87,11 @@ impl Arithmetic for Enclosing {
 
     fn multiply(&mut self, left: &Enclosure, right: &Enclosure) -> Enclosure {
         let (lo, hi) = match (left, right) {
-            (Enclosure::Exact(left), Enclosure::Exact(right)) => return self.shortened(left * right),
-            (Enclosure::Between(lo, hi), Enclosure::Exact(factor)) | (Enclosure::Exact(factor), Enclosure::Between(lo, hi)) => scaled(lo, hi, factor),
+            (Enclosure::Exact(left), Enclosure::Exact(right)) => {
+                return self.shortened(left * right);
+            }
+            (Enclosure::Between(lo, hi), Enclosure::Exact(factor))
+            | (Enclosure::Exact(factor), Enclosure::Between(lo, hi)) => scaled(lo, hi, factor),
             (Enclosure::Between(a, b), Enclosure::Between(c, d)) => {
                 let mut corners = [a * c, a * d, b * c, b * d];
                 corners.sort();
@@ -134,7 +139,14 @@ mod tests {
             let mut fresh = || {
                 let exact = rational::ratio(random.i64(-999..999), random.u64(1..300));
                 let (lo, hi) = enclosing.ends(&Enclosure::Exact(exact.clone()));
-                (if random.bool() { Enclosure::Between(lo, hi) } else { Enclosure::Exact(exact.clone()) }, exact)
+                (
+                    if random.bool() {
+                        Enclosure::Between(lo, hi)
+                    } else {
+                        Enclosure::Exact(exact.clone())
+                    },
+                    exact,
+                )
             };
             let [(a, x), (b, y), (c, z)] = [fresh(), fresh(), fresh()];
             let (product, opposite) = (enclosing.multiply(&a, &b), enclosing.negate(&c));

@@ -26,12 +26,16 @@ pub fn falsify(
     thoroughness: Thoroughness,
     deadline: Deadline,
 ) -> Option<Violation> {
-    let (fuel, styles) = if thoroughness == Thoroughness::Quick { (300_000, 3) } else { (40_000_000, 24) };
-    let objectives: Vec<_> = clauses.iter().map(|clause| Objective::breaking(target.0, clause)).collect();
+    let (fuel, styles) =
+        if thoroughness == Thoroughness::Quick { (300_000, 3) } else { (40_000_000, 24) };
+    let objectives: Vec<_> =
+        clauses.iter().map(|clause| Objective::breaking(target.0, clause)).collect();
     let mut climber = Climber { program, focus, fuel, deadline };
     // Rounding hides a breach that is small enough, so some near misses are replayed too.
     let mut doubts = fuel / 4;
-    let horizons = std::iter::successors(Some(1), |horizon| Some(horizon + 1 + horizon / 2 * (1 + horizon / 64).min(2)));
+    let horizons = std::iter::successors(Some(1), |horizon| {
+        Some(horizon + 1 + horizon / 2 * (1 + horizon / 64).min(2))
+    });
     for horizon in horizons.take_while(|horizon| *horizon <= MAX_HORIZON) {
         let styles = if horizon <= 256 { styles } else { styles.min(6) };
         for (style, objective) in itertools::iproduct!(0..styles, &objectives) {
@@ -45,7 +49,9 @@ pub fn falsify(
                 score if score >= -blur && doubts > 0 => (peak.visits, doubts),
                 _ => continue,
             };
-            if let Some(violation) = replay(program, target, peak.script.play(), visits, fuel, deadline) {
+            if let Some(violation) =
+                replay(program, target, peak.script.play(), visits, fuel, deadline)
+            {
                 return Some(violation);
             }
             if peak.score > blur {

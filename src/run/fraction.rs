@@ -30,7 +30,8 @@ impl Fraction {
         if whole.bits() > 256 {
             return whole;
         }
-        let (numerator, denominator) = Rat::from_parts(whole.numerator, whole.denominator).into_parts();
+        let (numerator, denominator) =
+            Rat::from_parts(whole.numerator, whole.denominator).into_parts();
         Self { numerator, denominator }
     }
 }
@@ -51,7 +52,10 @@ impl Arithmetic for Exact {
     fn add(&mut self, left: &Fraction, right: &Fraction) -> Fraction {
         let common = (&left.denominator).gcd(&right.denominator);
         let (to_left, to_right) = (&right.denominator / &common, &left.denominator / &common);
-        Fraction::new(&left.numerator * &to_left + &right.numerator * to_right, &left.denominator * to_left)
+        Fraction::new(
+            &left.numerator * &to_left + &right.numerator * to_right,
+            &left.denominator * to_left,
+        )
     }
 
     fn multiply(&mut self, left: &Fraction, right: &Fraction) -> Fraction {

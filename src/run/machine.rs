@@ -4,7 +4,9 @@ use std::cmp::Ordering;
 
 use crate::algebra::{Rat, Var};
 use crate::deadline::Deadline;
-use crate::front::ast::{Comparison, Condition, Loop, LoopId, Program, Statement, StatementKind, VariableId};
+use crate::front::ast::{
+    Comparison, Condition, Loop, LoopId, Program, Statement, StatementKind, VariableId,
+};
 use crate::front::{Semantics, Span};
 use crate::model::{LocationId, LocationKind, Model, Symbol};
 
@@ -18,7 +20,10 @@ pub struct Place(usize);
 
 impl Place {
     pub fn of(model: &Model, location: LocationId) -> Self {
-        debug_assert!(!matches!(model.locations[location].kind, LocationKind::Start | LocationKind::Join));
+        debug_assert!(!matches!(
+            model.locations[location].kind,
+            LocationKind::Start | LocationKind::Join
+        ));
         Self(model.locations[location].span.start)
     }
 }
@@ -49,7 +54,10 @@ pub trait Arithmetic {
 pub enum Input {
     Initial(VariableId),
     /// The `non_det` that starts at `site`, on its evaluation number `turn`.
-    Share { site: usize, turn: usize },
+    Share {
+        site: usize,
+        turn: usize,
+    },
 }
 
 pub enum Pick {
@@ -90,9 +98,25 @@ enum Flow {
 }
 
 impl<A: Arithmetic, C: Choices> Machine<A, C> {
-    pub fn new(program: &Program, arithmetic: A, choices: C, fuel: usize, deadline: Deadline) -> Self {
+    pub fn new(
+        program: &Program,
+        arithmetic: A,
+        choices: C,
+        fuel: usize,
+        deadline: Deadline,
+    ) -> Self {
         let unset = vec![None; program.names.list().len()];
-        Self { arithmetic, choices, state: unset.clone(), initial: unset, entries: Vec::new(), made: None, guarding: None, fuel, deadline }
+        Self {
+            arithmetic,
+            choices,
+            state: unset.clone(),
+            initial: unset,
+            entries: Vec::new(),
+            made: None,
+            guarding: None,
+            fuel,
+            deadline,
+        }
     }
 
     pub fn run(&mut self, program: &Program, watcher: &mut Watcher<A, C>) {
@@ -117,8 +141,12 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
         match condition {
             Condition::Constant(truth) => Ok(*truth),
             Condition::Not(inner) => Ok(!self.holds(inner)?),
-            Condition::All(parts) => parts.iter().try_fold(true, |all, part| Ok(all && self.holds(part)?)),
-            Condition::Any(parts) => parts.iter().try_fold(false, |any, part| Ok(any || self.holds(part)?)),
+            Condition::All(parts) => {
+                parts.iter().try_fold(true, |all, part| Ok(all && self.holds(part)?))
+            }
+            Condition::Any(parts) => {
+                parts.iter().try_fold(false, |any, part| Ok(any || self.holds(part)?))
+            }
             Condition::Coin(span) => {
                 let heads = self.choices.coin(span.start, self.guarding).ok_or(Stop)?;
                 if let Some(made) = &mut self.made {
@@ -127,15 +155,24 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
                 Ok(heads)
             }
             Condition::Compare { terms, comparisons } => {
-                let values = terms.iter().map(|term| self.evaluate(term)).collect::<Result<Vec<_>, _>>()?;
+                let values =
+                    terms.iter().map(|term| self.evaluate(term)).collect::<Result<Vec<_>, _>>()?;
                 values.windows(2).zip(comparisons).try_fold(true, |all, (pair, comparison)| {
-                    Ok(all && accepts(*comparison, self.arithmetic.compare(&pair[0], &pair[1]).ok_or(Stop)?))
+                    Ok(all
+                        && accepts(
+                            *comparison,
+                            self.arithmetic.compare(&pair[0], &pair[1]).ok_or(Stop)?,
+                        ))
                 })
             }
         }
     }
 
-    fn block(&mut self, statements: &[Statement], watcher: &mut Watcher<A, C>) -> Result<Flow, Stop> {
+    fn block(
+        &mut self,
+        statements: &[Statement],
+        watcher: &mut Watcher<A, C>,
+    ) -> Result<Flow, Stop> {
         for statement in statements {
             if let Flow::Break = self.statement(statement, watcher)? {
                 return Ok(Flow::Break);
@@ -144,7 +181,11 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
         Ok(Flow::Next)
     }
 
-    fn statement(&mut self, statement: &Statement, watcher: &mut Watcher<A, C>) -> Result<Flow, Stop> {
+    fn statement(
+        &mut self,
+        statement: &Statement,
+        watcher: &mut Watcher<A, C>,
+    ) -> Result<Flow, Stop> {
         let place = Place(statement.span.start);
         match &statement.kind {
             StatementKind::Skip => {}
@@ -157,7 +198,10 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
                 watcher(place, self)?;
             }
             StatementKind::Assign(pairs) => {
-                let values = pairs.iter().map(|(_, expr)| self.evaluate(expr)).collect::<Result<Vec<_>, _>>()?;
+                let values = pairs
+                    .iter()
+                    .map(|(_, expr)| self.evaluate(expr))
+                    .collect::<Result<Vec<_>, _>>()?;
                 pairs.iter().zip(values).for_each(|((id, _), value)| self.state[*id] = Some(value));
                 watcher(place, self)?;
             }
@@ -173,7 +217,12 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
         Ok(Flow::Next)
     }
 
-    fn repeat(&mut self, repetition: &Loop, place: Place, watcher: &mut Watcher<A, C>) -> Result<(), Stop> {
+    fn repeat(
+        &mut self,
+        repetition: &Loop,
+        place: Place,
+        watcher: &mut Watcher<A, C>,
+    ) -> Result<(), Stop> {
         self.entries.push((repetition.id, self.state.clone()));
         for iteration in 0.. {
             self.spend(4)?;
@@ -269,7 +318,10 @@ impl<A: Arithmetic, C: Choices> Semantics for Machine<A, C> {
             Pick::Share(..) => return Err(Stop),
             Pick::Value(value) => {
                 let value = arithmetic.number(&value);
-                let sides = arithmetic.compare(&value, &a).zip(arithmetic.compare(&value, &b)).ok_or(Stop)?;
+                let sides = arithmetic
+                    .compare(&value, &a)
+                    .zip(arithmetic.compare(&value, &b))
+                    .ok_or(Stop)?;
                 if sides.0 == sides.1 && sides.0.is_ne() {
                     return Err(Stop);
                 }

@@ -13,9 +13,7 @@ use crate::algebra::{Interval, Poly, Rat, Var, rational};
 use crate::deadline::Deadline;
 use crate::front::ast::{LoopId, Program};
 
-/// For all bounds together, in operations, so that the outcome does not depend on the machine.
-const TOTAL_FUEL: usize = 120_000_000;
-/// For one bound, after its first climb.
+/// For one bound, after its first climb. Counts of operations do not depend on the machine.
 const EXTRA_FUEL: usize = 200_000;
 const MAX_PLACES: usize = 1 << 15;
 
@@ -33,13 +31,28 @@ pub struct Wanted {
 
 /// For each wanted variable, two values that some run surely gets below and above.
 ///
-/// A search stops when it is within `precision` of the proved range's width.
-pub fn reach(program: &Program, wanted: &[Wanted], precision: f64, deadline: Deadline) -> Vec<Interval> {
-    let sides = wanted.iter().filter(|one| one.aimed).flat_map(|one| [(one, false), (one, true)]).collect_vec();
-    let fuel = TOTAL_FUEL / sides.len().max(1);
+/// A search stops when it is within `precision` of the proved range's width, or out of its share of `fuel`.
+pub fn reach(
+    program: &Program,
+    wanted: &[Wanted],
+    precision: f64,
+    fuel: usize,
+    deadline: Deadline,
+) -> Vec<Interval> {
+    let sides = wanted
+        .iter()
+        .filter(|one| one.aimed)
+        .flat_map(|one| [(one, false), (one, true)])
+        .collect_vec();
+    let fuel = fuel / sides.len().max(1);
     let search = |(one, upper): &(&Wanted, bool)| {
-        let peak = best_run(Climber { program, focus: Some(one.focus), fuel, deadline }, one, *upper, precision)?;
-        Some(observe(program, wanted, one.place, &peak, fuel / 8, deadline))
+        let peak = best_run(
+            Climber { program, focus: Some(one.focus), fuel, deadline },
+            one,
+            *upper,
+            precision,
+        )?;
+        Some(observe(program, wanted, one.place, &peak, fuel / 2, deadline))
     };
     let runs: Vec<_> = sides.par_iter().filter_map(search).collect();
     let merged = |at: usize| Interval {
@@ -50,34 +63,66 @@ pub fn reach(program: &Program, wanted: &[Wanted], precision: f64, deadline: Dea
 }
 
 fn best_run(mut climber: Climber, wanted: &Wanted, upper: bool, precision: f64) -> Option<Peak> {
-    let (lo, hi) = (wanted.proved.lo.as_ref().map(rational::to_f64), wanted.proved.hi.as_ref().map(rational::to_f64));
-    let (bound, poly) = if upper { (hi?, Poly::var(wanted.var)) } else { (-lo?, -&Poly::var(wanted.var)) };
+    let (lo, hi) = (
+        wanted.proved.lo.as_ref().map(rational::to_f64),
+        wanted.proved.hi.as_ref().map(rational::to_f64),
+    );
+    let (bound, poly) =
+        if upper { (hi?, Poly::var(wanted.var)) } else { (-lo?, -&Poly::var(wanted.var)) };
     let enough = bound - 0.4 * precision * hi.zip(lo).map_or(bound.abs(), |(hi, lo)| hi - lo);
     let objective = Objective::raising(wanted.place, &poly);
     let mut best = climber.climb(&objective, 0, wanted.horizon, enough);
     climber.fuel = climber.fuel.min(EXTRA_FUEL);
-    let horizons = [wanted.horizon, wanted.horizon / 8 + 2, 4 * wanted.horizon + 1, 32 * wanted.horizon];
+    let horizons =
+        [wanted.horizon, wanted.horizon / 8 + 2, 4 * wanted.horizon + 1, 32 * wanted.horizon];
     let short = itertools::iproduct!(1..4, &horizons[..2]);
-    let attempts = short.chain(itertools::iproduct!(0..1, &horizons[2..])).chain(itertools::iproduct!(4..12, &horizons[..2]));
+    let attempts = short
+        .chain(itertools::iproduct!(0..1, &horizons[2..]))
+        .chain(itertools::iproduct!(4..12, &horizons[..2]));
     for (style, horizon) in attempts {
         if climber.is_spent() || best.as_ref().is_some_and(|best| best.score >= enough) {
             break;
         }
         let peak = climber.climb(&objective, style, *horizon, enough);
-        best = best.into_iter().chain(peak).max_by(|left, right| left.score.total_cmp(&right.score));
+        best =
+            best.into_iter().chain(peak).max_by(|left, right| left.score.total_cmp(&right.score));
     }
     best
 }
 
 /// Plays a run up to its peak, with enough places to keep its values certain.
-fn observe(program: &Program, wanted: &[Wanted], place: Place, peak: &Peak, fuel: usize, deadline: Deadline) -> Vec<Interval> {
-    let by_place: BTreeMap<_, _> = (0..wanted.len()).into_group_map_by(|at| wanted[*at].place).into_iter().collect();
+fn observe(
+    program: &Program,
+    wanted: &[Wanted],
+    place: Place,
+    peak: &Peak,
+    fuel: usize,
+    deadline: Deadline,
+) -> Vec<Interval> {
+    let by_place: BTreeMap<_, _> =
+        (0..wanted.len()).into_group_map_by(|at| wanted[*at].place).into_iter().collect();
     // A tiny range needs places before its first digit.
-    let smallest = wanted.iter().filter_map(|one| one.proved.centre_and_radius()).map(|(_, radius)| rational::magnitude(&radius)).min();
+    let smallest = wanted
+        .iter()
+        .filter_map(|one| one.proved.centre_and_radius())
+        .map(|(_, radius)| rational::magnitude(&radius))
+        .min();
     let base = 4 * smallest.unwrap_or(0).min(0).unsigned_abs();
-    let mut places = base + 120;
+    // The peak takes a few more steps to pass down a delay line.
+    let (last, mut script) = (
+        peak.visit
+            + wanted
+                .iter()
+                .filter(|one| !one.aimed && one.place == wanted[0].place)
+                .count()
+                .min(256),
+        peak.script.clone(),
+    );
+    script.horizon = script.horizon.max(last);
+    let mut places = base + 250;
     loop {
-        let mut machine = Machine::new(program, Enclosing { places }, peak.script.play(), fuel, deadline);
+        let mut machine =
+            Machine::new(program, Enclosing { places }, script.play(), fuel, deadline);
         let mut seen = vec![Extremes::default(); wanted.len()];
         let (mut visits, mut vague) = (0, false);
         machine.run(program, &mut |here, machine| {
@@ -87,13 +132,18 @@ fn observe(program: &Program, wanted: &[Wanted], place: Place, peak: &Peak, fuel
                 seen[*at].include(value);
             }
             visits += usize::from(here == place);
-            if vague || visits > peak.visit { Err(Stop) } else { Ok(()) }
+            if vague || visits > last { Err(Stop) } else { Ok(()) }
         });
         if !vague || places >= MAX_PLACES {
-            return seen.into_iter().map(|extremes| extremes.interval(&machine.arithmetic)).collect();
+            return seen
+                .into_iter()
+                .map(|extremes| extremes.interval(&machine.arithmetic))
+                .collect();
         }
         // Enclosures widen by about the same factor at each step.
-        places = (base + 80 + (places - base) * (peak.visit + 1) / visits.max(1)).max(2 * places).min(MAX_PLACES);
+        places = (base + 80 + (places - base) * (last + 1) / visits.max(1))
+            .max(2 * places)
+            .min(MAX_PLACES);
     }
 }
 
@@ -113,13 +163,16 @@ impl Extremes {
             })
         }
         match value {
-            Enclosure::Exact(exact) => self.exact = widened(self.exact.take(), (exact.clone(), exact)),
+            Enclosure::Exact(exact) => {
+                self.exact = widened(self.exact.take(), (exact.clone(), exact))
+            }
             Enclosure::Between(lo, hi) => self.enclosed = widened(self.enclosed.take(), (hi, lo)),
         }
     }
 
     fn interval(self, arithmetic: &Enclosing) -> Interval {
-        let enclosed = self.enclosed.map(|(least, most)| (arithmetic.value(least), arithmetic.value(most)));
+        let enclosed =
+            self.enclosed.map(|(least, most)| (arithmetic.value(least), arithmetic.value(most)));
         let (least, most): (Vec<_>, Vec<_>) = self.exact.into_iter().chain(enclosed).unzip();
         Interval { lo: least.into_iter().min(), hi: most.into_iter().max() }
     }

@@ -58,17 +58,35 @@ pub fn replay(
         }
         broken = !machine.holds(claim)?;
         let visit = kept.back().map_or(0, |(last, _)| last + 1);
-        kept.push_back((visit, (0..program.names.list().len()).map(|id| machine.known(id).cloned()).collect()));
+        kept.push_back((
+            visit,
+            (0..program.names.list().len()).map(|id| machine.known(id).cloned()).collect(),
+        ));
         if kept.len() > 2 * KEPT_VISITS {
             kept.remove(KEPT_VISITS);
         }
         if broken || visit + 1 >= visits { Err(Stop) } else { Ok(()) }
     });
     broken.then(|| {
-        let initial = machine.initial.iter().enumerate().filter_map(|(id, value)| Some((id, value.as_ref()?.exact())));
-        let run = Recorded { initial: initial.collect(), choices: machine.made.iter().flatten().map(Fraction::exact).collect() };
-        let exact = |state: Vec<Option<Fraction>>| state.iter().map(|value| value.as_ref().map(Fraction::exact)).collect();
-        Violation { run, snapshots: kept.into_iter().map(|(visit, state)| Snapshot { visit, state: exact(state) }).collect() }
+        let initial = machine
+            .initial
+            .iter()
+            .enumerate()
+            .filter_map(|(id, value)| Some((id, value.as_ref()?.exact())));
+        let run = Recorded {
+            initial: initial.collect(),
+            choices: machine.made.iter().flatten().map(Fraction::exact).collect(),
+        };
+        let exact = |state: Vec<Option<Fraction>>| {
+            state.iter().map(|value| value.as_ref().map(Fraction::exact)).collect()
+        };
+        Violation {
+            run,
+            snapshots: kept
+                .into_iter()
+                .map(|(visit, state)| Snapshot { visit, state: exact(state) })
+                .collect(),
+        }
     })
 }
 
@@ -83,9 +101,13 @@ mod tests {
     fn breaks(program: &str, claim: &str, choices: &[i32]) -> bool {
         let model = Model::of(program);
         let claim = parse_formula(claim, model.names(), Some(0)).unwrap().condition;
-        let run = Recorded { choices: choices.iter().map(|choice| Rat::from(*choice)).collect(), ..Recorded::default() };
+        let run = Recorded {
+            choices: choices.iter().map(|choice| Rat::from(*choice)).collect(),
+            ..Recorded::default()
+        };
         let target = (Place::of(&model, model.loops[0].head), &claim);
-        replay(&model.program, target, run.play(), 99, 9999, Deadline::after(Duration::MAX)).is_some()
+        replay(&model.program, target, run.play(), 99, 9999, Deadline::after(Duration::MAX))
+            .is_some()
     }
 
     #[test]

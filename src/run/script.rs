@@ -34,13 +34,19 @@ impl Script {
 
     pub fn value(&self, input: Input) -> f64 {
         match input {
-            Input::Initial(id) => self.initial.get(&id).copied().unwrap_or_else(|| match self.style {
-                0 => 1.0,
-                1 => 0.0,
-                _ => f64::from(self.random((id, 0)).i8(-3..=12)),
-            }),
+            Input::Initial(id) => {
+                self.initial.get(&id).copied().unwrap_or_else(|| match self.style {
+                    0 => 1.0,
+                    1 => 0.0,
+                    _ => f64::from(self.random((id, 0)).i8(-3..=12)),
+                })
+            }
             Input::Share { site, turn } => {
-                let written = self.shares.get(&site).and_then(|shares| shares.get(turn)).filter(|share| !share.is_nan());
+                let written = self
+                    .shares
+                    .get(&site)
+                    .and_then(|shares| shares.get(turn))
+                    .filter(|share| !share.is_nan());
                 written.copied().unwrap_or_else(|| match self.style {
                     0 => 1.0,
                     1 => 0.0,
@@ -93,7 +99,9 @@ impl Choices for Playing<'_> {
     fn coin(&mut self, site: usize, guarding: Option<(LoopId, usize)>) -> Option<bool> {
         let (script, turn) = (self.script, self.turn(site));
         Some(match (guarding, script.style) {
-            (Some((id, done)), style) if script.focus == Some(id) || style % 2 == 0 => done < script.horizon,
+            (Some((id, done)), style) if script.focus == Some(id) || style % 2 == 0 => {
+                done < script.horizon
+            }
             (Some((id, done)), _) => done < script.random((id, 1)).usize(0..4),
             (None, 0) => true,
             (None, 1) => false,

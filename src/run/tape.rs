@@ -31,7 +31,9 @@ impl Tape {
             let slope = slopes[node];
             // Subnormal numbers are slow, and too small to matter.
             if slope.abs() > 1e-200 {
-                operands.iter().for_each(|(operand, factor)| slopes[*operand as usize] += slope * factor);
+                operands
+                    .iter()
+                    .for_each(|(operand, factor)| slopes[*operand as usize] += slope * factor);
             }
         }
         self.inputs.iter().map(move |(node, input)| (*input, slopes[*node as usize]))

@@ -1,13 +1,15 @@
 //! Writes the steps of proofs as queries. The same text goes to Z3 and into the `.smt2` file.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::symbols::{Named, Setting, Symbols, Time};
 use super::text::{apply, comment, compared, fill, number};
 use crate::algebra::Rat;
-use crate::kernel::{Argument, Factor, Ledger, Premise, Rule, Step, Term, Witness};
+use crate::kernel::{Argument, Factor, Ledger, Premise, Proved, Rule, Step, Term, Witness};
 use crate::model::{Atom, Edge, Model, Relation};
 
 const HEADER: &str = include_str!("../../smt-templates/header.smt2");
@@ -16,6 +18,11 @@ const DIRECT: &str = include_str!("../../smt-templates/direct.smt2");
 const IDENTITY: &str = include_str!("../../smt-templates/identity.smt2");
 const SIGN: &str = include_str!("../../smt-templates/sign.smt2");
 const CASES: &str = include_str!("../../smt-templates/cases.smt2");
+
+/// Linear witnesses with no more terms than this are left out, and their goals asked directly.
+const MAX_DIRECT_TERMS: usize = 64;
+/// Of one query. Solvers slow down with the number of names.
+const MAX_STEPS: usize = 64;
 
 /// Tells Z3 which method suits a query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -40,17 +47,13 @@ pub fn script(ledger: &Ledger) -> String {
     let model = ledger.model();
     let numbered = |(index, line)| comment(&format!("{:>4} | {line}", index + 1));
     let program = model.source.text().lines().enumerate().map(numbered).join("\n");
-    let mut script = fill(HEADER, &[("program", &program)]);
-    for proved in ledger.lemmas() {
+    let lemma = |proved: &Arc<Proved>| {
         let setting = Setting { ledger, lemma: proved.lemma(), first: proved.first() };
-        script += &heading(setting);
-        script.extend(
-            queries(setting, &proved.steps().iter().collect_vec())
-                .into_iter()
-                .map(|query| query.text),
-        );
-    }
-    script
+        let queries = queries(setting, &proved.steps().iter().collect_vec());
+        [heading(setting)].into_iter().chain(queries.into_iter().map(|query| query.text))
+    };
+    let parts: Vec<_> = ledger.lemmas().par_iter().flat_map_iter(lemma).collect();
+    fill(HEADER, &[("program", &program)]) + &parts.concat()
 }
 
 fn heading(setting: Setting) -> String {
@@ -91,26 +94,29 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn queries(&self, steps: &[&Step]) -> Vec<Query> {
-        let (mut queries, mut linear, mut witnessed) = (Vec::new(), Vec::new(), Vec::new());
+        let split =
+            steps.iter().copied().filter(|step| !step.branch.cases.is_empty()).collect_vec();
+        let mut queries = Vec::from_iter((!split.is_empty()).then(|| self.cases(&split)));
+        let mut witnessed = Vec::new();
         for &step in steps {
             match &step.argument {
                 Argument::Solver(_) => queries.push(self.direct(&[step])),
-                Argument::Witness(witness) | Argument::Ranged(witness)
-                    if self.is_linear(step, witness) =>
-                {
-                    linear.push(step)
-                }
                 Argument::Witness(witness) | Argument::Ranged(witness) => {
                     witnessed.push((step, witness))
                 }
             }
         }
-        let split =
-            steps.iter().copied().filter(|step| !step.branch.cases.is_empty()).collect_vec();
-        queries.splice(0..0, (!split.is_empty()).then(|| self.cases(&split)));
-        queries.extend((!linear.is_empty()).then(|| self.direct(&linear)));
-        if !witnessed.is_empty() {
-            queries.extend([self.identities(&witnessed), self.signs(&witnessed)]);
+        let short = witnessed.iter().map(|(_, witness)| 1 + witness.terms.len()).sum::<usize>()
+            <= MAX_DIRECT_TERMS;
+        if short && witnessed.iter().all(|(step, witness)| self.is_linear(step, witness)) {
+            let steps = witnessed.iter().map(|(step, _)| *step).collect_vec();
+            queries.extend((!steps.is_empty()).then(|| self.direct(&steps)));
+        } else {
+            queries.par_extend(
+                witnessed
+                    .par_chunks(MAX_STEPS)
+                    .flat_map_iter(|steps| [self.identities(steps), self.signs(steps)]),
+            );
         }
         queries
     }
@@ -160,9 +166,10 @@ impl Writer<'_> {
             let goal = witness
                 .goal
                 .map_or("0".to_owned(), |at| symbols.goal(self.setting, step)[at].term.clone());
-            lines.push(format!("(= {goal} (+ 0 0"));
+            let mut terms = Vec::new();
             for term in &witness.terms {
-                let mut factors = vec![number(&term.weight)];
+                let mut factors =
+                    Vec::from_iter((!term.weight.is_one()).then(|| number(&term.weight)));
                 factors.extend(
                     term.premises
                         .iter()
@@ -176,9 +183,9 @@ impl Writer<'_> {
                         symbols.polynomial(root, Time::Before)
                     )),
                 });
-                lines.push(format!("  {}", apply("*", factors, "1")));
+                terms.push(apply("*", factors, "1"));
             }
-            lines.push("))".to_owned());
+            lines.push(format!("(= {goal} {})", apply("+", terms, "0")));
         }
         self.query(IDENTITY, Shape::Identity, steps[0].0, &symbols, &lines)
     }

@@ -65,8 +65,10 @@ impl Solver {
         const BRIEF_BACKSTOP: Duration = Duration::from_secs(2);
         let left = self.deadline.remaining();
         let (steps, patience) = match (query.shape, self.effort) {
-            (Shape::NonLinear, Effort::Brief) | (Shape::NonLinearSearch, _) => (BRIEF_STEPS, BRIEF_BACKSTOP.min(left)),
-(Shape::LinearSearch, _) => (10 * BRIEF_STEPS, BRIEF_BACKSTOP.min(left)),
+            (Shape::NonLinear, Effort::Brief) | (Shape::NonLinearSearch, _) => {
+                (BRIEF_STEPS, BRIEF_BACKSTOP.min(left))
+            }
+            (Shape::LinearSearch, _) => (10 * BRIEF_STEPS, BRIEF_BACKSTOP.min(left)),
             (Shape::NonLinear, Effort::Patient) => (0, left / 2),
             _ => (0, left),
         };

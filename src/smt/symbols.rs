@@ -1,6 +1,6 @@
 //! The declarations and definitions of one query.
 
-use std::collections::HashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::text::{comment, compared, polynomial};
 use crate::algebra::{Poly, Var};
@@ -25,7 +25,7 @@ impl<'a> Setting<'a> {
 }
 
 /// Which end of the edge a polynomial is read at.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Time {
     Before = 0,
     After = 1,
@@ -66,7 +66,10 @@ pub struct Symbols<'a> {
     edge: &'a Edge,
     /// Leaves the named polynomials undefined.
     opaque: bool,
-    known: HashSet<String>,
+    known: FxHashSet<String>,
+    /// Spares spelling out again the names that most steps use.
+    variables: FxHashMap<(Var, Time), String>,
+    atoms: FxHashMap<Premise, Named>,
     splits: Vec<Poly>,
     pub lines: Vec<String>,
     /// Whether every definition so far is linear.
@@ -75,8 +78,8 @@ pub struct Symbols<'a> {
 
 impl<'a> Symbols<'a> {
     pub fn defined(model: &'a Model, edge: &'a Edge) -> Self {
-        let (known, splits, lines) = Default::default();
-        Self { model, edge, opaque: false, known, splits, lines, linear: true }
+        let (known, variables, atoms, splits, lines) = Default::default();
+        Self { model, edge, opaque: false, known, variables, atoms, splits, lines, linear: true }
     }
 
     pub fn opaque(model: &'a Model, edge: &'a Edge) -> Self {
@@ -85,7 +88,13 @@ impl<'a> Symbols<'a> {
 
     pub fn polynomial(&mut self, poly: &Poly, time: Time) -> String {
         self.linear &= poly.degree() <= 1;
-        polynomial(poly, &mut |var| self.variable(var, time))
+        polynomial(poly, &mut |var| {
+            self.variables.get(&(var, time)).cloned().unwrap_or_else(|| {
+                let name = self.variable(var, time);
+                self.variables.insert((var, time), name.clone());
+                name
+            })
+        })
     }
 
     pub fn goal(&mut self, setting: Setting, step: &Step) -> Vec<Named> {
@@ -128,8 +137,15 @@ impl<'a> Symbols<'a> {
 
     /// A premise that the kernel has found to be one atom, or none.
     pub fn atom(&mut self, setting: Setting, step: &Step, premise: Premise) -> Named {
-        let falsehood = Named { term: "0".to_owned(), relation: Relation::Positive };
-        self.premise(setting, step, premise).pop().unwrap_or(falsehood)
+        let shared = matches!(premise, Premise::Guard(_) | Premise::Fact(..))
+            && step.branch.case(premise).is_none();
+        if let Some(known) = self.atoms.get(&premise).filter(|_| shared) {
+            return known.clone();
+        }
+        let falsehood = || Named { term: "0".to_owned(), relation: Relation::Positive };
+        let atom = self.premise(setting, step, premise).pop().unwrap_or_else(falsehood);
+        self.atoms.extend(shared.then(|| (premise, atom.clone())));
+        atom
     }
 
     fn clause(

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::algebra::{Poly, Rat, Var, rational};
+use crate::algebra::{Monomial, Poly, Rat, Var, rational};
 use crate::model::Relation;
 
 pub fn number(value: &Rat) -> String {
@@ -15,18 +15,20 @@ pub fn number(value: &Rat) -> String {
 
 /// In Horner form, which spares the solver most of the expansion when variables stand for sums.
 pub fn polynomial(poly: &Poly, name: &mut dyn FnMut(Var) -> String) -> String {
-    let (constant, groups) = poly.horner();
-    let mut parts = Vec::new();
-    for (var, quotient) in groups {
-        let var = name(var);
-        parts.push(if quotient == Poly::one() {
-            var
-        } else {
-            format!("(* {} {var})", polynomial(&quotient, name))
-        });
+    let scaled = |coefficient: String, var: String| {
+        if coefficient == "1" { var } else { format!("(* {coefficient} {var})") }
+    };
+    if poly.degree() <= 1 {
+        let term = |(monomial, coefficient): (&Monomial, Rat)| match monomial.factors() {
+            [var] => scaled(number(&coefficient), name(*var)),
+            _ => number(&coefficient),
+        };
+        return apply("+", poly.terms().map(term), "0");
     }
-    parts.extend((!constant.is_zero()).then(|| number(&constant)));
-    apply("+", parts, "0")
+    let (constant, groups) = poly.horner();
+    let parts =
+        groups.into_iter().map(|(var, quotient)| scaled(polynomial(&quotient, name), name(var)));
+    apply("+", parts.chain((!constant.is_zero()).then(|| number(&constant))), "0")
 }
 
 /// An operator that needs two operands, applied to any number of them.

@@ -31,19 +31,47 @@ pub enum Found {
 
 impl Solver {
     /// Looks for a run from the program's start, of at most `depth` edges, that breaks the clauses at `target`.
-    pub fn find_run(&mut self, model: &Model, target: LocationId, clauses: &[Clause], depth: usize) -> Found {
-        let useful = |(at, location): &(usize, &Location)| *at == target || matches!(location.kind, LocationKind::Head | LocationKind::Join);
-        let edges = model.locations.iter().enumerate().filter(useful).flat_map(|(_, location)| &location.incoming).collect_vec();
+    pub fn find_run(
+        &mut self,
+        model: &Model,
+        target: LocationId,
+        clauses: &[Clause],
+        depth: usize,
+    ) -> Found {
+        let useful = |(at, location): &(usize, &Location)| {
+            *at == target || matches!(location.kind, LocationKind::Head | LocationKind::Join)
+        };
+        let edges = model
+            .locations
+            .iter()
+            .enumerate()
+            .filter(useful)
+            .flat_map(|(_, location)| &location.incoming)
+            .collect_vec();
         let mut unrolling = Unrolling::new(model, clauses);
         let (mut lines, mut sources) = (Vec::new(), BTreeSet::from([0]));
         for step in 0..depth {
             let possible = edges.iter().filter(|edge| sources.contains(&edge.from)).collect_vec();
-            let (here, next) = (unrolling.declare(format!("at.{step}")), unrolling.declare(format!("at.{}", step + 1)));
-            let taken = |edge: &&&Edge| format!("(and (= {here} {}) (= {next} {}) {})", edge.from, edge.to, unrolling.edge(edge, step));
+            let (here, next) = (
+                unrolling.declare(format!("at.{step}")),
+                unrolling.declare(format!("at.{}", step + 1)),
+            );
+            let taken = |edge: &&&Edge| {
+                format!(
+                    "(and (= {here} {}) (= {next} {}) {})",
+                    edge.from,
+                    edge.to,
+                    unrolling.edge(edge, step)
+                )
+            };
             let options = apply("or", possible.iter().map(taken).collect_vec(), "false");
-            let (broken, done) = (unrolling.broken(clauses, step + 1), format!("(<= length {step})"));
+            let (broken, done) =
+                (unrolling.broken(clauses, step + 1), format!("(<= length {step})"));
             lines.push(format!("(or {done} {options})"));
-            lines.push(format!("(or (not (= length {})) (and (= {next} {target}) {broken}))", step + 1));
+            lines.push(format!(
+                "(or (not (= length {})) (and (= {next} {target}) {broken}))",
+                step + 1
+            ));
             sources = possible.iter().map(|edge| edge.to).collect();
         }
         let length = unrolling.declare("length".to_owned());
@@ -54,16 +82,33 @@ impl Solver {
     /// Looks for a state that satisfies the clauses, and that the edge takes to one that does not.
     pub fn find_step(&mut self, model: &Model, edge: &Edge, clauses: &[Clause]) -> Found {
         let mut unrolling = Unrolling::new(model, clauses);
-        let mut lines = vec![format!("(not {})", unrolling.broken(clauses, 0)), unrolling.edge(edge, 0), unrolling.broken(clauses, 1)];
+        let mut lines = vec![
+            format!("(not {})", unrolling.broken(clauses, 0)),
+            unrolling.edge(edge, 0),
+            unrolling.broken(clauses, 1),
+        ];
         let fixed = edge.constants.iter().map(|(var, value)| Atom::zero(value - &Poly::var(*var)));
         lines.extend(fixed.map(|atom| unrolling.atom(&atom, 0)).collect_vec());
         self.search(unrolling, &lines, 1)
     }
 
     fn search(&mut self, unrolling: Unrolling, lines: &[String], depth: usize) -> Found {
-        let symbols = unrolling.declared.iter().map(|name| format!("(declare-const {name} Real)")).join("\n");
-        let (shape, logic) = if unrolling.linear { (Shape::LinearSearch, "QF_LRA") } else { (Shape::NonLinearSearch, "QF_NRA") };
-        let text = fill(SEARCH, &[("depth", &depth.to_string()), ("logic", logic), ("symbols", &symbols), ("steps", &lines.join("\n"))]);
+        let symbols =
+            unrolling.declared.iter().map(|name| format!("(declare-const {name} Real)")).join("\n");
+        let (shape, logic) = if unrolling.linear {
+            (Shape::LinearSearch, "QF_LRA")
+        } else {
+            (Shape::NonLinearSearch, "QF_NRA")
+        };
+        let text = fill(
+            SEARCH,
+            &[
+                ("depth", &depth.to_string()),
+                ("logic", logic),
+                ("symbols", &symbols),
+                ("steps", &lines.join("\n")),
+            ],
+        );
         match self.ask(Query { shape, text }) {
             Ok(Answer::Unsat) => Found::Nothing,
             Ok(Answer::Sat(values)) => Found::Run(suggestion(&values, depth)),
@@ -76,10 +121,19 @@ fn suggestion(values: &BTreeMap<String, String>, depth: usize) -> Suggestion {
     let number = |text: &String| rational::parse(text, 10_000);
     let value = |name: String| values.get(&name).and_then(number);
     let count = |name: String| value(name).and_then(|count| usize::try_from(count.floor()).ok());
-    let start = values.iter().filter_map(|(name, text)| Some((Var(name.strip_prefix("v0.")?.parse().ok()?), number(text)?)));
+    let start = values.iter().filter_map(|(name, text)| {
+        Some((Var(name.strip_prefix("v0.")?.parse().ok()?), number(text)?))
+    });
     let steps = 0..count("length".to_owned()).unwrap_or(depth).min(depth);
-    let places = steps.flat_map(|step| (0..count(format!("count.{step}")).unwrap_or(0).min(values.len())).map(move |at| (step, at)));
-    Suggestion { start: start.collect(), choices: places.map(|(step, at)| value(format!("choice.{step}.{at}")).unwrap_or_default()).collect() }
+    let places = steps.flat_map(|step| {
+        (0..count(format!("count.{step}")).unwrap_or(0).min(values.len())).map(move |at| (step, at))
+    });
+    Suggestion {
+        start: start.collect(),
+        choices: places
+            .map(|(step, at)| value(format!("choice.{step}.{at}")).unwrap_or_default())
+            .collect(),
+    }
 }
 
 struct Unrolling {
@@ -92,7 +146,11 @@ struct Unrolling {
 impl Unrolling {
     fn new(model: &Model, clauses: &[Clause]) -> Self {
         let mentioned = clauses.iter().flatten().flat_map(|atom| atom.poly.vars());
-        Self { state: model.variables().chain(mentioned).collect(), declared: BTreeSet::new(), linear: true }
+        Self {
+            state: model.variables().chain(mentioned).collect(),
+            declared: BTreeSet::new(),
+            linear: true,
+        }
     }
 
     fn declare(&mut self, name: String) -> String {
@@ -114,17 +172,25 @@ impl Unrolling {
     }
 
     fn broken(&mut self, clauses: &[Clause], step: usize) -> String {
-        format!("(not {})", apply("and", clauses.iter().map(|clause| self.clause(clause, step)), "true"))
+        format!(
+            "(not {})",
+            apply("and", clauses.iter().map(|clause| self.clause(clause, step)), "true")
+        )
     }
 
     fn edge(&mut self, edge: &Edge, step: usize) -> String {
-        let mut parts = edge.guards.iter().map(|guard| self.clause(&guard.clause, step)).collect_vec();
+        let mut parts =
+            edge.guards.iter().map(|guard| self.clause(&guard.clause, step)).collect_vec();
         for var in self.state.clone() {
             let value = self.term(edge.new_value(var).unwrap_or(&Poly::var(var)), step);
             parts.push(format!("(= {} {value})", self.term(&Poly::var(var), step + 1)));
         }
         for (at, choice) in edge.choices.iter().enumerate() {
-            parts.push(format!("(= {} {})", self.declare(format!("choice.{step}.{at}")), self.term(choice, step)));
+            parts.push(format!(
+                "(= {} {})",
+                self.declare(format!("choice.{step}.{at}")),
+                self.term(choice, step)
+            ));
         }
         parts.push(format!("(= {} {})", self.declare(format!("count.{step}")), edge.choices.len()));
         apply("and", parts, "true")

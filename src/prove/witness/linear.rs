@@ -55,7 +55,8 @@ fn columns(hypotheses: &[Hypothesis], goal: &Poly) -> Vec<Column> {
     let degree = goal.degree();
     if degree == 0 {
         // A contradiction can lie in the sign of a square alone.
-        let squares: Vec<_> = columns.iter().flat_map(|column| even_monomials(&column.poly)).collect();
+        let squares: Vec<_> =
+            columns.iter().flat_map(|column| even_monomials(&column.poly)).collect();
         columns.extend(squares);
     }
     if degree < 2 {
@@ -87,8 +88,11 @@ fn columns(hypotheses: &[Hypothesis], goal: &Poly) -> Vec<Column> {
 }
 
 fn even_monomials(poly: &Poly) -> impl Iterator<Item = Column> {
-    let even = poly.monomials().filter(|m| m.degree() > 0 && m.powers().all(|(_, power)| power % 2 == 0));
-    even.map(|m| Column::square(&Poly::monomial(Monomial::of(m.factors().iter().copied().step_by(2)))))
+    let even =
+        poly.monomials().filter(|m| m.degree() > 0 && m.powers().all(|(_, power)| power % 2 == 0));
+    even.map(|m| {
+        Column::square(&Poly::monomial(Monomial::of(m.factors().iter().copied().step_by(2))))
+    })
 }
 
 /// The products of single variables' bounds that match a monomial of the goal, or a divisor of one.

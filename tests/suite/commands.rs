@@ -1,8 +1,6 @@
 //! The command line: output, files and exit codes.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use predicates::prelude::*;
 use predicates::str::contains;
 use serde_json::json;
@@ -31,6 +29,8 @@ fn json_has_exact_numbers_and_null_for_no_bound() {
         (&found["ranges"]["x"]["hi"], &found["ranges"]["n"]["hi"]),
         (&json!("1.33334"), &json!(null))
     );
+    let input = json!({"variable": "n", "line": 2, "lo": "-1", "hi": "1", "reached_lo": "-1", "reached_hi": "1", "integer_bits": 2});
+    assert_eq!(found["assignments"][0], input);
 }
 
 #[test]
@@ -82,4 +82,35 @@ fn nothing_is_overwritten_by_accident() {
         .stderr(contains("would overwrite the input"));
     assert_eq!(folder.read("input.smt2"), SPIRAL);
     folder.run("synth loop.pil --certify --out loop.pil").code(2).stderr(contains("cannot write"));
+}
+
+#[test]
+fn the_number_of_threads_changes_no_byte() {
+    let outputs = |threads: usize| {
+        let folder = Folder::with(include_str!("../../examples/cruise_control.pil"));
+        folder.write("second.pil", SPIRAL);
+        let printed = folder
+            .run(&format!("synth loop.pil second.pil --certify --format json --threads {threads}"))
+            .success();
+        (
+            printed.get_output().stdout.clone(),
+            folder.read("certificates/loop.cert.json"),
+            folder.read("certificates/loop.smt2"),
+        )
+    };
+    assert!(outputs(1) == outputs(4));
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let folder = Folder::with(SPIRAL);
+    let output = std::process::Command::new(BINARY)
+        .arg("synth")
+        .arg(folder.path("loop.pil"))
+        .stdout(writer)
+        .output()
+        .unwrap();
+    assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
 }

@@ -1,12 +1,11 @@
 //! Runs the binary and the library on programs given as text.
-#![allow(dead_code, reason = "each test file uses its own part")]
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
 use assert_cmd::assert::Assert;
-use pilat_check::{Number, Options, Report, Source, VerifyOptions};
+use pilat_check::{ClaimReport, Claims, Number, Options, Report, Source, VerifyOptions};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -28,6 +27,17 @@ pub fn synth_with(program: &str, adjust: impl FnOnce(&mut Options)) -> Report {
     let mut options = options();
     adjust(&mut options);
     pilat_check::synth(&Source::new("loop.pil", program), &options).unwrap()
+}
+
+/// The judgement of one claim about the first loop.
+pub fn judge(program: &str, claim: &str) -> ClaimReport {
+    let report = pilat_check::check(
+        &Source::new("loop.pil", program),
+        &Claims::new().with(claim, 1),
+        &options(),
+    )
+    .unwrap();
+    report.loops[0].claims.last().unwrap().clone()
 }
 
 pub fn without_solver() -> VerifyOptions {

@@ -1,8 +1,6 @@
 //! The language as people write it, and the refusal of what is wrong.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use predicates::prelude::*;
 use predicates::str::contains;
 
@@ -96,9 +94,9 @@ fn each_mistake_gets_its_place_and_a_hint() {
         ("é = 1 { }".to_owned(), 7, "unexpected character '{'"),
         ("/* open".to_owned(), 1, "never closed"),
         (format!("x = {}x", "-".repeat(100_000)), 132, "nested more than 128"),
-        (format!("x = ({sum})^9"), 6, "more than 50000 monomials"),
-        ("x = (x^64)^64".to_owned(), 6, "degree is above 256"),
-        ("x = ((1e999^64)^64)^64".to_owned(), 7, "too large"),
+        (format!("x = ({sum})^9"), 5, "more than 50000 monomials"),
+        ("x = (x^64)^64".to_owned(), 5, "degree is above 256"),
+        ("x = ((1e999^64)^64)^64".to_owned(), 5, "too large"),
     ];
     for (statement, column, wanted) in cases {
         let place = format!("loop.pil:2:{column}: ");

@@ -1,8 +1,6 @@
 //! What `synth` finds, for each kind of loop.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use pilat_check::{Kind, Origin, ProverKind, Report};
 
 /// The spiral scales the radius by `sqrt(0.85)`, and the push adds at most `0.2 * sqrt(2)`.
@@ -123,7 +121,7 @@ fn divergent_invariants_keep_the_state_away() {
 #[test]
 fn exact_invariants_use_the_start_or_old() {
     assert_eq!(
-        formulas(&synth(include_str!("../examples/sum_of_squares.pil"))),
+        formulas(&synth(include_str!("../../examples/sum_of_squares.pil"))),
         ["6*total == 2*n^3 + 3*n^2 + n"]
     );
     assert_eq!(
@@ -198,7 +196,7 @@ fn stable_linear_loops_get_finite_ranges() {
             "y",
             20.0,
         ),
-        (include_str!("../examples/cruise_control.pil"), "speed", 30.0),
+        (include_str!("../../examples/cruise_control.pil"), "speed", 30.0),
     ];
     for (program, variable, reached) in cases {
         let report = synth(program);

@@ -1,11 +1,9 @@
 //! A solver that misbehaves proves nothing, and is never left running.
 
-mod common;
-
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use common::*;
+use crate::common::*;
 use predicates::str::contains;
 use rustix::process::{Pid, Signal, kill_process};
 
@@ -49,6 +47,16 @@ fn no_fault_of_the_solver_leads_to_a_proof() {
 }
 
 #[test]
+fn a_claim_stays_unknown_if_the_solver_confirms_nothing() {
+    let folder = Folder::with(SPIRAL);
+    folder.script("solver", &answering(r#""unknown""#));
+    folder
+        .run("check loop.pil --claim x^2+y^2<=14 --worker ./solver")
+        .code(3)
+        .stdout(contains("unknown"));
+}
+
+#[test]
 fn a_missing_solver_is_named() {
     Folder::with(SPIRAL)
         .run("synth loop.pil --worker ./absent")
@@ -89,7 +97,7 @@ fn what_was_proved_before_the_deadline_is_reported_and_certified() {
 #[test]
 fn the_solver_ends_with_the_program_even_in_a_hard_query() {
     for signal in [Signal::INT, Signal::KILL] {
-        let folder = Folder::with(include_str!("../examples/cruise_control.pil"));
+        let folder = Folder::with(include_str!("../../examples/cruise_control.pil"));
         folder.script("solver", &format!("echo $$ > pid; exec '{BINARY}' z3-worker"));
         let mut command = Command::new(BINARY);
         command

@@ -1,11 +1,9 @@
 //! Certificates are accepted when right, and refused when anything that matters is changed.
 
-mod common;
-
 use std::fs;
 
+use crate::common::*;
 use assert_cmd::Command;
-use common::*;
 use pilat_check::{ProverKind, Rejection, Source, verify, verify_file};
 use predicates::str::contains;
 use serde_json::{Value, json};
@@ -102,7 +100,7 @@ fn the_smt_queries_can_fail() {
 fn the_same_input_gives_the_same_bytes() {
     let files = |name: &str| {
         let report = pilat_check::synth(
-            &Source::new(name, include_str!("../examples/cruise_control.pil")),
+            &Source::new(name, include_str!("../../examples/cruise_control.pil")),
             &options(),
         )
         .unwrap();

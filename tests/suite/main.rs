@@ -1,0 +1,11 @@
+//! Tests through the binary and the public API. They are one crate, so that they link once.
+
+mod audit;
+mod certificates;
+mod commands;
+mod common;
+mod input;
+mod properties;
+mod ranges;
+mod solver;
+mod synthesis;

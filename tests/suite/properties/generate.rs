@@ -1,0 +1,125 @@
+//! Families of random loops. Each has a variable `x0`.
+
+use fastrand::Rng;
+
+use super::oracle::Program;
+use super::oracle::Statement::{self, Assign, If, While};
+
+pub struct Family {
+    pub generate: fn(&mut Rng) -> Program,
+    /// Whether its certificates must do without the solver.
+    pub linear: bool,
+    /// Whether `x0` must get an upper bound at the last loop.
+    pub bounded: bool,
+}
+
+pub const FAMILIES: &[Family] = &[
+    Family { generate: stable, linear: true, bounded: true },
+    Family { generate: rotation, linear: true, bounded: true },
+    Family { generate: marginal, linear: true, bounded: false },
+    Family { generate: unstable, linear: true, bounded: false },
+    Family { generate: without_start, linear: true, bounded: false },
+    Family { generate: with_reset, linear: true, bounded: true },
+    Family { generate: saturated, linear: true, bounded: true },
+    Family { generate: state_dependent_noise, linear: false, bounded: false },
+];
+
+fn decimal(random: &mut Rng, most: f64) -> String {
+    format!("{:.2}", most * (2.0 * random.f64() - 1.0))
+}
+
+fn choice(random: &mut Rng) -> String {
+    format!("non_det({}, {})", decimal(random, 2.0), decimal(random, 2.0))
+}
+
+fn assign(values: impl IntoIterator<Item = String>) -> Statement {
+    Assign(values.into_iter().enumerate().map(|(at, value)| (format!("x{at}"), value)).collect())
+}
+
+fn set(name: &str, value: impl Into<String>) -> Statement {
+    Assign(vec![(name.to_owned(), value.into())])
+}
+
+fn start(random: &mut Rng, size: usize) -> Statement {
+    assign((0..size).map(|_| if random.bool() { choice(random) } else { decimal(random, 3.0) }))
+}
+
+/// No row's coefficients add up to more than `gain` in size. The first row has an input.
+fn rows(random: &mut Rng, size: usize, gain: f64) -> Vec<String> {
+    let row = |at: usize| {
+        let terms: Vec<_> = (0..size)
+            .map(|column| format!("{}*x{column}", decimal(random, gain / size as f64)))
+            .collect();
+        let input =
+            if at == 0 || random.u8(0..4) == 0 { choice(random) } else { decimal(random, 1.0) };
+        format!("{} + {input}", terms.join(" + "))
+    };
+    (0..size).map(row).collect()
+}
+
+fn forever(start: Statement, body: Vec<Statement>) -> Program {
+    Program(vec![start, While("*".to_owned(), body)])
+}
+
+fn linear(random: &mut Rng, gain: f64) -> Program {
+    let size = random.usize(1..=4);
+    forever(start(random, size), vec![assign(rows(random, size, gain))])
+}
+
+fn stable(random: &mut Rng) -> Program {
+    linear(random, 0.97)
+}
+
+fn unstable(random: &mut Rng) -> Program {
+    linear(random, 4.0)
+}
+
+fn without_start(random: &mut Rng) -> Program {
+    let gain = if random.bool() { 0.97 } else { 3.0 };
+    Program(linear(random, gain).0.split_off(1))
+}
+
+pub fn rotation(random: &mut Rng) -> Program {
+    let (a, b) = (decimal(random, 0.69), format!("0.{}", random.u8(1..7)));
+    forever(
+        start(random, 2),
+        vec![assign([format!("{a}*x0 - {b}*x1 + {}", choice(random)), format!("{b}*x0 + {a}*x1")])],
+    )
+}
+
+fn marginal(random: &mut Rng) -> Program {
+    let bodies = [
+        ["0.6*x0 - 0.8*x1", "0.8*x0 + 0.6*x1"],
+        ["x0 + x1", "x1/2"],
+        ["x1", "x0"],
+        ["-x0 + x1", "x1 + 1"],
+    ];
+    let [first, second] = bodies[random.usize(..bodies.len())];
+    let noise = if random.bool() { choice(random) } else { "0".to_owned() };
+    forever(start(random, 2), vec![assign([first.to_owned(), format!("{second} + {noise}")])])
+}
+
+fn with_reset(random: &mut Rng) -> Program {
+    let size = random.usize(1..=3);
+    let test =
+        if random.bool() { "*".to_owned() } else { format!("x0 <= {}", decimal(random, 2.0)) };
+    forever(
+        start(random, size),
+        vec![If(test, vec![assign(rows(random, size, 0.97))], vec![start(random, size)])],
+    )
+}
+
+fn saturated(random: &mut Rng) -> Program {
+    let value =
+        format!("{}*x0 + {}*x1 + {}", decimal(random, 1.5), decimal(random, 0.9), choice(random));
+    let clamped = format!("min({}, max(-{}, r))", random.u8(1..9), random.u8(1..9));
+    forever(start(random, 2), vec![set("r", value), assign([clamped, "x0".to_owned()])])
+}
+
+fn state_dependent_noise(random: &mut Rng) -> Program {
+    let size = random.usize(1..=2);
+    let mut values = rows(random, size, 0.9);
+    values[0] +=
+        &format!(" + non_det({}*x0, {}*x{})", decimal(random, 0.3), decimal(random, 0.3), size - 1);
+    forever(start(random, size), vec![assign(values)])
+}
