@@ -95,6 +95,10 @@ impl Term {
         Self { weight, premises: premises.into(), factor: Factor::One }
     }
 
+    pub fn is_constant(&self) -> bool {
+        self.premises.is_empty() && self.factor == Factor::One
+    }
+
     pub fn square(weight: Rat, root: Poly) -> Self {
         match root.as_constant() {
             Some(root) => Self::product(weight * root.sqr(), []),

@@ -7,7 +7,7 @@ use super::path::evaluations;
 use super::{
     Assertion, Assigned, Atom, Edge, Location, LocationId, LocationKind, Loop, Symbol, clauses,
 };
-use crate::algebra::{Budget, Poly, Var};
+use crate::algebra::{Budget, Poly, TooLarge, Var};
 use crate::front::ast::{
     self, Comparison, Condition, Expr, Program, Statement, StatementKind, VariableId,
 };
@@ -16,6 +16,9 @@ use crate::limits::MAX_EXPANSION_WORK;
 
 /// More open paths than this are gathered at a join before they can split again.
 const MAX_PATHS: usize = 16;
+/// An inner loop is unrolled if constants end it within so many iterations.
+const MAX_TRIPS: usize = 32;
+const MAX_UNROLLING_WORK: usize = 500_000;
 
 #[derive(Default)]
 pub struct System {
@@ -31,6 +34,8 @@ pub fn lower(program: &Program) -> Result<System, Fault> {
         breaks: Vec::new(),
         budget: Budget::new(MAX_EXPANSION_WORK),
         span: Span::default(),
+        unrolling: false,
+        spare: Budget::new(MAX_UNROLLING_WORK),
     };
     let start = lowering.location(LocationKind::Start, BTreeMap::new())?;
     lowering.block(vec![lowering.leaving(start)], &program.body)?;
@@ -49,6 +54,10 @@ struct Lowering {
     budget: Budget,
     /// The statement at hand.
     span: Span,
+    /// Whether this is an unrolled copy of a loop. It has no locations, and fails if it needs one.
+    unrolling: bool,
+    /// For all unrolled copies together.
+    spare: Budget,
 }
 
 impl Lowering {
@@ -67,7 +76,17 @@ impl Lowering {
             StatementKind::Skip => Ok(paths),
             StatementKind::Assign(pairs) => self.assignment(paths, pairs),
             StatementKind::Assume(condition) => Ok(self.branch(paths, condition)?.0),
-            StatementKind::While(repetition) => self.repetition(paths, repetition),
+            StatementKind::While(repetition) if self.unrolling => self.unrolled(paths, repetition),
+            StatementKind::While(repetition) if self.breaks.is_empty() => {
+                self.repetition(paths, repetition)
+            }
+            StatementKind::While(repetition) => {
+                // The loop keeps its own locations for its own sake. Its exits are those of the copy.
+                let copy = self.try_unrolling(&paths, repetition);
+                let exits = self.repetition(paths, repetition)?;
+                Ok(copy.unwrap_or(exits))
+            }
+            StatementKind::Assert(_) if self.unrolling => Ok(paths),
             StatementKind::Break => {
                 self.breaks.last_mut().expect("the parser refuses a stray break").extend(paths);
                 Ok(Vec::new())
@@ -104,7 +123,7 @@ impl Lowering {
                 };
                 let update: BTreeMap<_, _> = pairs.iter().zip(values).map(assigned).collect();
                 let before = std::mem::replace(&mut path.update, update.clone());
-                if !self.breaks.is_empty() {
+                if !self.breaks.is_empty() && !self.unrolling {
                     results.push(self.copy(&path)?);
                 }
                 path.update = before;
@@ -136,6 +155,41 @@ impl Lowering {
         let region = head..self.system.locations.len();
         self.system.loops.push(Loop { id: *id, head, region, claims: claims.clone() });
         Ok(leaving)
+    }
+
+    fn try_unrolling(&mut self, paths: &Paths, repetition: &ast::Loop) -> Option<Paths> {
+        std::mem::swap(&mut self.budget, &mut self.spare);
+        let (depth, span) = (self.breaks.len(), self.span);
+        self.unrolling = true;
+        let exits = self.copies(paths).and_then(|paths| self.unrolled(paths, repetition));
+        (self.unrolling, self.span) = (false, span);
+        self.breaks.truncate(depth);
+        std::mem::swap(&mut self.budget, &mut self.spare);
+        exits.ok()
+    }
+
+    /// The paths that leave the loop, if its guard is a constant on each path at each iteration.
+    fn unrolled(&mut self, mut paths: Paths, repetition: &ast::Loop) -> Result<Paths, Fault> {
+        let mut exits = Vec::new();
+        self.breaks.push(Vec::new());
+        for _ in 0..=MAX_TRIPS {
+            let count = paths.len();
+            let (inside, leaving) = self.branch(paths, &repetition.guard)?;
+            if inside.len() + leaving.len() > count {
+                break;
+            }
+            exits.extend(leaving);
+            if inside.is_empty() {
+                exits.extend(self.breaks.pop().unwrap_or_default());
+                return Ok(exits);
+            }
+            paths = self.block(inside, &repetition.body)?;
+        }
+        Err(self.cannot_unroll())
+    }
+
+    fn cannot_unroll(&self) -> Fault {
+        Fault::too_large(self.span, TooLarge::Work)
     }
 
     /// The paths on which the condition holds, and those on which it does not.
@@ -212,6 +266,9 @@ impl Lowering {
         kind: LocationKind,
         constants: BTreeMap<Var, Poly>,
     ) -> Result<LocationId, Fault> {
+        if self.unrolling {
+            return Err(self.cannot_unroll());
+        }
         self.spend(8 + 4 * constants.len())?;
         let (id, span) = (self.system.locations.len(), self.span);
         let known =

@@ -51,6 +51,13 @@ impl Model {
         (0..self.names().list().len()).map(|id| Symbol::State(id).var())
     }
 
+    /// The heads and joins: the locations that runs pass through.
+    pub fn cuts(&self) -> impl Iterator<Item = LocationId> {
+        (0..self.locations.len()).filter(|at| {
+            matches!(self.locations[*at].kind, LocationKind::Head | LocationKind::Join)
+        })
+    }
+
     /// The innermost loop whose head or body holds the location.
     pub fn loop_around(&self, location: LocationId) -> Option<LoopId> {
         self.loops.iter().rposition(|around| around.region.contains(&location))
@@ -148,6 +155,22 @@ impl Edge {
             |atom: &Atom| atom.as_bound().is_some_and(|(var, ..)| Symbol::is_local(var));
         self.guards.len() > 2 * self.locals.len()
             || !self.guards.iter().flat_map(|guard| &guard.clause).all(bounds_a_choice)
+    }
+
+    /// Whether a guard or a variable's new value depends on the variable.
+    pub fn reads(&self, var: Var) -> bool {
+        let values = self
+            .update
+            .iter()
+            .filter(|(target, _)| matches!(Symbol::of(**target), Symbol::State(_)))
+            .map(|(_, new)| &new.value);
+        let tests = self.guards.iter().flat_map(|guard| &guard.clause).map(|atom| &atom.poly);
+        values.chain(tests).any(|poly| poly.mentions(var))
+    }
+
+    /// Whether the edge assigns the variable, tests it, or copies it.
+    pub fn mentions(&self, var: Var) -> bool {
+        self.update.contains_key(&var) || self.reads(var)
     }
 
     pub fn new_value(&self, var: Var) -> Option<&Poly> {

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
+use super::modular::Field;
 use crate::algebra::{Budget, Monomial, Poly, Rat, TooLarge, Var};
 
 const PRIME: u64 = (1 << 31) - 1;
@@ -32,7 +32,7 @@ impl<'a> Dependencies<'a> {
             let mut vector = vec![0; rows.len() + index + 1];
             vector[rows.len() + index] = 1;
             for (monomial, numerator) in column.numerators() {
-                vector[rows[monomial]] = residue(numerator, PRIME);
+                vector[rows[monomial]] = Field(PRIME).residue(numerator);
             }
             let mut work = vector.len() / 8;
             let lead = (0..rows.len()).find(|row| {
@@ -49,7 +49,7 @@ impl<'a> Dependencies<'a> {
             let entries = vector.iter().enumerate().filter(|(_, entry)| **entry != 0);
             match lead {
                 Some(row) => {
-                    let scale = inverse(vector[row]);
+                    let scale = Field(PRIME).inverse(vector[row]);
                     pivots[row] = entries.map(|(at, entry)| (at, entry * scale % PRIME)).collect();
                 }
                 None => drop(needs.insert(index, entries.map(|(at, _)| at - rows.len()).collect())),
@@ -95,18 +95,6 @@ impl<'a> Dependencies<'a> {
         }
         Ok(relations)
     }
-}
-
-pub(super) fn residue(value: &IBig, modulus: u64) -> u64 {
-    (value % modulus as i64).rem_euclid(modulus as i64) as u64
-}
-
-fn inverse(value: u64) -> u64 {
-    // Fermat's little theorem.
-    (0..31).rev().fold(1, |power, bit| {
-        let square = power * power % PRIME;
-        if (PRIME - 2) >> bit & 1 == 1 { square * value % PRIME } else { square }
-    })
 }
 
 #[cfg(test)]

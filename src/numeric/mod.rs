@@ -1,8 +1,11 @@
 //! Matrix and optimisation routines behind the search. Not trusted: a fault here loses a proof.
 
+pub mod conic;
 mod dependencies;
 mod float_poly;
+mod ideal;
 pub mod lmi;
+pub mod modular;
 mod roots;
 pub mod simplex;
 pub mod spectrum;
@@ -10,5 +13,6 @@ mod wide;
 
 pub use dependencies::{Dependencies, stacked};
 pub use float_poly::FloatPoly;
+pub use ideal::Ideal;
 pub use roots::rational_eigenvalues;
 pub use wide::{Wide, data_bits};

@@ -9,7 +9,7 @@ use dashu_base::{BitTest, ExtendedGcd, Gcd, RemEuclid, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use nalgebra::DMatrix;
 
-use super::dependencies::residue;
+use super::modular::Field;
 use crate::algebra::Rat;
 
 /// A later prime is used only if roots may have collided modulo the one before.
@@ -52,14 +52,15 @@ fn characteristic(matrix: &DMatrix<IBig>) -> Vec<IBig> {
 fn whole_roots(poly: &[IBig], root_bits: usize) -> BTreeSet<IBig> {
     let mut roots = BTreeSet::new();
     for prime in PRIMES {
-        let small: Vec<_> = poly.iter().map(|coefficient| residue(coefficient, prime)).collect();
+        let small: Vec<_> =
+            poly.iter().map(|coefficient| Field(prime).residue(coefficient)).collect();
         let mut settled = true;
         for start in
             (0..prime).filter(|at| small.iter().fold(0, |sum, c| (sum * at + c) % prime) == 0)
         {
             // A repeated root is a simple root of some derivative.
             let mut simple = poly.to_vec();
-            while residue(&value(&derivative(&simple), &start.into()), prime) == 0 {
+            while Field(prime).residue(&value(&derivative(&simple), &start.into())) == 0 {
                 simple = derivative(&simple);
             }
             let root = lift(&simple, start, prime, root_bits);

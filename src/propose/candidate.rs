@@ -18,8 +18,20 @@ pub enum Origin {
     RoundedEigenvector,
     /// A solution of the Lyapunov equation, rounded.
     Lyapunov,
+    /// One ellipsoid for all paths and coefficients, from a semidefinite program.
+    Semidefinite,
+    /// An ellipsoid fitted inside the region of attraction of a polynomial body.
+    Attraction,
+    /// A relation among the monomials of sampled states.
+    NullSpace,
     /// Bounds on one variable.
     Range,
+}
+
+impl Origin {
+    pub(crate) fn is_ellipsoid(self) -> bool {
+        matches!(self, Self::Lyapunov | Self::Semidefinite | Self::Attraction)
+    }
 }
 
 #[derive(Clone, Debug)]

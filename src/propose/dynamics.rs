@@ -56,11 +56,16 @@ pub struct Centred(BTreeMap<Var, Poly>);
 
 impl Centred {
     pub fn new(edge: &Edge, vars: &[Var]) -> Option<Self> {
+        Self::at(edge, vars, &rational::ratio(1, 2))
+    }
+
+    /// With each choice so far along its range instead.
+    pub fn at(edge: &Edge, vars: &[Var], share: &Rat) -> Option<Self> {
         let budget = &mut Budget::new(2_000_000);
         let mut middles: BTreeMap<Var, Poly> = BTreeMap::new();
         for (index, local) in edge.locals.iter().enumerate() {
             if let Some((a, b)) = &local.between {
-                let middle = (a + b).scale(&(Rat::ONE / Rat::from(2)));
+                let middle = a + &(b - a).scale(share);
                 middles.insert(
                     Symbol::Local(index).var(),
                     middle.substitute(&|var| middles.get(&var), budget).ok()?,
@@ -78,6 +83,11 @@ impl Centred {
 
     pub fn value(&self, var: Var) -> &Poly {
         &self.0[&var]
+    }
+
+    /// Whether the two differ by constants at most.
+    pub fn has_slopes_of(&self, other: &Self) -> bool {
+        self.0.values().zip(other.0.values()).all(|(own, other)| (own - other).degree() == 0)
     }
 
     pub fn vars(&self) -> impl Iterator<Item = Var> {

@@ -5,21 +5,15 @@
 
 use nalgebra::DMatrix;
 
+use super::Origin;
+use super::ellipsoid::{Ellipsoid, Quadric};
 use super::linear_system::LinearSystem;
-use super::{Candidate, Form, Origin};
 use crate::algebra::rational::{self, Round};
-use crate::algebra::{Monomial, Poly, Rat, Var};
+use crate::algebra::{Rat, Var};
 use crate::numeric::{Wide, data_bits, spectrum};
 
 /// Where `t` is tried, between the square of the spectral radius and 1.
 const SHARES: [f64; 7] = [0.15, 0.35, 0.5, 0.65, 0.8, 0.92, 0.98];
-
-pub struct Ellipsoid {
-    /// Its level is near 1.
-    pub candidate: Candidate,
-    /// For each variable, its centre and about its half-width at level 1.
-    pub axes: Vec<(Var, Rat, Rat)>,
-}
 
 pub fn ellipsoid(system: &LinearSystem) -> Option<Ellipsoid> {
     let start = system
@@ -113,44 +107,9 @@ impl Balanced {
         let (_, decay, shape, widths) = tried.min_by(|left, right| left.0.total_cmp(&right.0))?;
         let inverse = Wide::from_f64(&shape.cholesky()?.inverse().symmetric_part(), self.bits);
         let form = self.whitener.transpose().sandwich(&inverse);
-        // Rounding may use up a small part of what one iteration contracts.
-        let roots: Vec<_> =
-            (0..vars.len()).map(|at| rational::to_f64(&form.get(at, at)).sqrt()).collect();
-        let cancellation: f64 = roots.iter().zip(&widths).map(|(root, width)| root * width).sum();
-        let error = (0.05 * (1.0 - decay) / cancellation.powi(2)).min(1e-3);
-        let rounded = |value: Rat, unit: f64| {
-            Some(rational::round_at(
-                &value,
-                rational::magnitude(&rational::from_f64(unit)?),
-                Round::Nearest,
-            ))
-        };
-        let mut terms = Vec::new();
-        for (row, column) in
-            (0..vars.len()).flat_map(|row| (row..vars.len()).map(move |column| (row, column)))
-        {
-            let entry = form.get(row, column) * Rat::from(if row == column { 1 } else { 2 });
-            let monomial = Monomial::of([Var(row as u32), Var(column as u32)]);
-            terms.push((monomial, rounded(entry, 2.0 * error * roots[row] * roots[column])?));
-        }
-        let axis = |at: usize| {
-            let centre = rounded(
-                self.centre.get(at, 0),
-                0.01 * (1.0 - decay) / (roots[at] * vars.len() as f64),
-            )?;
-            Some((
-                vars[at],
-                centre,
-                rational::round_digits(&rational::from_f64(widths[at])?, 3, Round::Up),
-            ))
-        };
-        let axes: Vec<_> = (0..vars.len()).map(axis).collect::<Option<_>>()?;
-        let parts = axes.iter().map(|(var, centre, _)| Poly::var(*var).plus(&-centre)).collect();
-        let form = Form::composed(Poly::from_terms(terms), parts)?;
-        Some(Ellipsoid {
-            candidate: Candidate { form, origin: Origin::Lyapunov, eigenvalue: None },
-            axes,
-        })
+        let centre = (0..vars.len()).map(|at| self.centre.get(at, 0)).collect();
+        let matrix = DMatrix::from_fn(vars.len(), vars.len(), |row, column| form.get(row, column));
+        Quadric { vars, centre, matrix, widths }.rounded(1.0 - decay, Origin::Lyapunov)
     }
 
     /// A `Q` whose ellipsoid holds the start, and which an iteration shrinks by `decay` before the inputs act.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::dynamics;
+use super::dynamics::{self, Behaviour, Centred};
 use crate::algebra::{Poly, Var};
 use crate::front::ast::LoopId;
 use crate::model::{Edge, LocationId, LocationKind, Model, Symbol};
@@ -11,7 +11,7 @@ pub struct Region<'a> {
     pub model: &'a Model,
     pub id: LoopId,
     pub head: LocationId,
-    /// The head, inner heads and joins.
+    /// The head, and the inner heads and joins that lead back to it.
     pub locations: Vec<LocationId>,
     pub entries: Vec<&'a Edge>,
     pub inside: Vec<&'a Edge>,
@@ -19,20 +19,42 @@ pub struct Region<'a> {
     pub vars: Vec<Var>,
     /// Those that some edge inside changes.
     pub changing: BTreeSet<Var>,
-    chosen: Option<&'a BTreeSet<Var>>,
+    pub chosen: Option<&'a BTreeSet<Var>>,
 }
 
 impl<'a> Region<'a> {
     /// `chosen` narrows the variables.
     pub fn new(model: &'a Model, id: LoopId, chosen: Option<&'a BTreeSet<Var>>) -> Self {
-        let (head, span) = (model.loops[id].head, model.loops[id].region.clone());
-        let is_cut = |at: &usize| {
-            matches!(model.locations[*at].kind, LocationKind::Head | LocationKind::Join)
-        };
-        let locations: Vec<_> = span.clone().filter(is_cut).collect();
-        let incoming = locations.iter().flat_map(|at| &model.locations[*at].incoming);
+        let (head, span) = (model.loops[id].head, &model.loops[id].region);
+        // The locations of an inner loop that was unrolled do not lead back to the head.
+        let (mut locations, mut pending) = (BTreeSet::new(), vec![head]);
+        while let Some(location) = pending.pop() {
+            if span.contains(&location) && locations.insert(location) {
+                pending.extend(model.locations[location].incoming.iter().map(|edge| edge.from));
+            }
+        }
+        Self::of(model, id, locations.into_iter().collect(), chosen)
+    }
+
+    /// One head or join by itself, as if it were a loop with its own edges only.
+    pub fn single(
+        model: &'a Model,
+        location: LocationId,
+        chosen: Option<&'a BTreeSet<Var>>,
+    ) -> Self {
+        Self::of(model, model.loop_around(location).unwrap_or(0), vec![location], chosen)
+    }
+
+    fn of(
+        model: &'a Model,
+        id: LoopId,
+        locations: Vec<LocationId>,
+        chosen: Option<&'a BTreeSet<Var>>,
+    ) -> Self {
+        let (head, incoming) =
+            (locations[0], locations.iter().flat_map(|at| &model.locations[*at].incoming));
         let (inside, entries): (Vec<_>, Vec<_>) =
-            incoming.partition(|edge| span.contains(&edge.from));
+            incoming.partition(|edge| locations.contains(&edge.from));
         let (mut read, mut changing) = (BTreeSet::new(), BTreeSet::new());
         for edge in &inside {
             let new_values =
@@ -51,7 +73,7 @@ impl<'a> Region<'a> {
             );
         }
         let set_on_entry =
-            |var: &Var| entries.iter().any(|edge| edge.from != 0 || mentions(edge, *var));
+            |var: &Var| entries.iter().any(|edge| edge.from != 0 || edge.mentions(*var));
         let meaningful = model.variables().filter(|var| read.contains(var) || set_on_entry(var));
         let vars: Vec<_> =
             meaningful.filter(|var| chosen.is_none_or(|chosen| chosen.contains(var))).collect();
@@ -61,9 +83,29 @@ impl<'a> Region<'a> {
         Self { model, id, head, locations, entries, inside, vars: vars.concat(), changing, chosen }
     }
 
+    /// Whether the loop changes the variable, and it is more than a temporary of the body.
+    pub fn is_state(&self, var: Var) -> bool {
+        let live = self.inside.iter().any(|edge| edge.from == self.head && edge.reads(var));
+        let set = self.entries.iter().all(|edge| edge.new_value(var).is_some());
+        self.changing.contains(&var)
+            && self.vars.contains(&var)
+            && (live || set || self.locations.len() == 1)
+    }
+
     /// The edges from the head straight back to it.
     pub fn iterations(&self) -> impl Iterator<Item = &'a Edge> {
         self.inside.iter().copied().filter(|edge| edge.from == self.head && edge.to == self.head)
+    }
+
+    /// Whether each path through the body is linear, and forgets its past.
+    pub fn is_damped(&self) -> bool {
+        let damps = |centred: Centred| {
+            centred.blocks().iter().all(|block| {
+                matches!(centred.behaviour(block), Behaviour::Stable | Behaviour::Memoryless)
+            })
+        };
+        self.locations.len() == 1
+            && self.iterations().all(|edge| Centred::new(edge, &self.unknowns()).is_some_and(damps))
     }
 
     /// Each variable that each assignment sets, inner loops apart.
@@ -91,13 +133,4 @@ impl<'a> Region<'a> {
             self.vars.iter().copied().filter(|var| !constants.contains_key(var)).collect();
         unknowns.into_iter().collect()
     }
-}
-
-/// Whether the edge assigns the variable, tests it, or copies it.
-fn mentions(edge: &Edge, var: Var) -> bool {
-    let mut values =
-        edge.update.iter().filter(|(target, _)| matches!(Symbol::of(**target), Symbol::State(_)));
-    let mut tests = edge.guards.iter().flat_map(|guard| &guard.clause);
-    values.any(|(target, assigned)| *target == var || assigned.value.mentions(var))
-        || tests.any(|atom| atom.poly.mentions(var))
 }

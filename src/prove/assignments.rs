@@ -7,7 +7,6 @@ use itertools::Itertools;
 use super::prover::{Prover, Strategy, Support};
 use super::ranges::after_edges;
 use super::tighten::{Tightener, along, ranged};
-use super::witness::Methods;
 use crate::algebra::{Interval, Poly, Var, rational};
 use crate::kernel::{Confirm, Fact, Lemma, Rule};
 use crate::model::{Edge, LocationId};
@@ -30,7 +29,8 @@ pub fn bound(
         }
         let edges = &region.model.locations[location].incoming;
         let mut anchor = |edge: &Edge| {
-            let tightener = tightener.as_deref_mut().filter(|_| edge.from == region.head)?;
+            let tightener =
+                tightener.as_deref_mut().filter(|_| region.locations.contains(&edge.from))?;
             tightener.anchor(prover, &tightener.part(edge.new_value(var)?))
         };
         let anchors = edges.iter().map(&mut anchor).collect_vec();
@@ -87,7 +87,7 @@ fn by_search(prover: &mut Prover, location: LocationId, var: Var, edges: &[&Edge
     prover.establish(
         Rule::Induction,
         facts,
-        Strategy { support: Support::All, methods: Methods::Quadratic },
+        Strategy { support: Support::All, methods: prover.methods() },
     );
 }
 

@@ -42,7 +42,7 @@ impl Audit<'_> {
     pub fn run(&mut self) {
         self.falsify(Thoroughness::Quick);
         (0..self.claims.len()).for_each(|at| self.induction_alone(at));
-        self.prove(Methods::Vertices);
+        self.prove(self.prover.methods());
         let mut synthesised = false;
         let mut synthesise_once = |audit: &mut Self| {
             if !std::mem::replace(&mut synthesised, true) {
@@ -51,11 +51,14 @@ impl Audit<'_> {
         };
         if self.is_open() {
             synthesise_once(self);
-            self.prove(Methods::Vertices);
+            self.prove(self.prover.methods());
             self.aim(false);
             self.unroll(&UNROLLINGS[..2]);
             self.falsify(Thoroughness::Long);
             self.aim(true);
+            if self.is_open() {
+                synthesise(self.prover, self.options, self.chosen, self.progress, Depth::Ranges);
+            }
             self.prove(Methods::Direct);
             self.unroll(&UNROLLINGS[2..]);
             // What holds on entry may only now be known.
@@ -192,7 +195,8 @@ impl Audit<'_> {
                 Strategy { support: Support::Alone, methods },
             )
         };
-        let inductive = alone(self, Methods::Vertices)
+        let methods = self.prover.methods();
+        let inductive = alone(self, methods)
             || match counterexample::find(self.prover, &region, &claim.clauses) {
                 Stepping::Stays => alone(self, Methods::Direct),
                 Stepping::Unknown => false,
@@ -247,17 +251,9 @@ impl Audit<'_> {
         facts: Vec<(usize, Arc<Fact>)>,
         strategy: Strategy,
     ) -> bool {
-        let proved = self.prover.establish(
-            rule,
-            facts.iter().map(|(_, fact)| Arc::clone(fact)).collect(),
-            strategy,
-        );
-        for (id, (at, fact)) in itertools::iproduct!(&proved, &facts) {
-            if Arc::ptr_eq(&self.prover.ledger().facts()[*id], fact) {
-                self.judgements[*at].ruling = Ruling::Proved(*id);
-            }
-        }
-        self.prover.relate_all(proved.iter().copied());
+        let proved = self.prover.establish_labelled(rule, facts, strategy);
+        proved.iter().for_each(|(at, id)| self.judgements[*at].ruling = Ruling::Proved(*id));
+        self.prover.relate_all(proved.iter().map(|(_, id)| *id));
         self.publish();
         !proved.is_empty()
     }
@@ -277,15 +273,11 @@ impl Audit<'_> {
         }
         for repetition in model.loops.iter().filter(|_| !goals.is_empty()) {
             let region = Region::new(model, repetition.id, self.chosen);
-            let Some(mut tightener) =
-                Tightener::new(self.prover, &region, self.options.precision())
-            else {
-                continue;
-            };
-            if widely && !tightener.is_large() {
-                tightener.variables(self.prover, &|_| {});
-            }
-            for (edge, clause) in goals.iter().filter(|(edge, _)| edge.from == region.head) {
+            let tightener = Tightener::new(self.prover, &region, self.options.precision());
+            let Some(mut tightener) = tightener else { continue };
+            for (edge, clause) in
+                goals.iter().filter(|(edge, _)| region.locations.contains(&edge.from))
+            {
                 let tests =
                     clause.iter().filter_map(|atom| edge.after(&atom.poly).ok()).collect_vec();
                 if widely {
@@ -315,7 +307,7 @@ impl Audit<'_> {
             }
         }
         self.prover.relate_all(slabs.into_iter().unique());
-        self.prove(Methods::Vertices);
+        self.prove(self.prover.methods());
     }
 
     fn repair(&mut self, at: usize, bounding: &Bounding) {

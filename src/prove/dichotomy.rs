@@ -45,7 +45,8 @@ impl Dichotomy {
             }
         }
         let mut best = best?;
-        let mut trust_estimate = matches!(self.first, First::Estimate(_));
+        // The first value proved is often the least, so the next one tried lies just below it.
+        let mut hopeful = true;
         for _ in 0..MAX_HALVINGS {
             // Slightly inside the tolerance, since it is measured from the true least value.
             let slack = rational::abs(&best.0) * &self.tolerance / (Rat::ONE + &self.tolerance);
@@ -54,7 +55,7 @@ impl Dichotomy {
                 break;
             }
             let value = match &failed {
-                None if std::mem::take(&mut trust_estimate) => {
+                None if std::mem::take(&mut hopeful) => {
                     short_between(&(&best.0 - &slack), &(&best.0 - slack * ratio(4, 5)))
                 }
                 None => self.floor.clone(),

@@ -7,7 +7,7 @@ use crate::algebra::{Monomial, Poly, Rat, rational};
 use crate::kernel::{Lemma, Proved, Rule, shortened};
 use crate::model::{Atom, Edge, Symbol};
 use crate::options::Options;
-use crate::propose::{Candidate, Origin, Region};
+use crate::propose::{Candidate, Region};
 
 /// A proved level, not yet recorded.
 pub struct Level {
@@ -29,7 +29,7 @@ impl Subject {
     pub fn of(candidate: &Candidate, region: &Region) -> Self {
         let (form, names) = (&candidate.form, region.model.names());
         let never_negative =
-            candidate.origin == Origin::Lyapunov || sum_of_squares(&form.poly).is_some();
+            candidate.origin.is_ellipsoid() || sum_of_squares(&form.poly).is_some();
         let size = |text| if never_negative { text } else { format!("abs({text})") };
         Self {
             sides: if never_negative {
@@ -59,6 +59,7 @@ pub struct Levels<'a> {
     pub options: &'a Options,
     pub subject: &'a Subject,
     pub support: Support,
+    pub methods: Methods,
 }
 
 impl Levels<'_> {
@@ -69,6 +70,21 @@ impl Levels<'_> {
         if step == Bound::Unknown && self.prover.is_linear {
             return None;
         }
+        // Where numerics are blind or may be loose, Z3 may still know. A linear program never needs it.
+        let in_state = |monomial: &Monomial| {
+            monomial.factors().iter().filter(|var| !Symbol::is_local(**var)).count() > 1
+        };
+        let curved = self
+            .region
+            .inside
+            .iter()
+            .flat_map(|edge| edge.update.values())
+            .any(|new| new.value.monomials().any(in_state));
+        self.methods = match !self.prover.is_linear && (curved || step == Bound::Unknown) {
+            true if self.subject.eigenvalue.is_some() => Methods::Direct,
+            true => Methods::Squares,
+            false => Methods::Vertices,
+        };
         let start = self.start_bound();
         let old_size = if start == Bound::Unknown { Some(old_size.as_ref()?) } else { None };
         let start = start.value().unwrap_or(Rat::ZERO).max(Rat::ZERO);
@@ -95,6 +111,18 @@ impl Levels<'_> {
         self.search(
             first,
             Rat::ZERO,
+            &Template { rule: Rule::Induction, sign: Rat::ONE, formula: &formula },
+        )
+    }
+
+    /// `P <= 1`, for a polynomial whose shape was fitted to that level.
+    pub fn fitted(&mut self) -> Option<Level> {
+        let size = &self.subject.size;
+        let formula = |k: &Rat| Some(format!("{size} <= {k}"));
+        let first = First::Guess { value: Rat::ONE, factor: 1, tries: 1 };
+        self.search(
+            first,
+            Rat::ONE,
             &Template { rule: Rule::Induction, sign: Rat::ONE, formula: &formula },
         )
     }
@@ -158,7 +186,7 @@ impl Levels<'_> {
     /// Runs the dichotomy.
     pub fn search(&mut self, first: First, floor: Rat, template: &Template) -> Option<Level> {
         let (strategy, region) =
-            (Strategy { support: self.support, methods: self.prover.methods() }, self.region);
+            (Strategy { support: self.support, methods: self.methods }, self.region);
         let at =
             if template.rule == Rule::Induction { &region.locations[..] } else { &[region.head] };
         let dichotomy = Dichotomy { first, floor, tolerance: self.options.k_tolerance.0.clone() };

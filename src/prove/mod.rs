@@ -5,6 +5,7 @@ mod audit;
 mod claim;
 mod counterexample;
 mod dichotomy;
+mod equalities;
 mod findings;
 mod level;
 mod obstacles;

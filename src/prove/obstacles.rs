@@ -3,13 +3,15 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
+use nalgebra::DMatrix;
 
 use crate::algebra::{Rat, Var, rational};
 use crate::model::Symbol;
 use crate::numeric::spectrum;
+use crate::propose::corners::{Corners, Map};
 use crate::propose::dynamics::Behaviour;
 use crate::propose::linear_system::Knowledge;
-use crate::propose::{Region, dynamics};
+use crate::propose::{Candidate, Region, dynamics};
 
 /// Something that kept the search from a result.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,6 +38,16 @@ pub enum Obstacle {
     Downstream { variables: String, sources: String },
     #[error("no range for {variables}: no bound was found that every path through the body keeps")]
     Paths { variables: String },
+    #[error(
+        "no range for {variables}: each path is stable, but switching between them can multiply the state by {factor} every {steps} iterations"
+    )]
+    Switching { variables: String, factor: String, steps: usize },
+    #[error(
+        "no range for {variables}: some choices multiply {polynomial} by 1 + {excess} at each iteration"
+    )]
+    Growth { variables: String, polynomial: String, excess: String },
+    #[error("no range for {variables}: simulated runs grow without bound")]
+    Escape { variables: String },
     #[error("no range for {variables}: no candidate could be proved")]
     Unproved { variables: String },
     #[error(
@@ -54,6 +66,43 @@ pub enum Obstacle {
     Internal,
     #[error("{0}")]
     Solver(String),
+}
+
+/// Looks for two or three affine maps whose product is unstable, though none is by itself.
+pub fn switching(region: &Region, corners: &Corners) -> Option<Obstacle> {
+    let (size, vars) = (corners.vars.len(), &corners.vars);
+    let linear = |map: &Map| {
+        DMatrix::from_fn(size, size, |row, column| {
+            rational::to_f64(&map.values[row].slope(vars[column]))
+        })
+    };
+    let mut modes =
+        corners.maps.iter().filter(|map| map.guards.is_empty()).map(linear).dedup().collect_vec();
+    modes.truncate(12);
+    modes.iter().all(|mode| spectrum::radius(mode) < 1.0).then_some(())?;
+    (2..=3).find_map(|steps| {
+        let products = std::iter::repeat_n(&modes, steps).multi_cartesian_product();
+        let growth = products.map(|product| {
+            spectrum::radius(
+                &product.into_iter().fold(DMatrix::identity(size, size), |all, mode| all * mode),
+            )
+        });
+        let factor =
+            rational::from_f64(growth.reduce(f64::max).filter(|factor| *factor > 1.0 + 1e-6)?)?;
+        let factor = rational::show(&rational::round_digits(&factor, 7, rational::Round::Down));
+        Some(Obstacle::Switching { variables: list(region, vars), factor, steps })
+    })
+}
+
+/// For an eigenvector of the body with its choices at an end of their ranges.
+pub fn growth(region: &Region, candidate: &Candidate) -> Option<Obstacle> {
+    let excess = Some(rational::abs(candidate.eigenvalue.as_ref()?) - Rat::ONE)
+        .filter(|excess| *excess > Rat::ZERO)?;
+    Some(Obstacle::Growth {
+        variables: list(region, &candidate.form.poly.vars().into_iter().collect_vec()),
+        polynomial: candidate.form.text(region.model.names()),
+        excess: rational::show(&rational::round_digits(&excess, 3, rational::Round::Down)),
+    })
 }
 
 pub fn unsolvable(region: &Region) -> Option<Obstacle> {
@@ -77,7 +126,7 @@ pub fn unbounded(
         .vars
         .iter()
         .copied()
-        .filter(|var| region.changing.contains(var) && !is_bounded(*var))
+        .filter(|var| region.is_state(*var) && !is_bounded(*var))
         .collect();
     let mut found: Vec<(Vec<Var>, Cause)> = Vec::new();
     for path in paths {

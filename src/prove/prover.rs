@@ -14,7 +14,7 @@ use crate::kernel::{
     Argument, Branch, Confirm, Doubt, Fact, FactId, Ledger, Lemma, Obligation, Premise, Proof,
     Proved, Referee, Refusal, Rule, Step, Task,
 };
-use crate::model::{Atom, Edge, LocationId, Model};
+use crate::model::{Atom, Edge, LocationId, Model, Relation};
 use crate::options::{Options, ProverKind};
 use crate::smt::{Effort, Solver};
 
@@ -30,7 +30,9 @@ pub enum Support {
     Alone,
     /// The ranges of single variables.
     Ranges,
-    /// Those, and the relations between variables.
+    /// Nothing but the proved equalities.
+    Equalities,
+    /// The ranges, the equalities, and the other relations.
     All,
     Only(FactId),
 }
@@ -57,6 +59,7 @@ pub struct Prover {
     kind: ProverKind,
     pub is_linear: bool,
     relations: Vec<FactId>,
+    equalities: Vec<FactId>,
     /// The first time that the solver broke down.
     pub breakdown: Option<String>,
 }
@@ -83,6 +86,7 @@ impl Prover {
             kind: options.prover,
             is_linear,
             relations: Vec::new(),
+            equalities: Vec::new(),
             breakdown: None,
         }
     }
@@ -100,9 +104,9 @@ impl Prover {
         self.kind == ProverKind::Direct
     }
 
-    /// All methods, except that a linear program's certificate must not need the solver.
+    /// The methods that find witnesses, as far as this program can need them.
     pub fn methods(&self) -> Methods {
-        if self.is_linear { Methods::Vertices } else { Methods::Direct }
+        if self.is_linear { Methods::Vertices } else { Methods::Squares }
     }
 
     /// Whether no further proof can succeed.
@@ -186,6 +190,27 @@ impl Prover {
         Vec::new()
     }
 
+    /// As [`Prover::establish`], for facts that each have a label. Gives the labels of those proved too.
+    pub fn establish_labelled<T: Copy>(
+        &mut self,
+        rule: Rule,
+        facts: Vec<(T, Arc<Fact>)>,
+        strategy: Strategy,
+    ) -> Vec<(T, FactId)> {
+        let proved = self.establish(
+            rule,
+            facts.iter().map(|(_, fact)| Arc::clone(fact)).collect(),
+            strategy,
+        );
+        let label = |id: FactId| {
+            Some((
+                facts.iter().find(|(_, fact)| Arc::ptr_eq(fact, &self.ledger.facts()[id]))?.0,
+                id,
+            ))
+        };
+        proved.into_iter().filter_map(label).collect()
+    }
+
     fn holds(&mut self, lemma: &Lemma, task: Task, proof: &Proof) -> bool {
         let Proof::Leaf(argument) = proof else { return true };
         let step = Step { task, branch: Branch::default(), argument: argument.clone() };
@@ -205,6 +230,13 @@ impl Prover {
         };
         if clauses.iter().all(|clause| clause.len() == 1 && cheap(&clause[0])) {
             self.relations.push(id);
+        }
+    }
+
+    pub fn relate_equality(&mut self, id: FactId) {
+        self.equalities.push(id);
+        if self.ledger.facts()[id].clauses().iter().flatten().all(|atom| atom.poly.degree() <= 2) {
+            self.relate(id);
         }
     }
 
@@ -271,8 +303,14 @@ impl Prover {
     pub fn search(&self, lemma: &Lemma, task: Task, strategy: Strategy) -> Option<Proof> {
         let obligation = Obligation::new(&self.ledger, lemma, task).ok()?;
         let entering = !lemma.facts[task.offset].holds_at(obligation.edge.from);
-        let premises =
-            self.premises(&obligation, if entering { Support::All } else { strategy.support });
+        let premises = self.premises(
+            &obligation,
+            if entering && strategy.support != Support::Equalities {
+                Support::All
+            } else {
+                strategy.support
+            },
+        );
         let atoms = lemma.facts[task.offset].clauses().iter().flatten();
         let shapes: Vec<_> = atoms.filter(|_| !entering).map(|atom| atom.poly.clone()).collect();
         let search = Search {
@@ -296,8 +334,11 @@ impl Prover {
 
     fn premises(&self, obligation: &Obligation, support: Support) -> Vec<Premise> {
         let (from, first) = (obligation.edge.from, self.ledger.facts().len());
+        let is_equality = obligation.goal.iter().any(|atom| atom.relation == Relation::Zero);
         let earlier = match support {
+            Support::All if is_equality => [&self.relations[..], &self.equalities].concat(),
             Support::All => self.relations.clone(),
+            Support::Equalities => self.equalities.clone(),
             Support::Only(id) => vec![id],
             Support::Alone | Support::Ranges => Vec::new(),
         };

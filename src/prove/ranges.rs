@@ -1,6 +1,8 @@
-//! Ranges of single variables: by induction, and as consequences of relations.
+//! Bounds on single variables and other linear forms: by induction, and as consequences of relations.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
 
 use super::dichotomy::{round_number, short_between};
 use super::prover::{Prover, Strategy, Support};
@@ -9,121 +11,166 @@ use crate::algebra::rational::{self, Round, power_of_ten, ratio};
 use crate::algebra::{Interval, Monomial, Poly, Rat, Var};
 use crate::kernel::{Argument, Confirm, FactId, Lemma, Premise, Proof, Rule, Term, Witness};
 use crate::model::{Atom, Edge};
-use crate::propose::lyapunov::Ellipsoid;
-use crate::propose::{Form, Region};
+use crate::propose::slabs::Boxed;
+use crate::propose::{Ellipsoid, Form, Region};
 
 const DIGITS: usize = 6;
 const MAX_ROUNDS: usize = 4;
 
-/// The upper end of a variable's range, or the lower end as the upper end of its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// The upper end of a form's range, or the lower end as the upper end of its negation.
+#[derive(Clone, Debug)]
 struct Side {
-    var: Var,
+    form: Poly,
     upper: bool,
 }
 
 impl Side {
-    fn both(var: Var) -> [Self; 2] {
-        [false, true].map(|upper| Self { var, upper })
+    fn both(form: Poly) -> [Self; 2] {
+        [false, true].map(|upper| Self { form: form.clone(), upper })
     }
 
-    fn poly(self) -> Poly {
-        if self.upper { Poly::var(self.var) } else { -&Poly::var(self.var) }
+    fn of(vars: impl IntoIterator<Item = Var>) -> Vec<Self> {
+        vars.into_iter().map(Poly::var).flat_map(Self::both).collect()
     }
 
-    fn known(self, prover: &Prover, region: &Region) -> Option<Rat> {
-        let range = prover.ledger().range(region.head, self.var);
-        if self.upper { range.hi } else { range.lo.map(|lo| -lo) }
+    fn poly(&self) -> Poly {
+        if self.upper { self.form.clone() } else { -&self.form }
     }
 
-    fn formula(self, bound: &Rat, region: &Region) -> String {
-        let name = region.model.names().of(self.var);
+    fn formula(&self, bound: &Rat, region: &Region) -> String {
+        let form = region.model.names().show(&self.form);
         if self.upper {
-            format!("{name} <= {}", rational::show(bound))
+            format!("{form} <= {}", rational::show(bound))
         } else {
-            format!("{name} >= {}", rational::show(&-bound))
+            format!("{form} >= {}", rational::show(&-bound))
         }
     }
 }
 
-/// Bounds that each edge keeps, given the other bounds.
-pub fn by_induction(prover: &mut Prover, region: &Region, vars: &[Var], methods: Methods) {
-    let sides: Vec<_> = vars.iter().copied().flat_map(Side::both).collect();
-    let start = |side: &Side| {
-        padded(Methods::Quadratic, |methods| {
-            prover.bound_after(&region.entries, &side.poly(), methods)
-        })
+/// What the ranges already say of each side, at all the region's locations.
+fn known(prover: &Prover, region: &Region, sides: &[Side]) -> Vec<Option<Rat>> {
+    let boxes = region
+        .locations
+        .iter()
+        .map(|at| Boxed::new(prover.ledger(), &region.model.locations[*at].stay))
+        .collect_vec();
+    let everywhere = |side: &Side| {
+        boxes.iter().map(|boxed| boxed.range(&side.poly())).reduce(Interval::hull)?.hi
     };
-    let starts: Vec<_> = sides.iter().map(start).collect();
-    let mut found: BTreeMap<Side, Rat> = BTreeMap::new();
-    for _ in 0..MAX_ROUNDS {
+    sides.iter().map(everywhere).collect()
+}
+
+/// Bounds on the variables that each edge keeps, given the other bounds.
+pub fn by_induction(prover: &mut Prover, region: &Region, vars: &[Var], methods: Methods) {
+    inductive(prover, region, &Side::of(vars.iter().copied()), methods);
+}
+
+/// The same for other linear forms. They become relations.
+pub fn of_forms(prover: &mut Prover, region: &Region, forms: Vec<Poly>) {
+    let sides = forms.into_iter().flat_map(Side::both).collect_vec();
+    let proved = inductive(prover, region, &sides, prover.methods());
+    prover.relate_all(proved);
+}
+
+fn inductive(
+    prover: &mut Prover,
+    region: &Region,
+    sides: &[Side],
+    methods: Methods,
+) -> Vec<FactId> {
+    let starts = sides.iter().map(|side| on_start(prover, region, side)).collect_vec();
+    let known = known(prover, region, sides);
+    let mut found: Vec<Option<Rat>> = vec![None; sides.len()];
+    for _ in 0..if methods == Methods::Linear { MAX_ROUNDS } else { 2 } {
         let before = found.clone();
-        for (side, start) in sides.iter().zip(&starts) {
-            let supposed: Vec<_> = found
+        for (at, side) in sides.iter().enumerate() {
+            let supposed = sides
                 .iter()
-                .map(|(side, bound)| Atom::non_negative((-&side.poly()).plus(bound)))
-                .collect();
-            let current = found.get(side).cloned().or_else(|| side.known(prover, region));
+                .zip(&found)
+                .filter_map(|(side, bound)| {
+                    Some(Atom::non_negative((-&side.poly()).plus(bound.as_ref()?)))
+                })
+                .collect_vec();
             let improves = |bound: &Bound| match bound {
-                Bound::At(bound) => {
-                    current.as_ref().is_none_or(|current| is_tighter(bound, current))
-                }
+                Bound::At(bound) => found[at]
+                    .as_ref()
+                    .or(known[at].as_ref())
+                    .is_none_or(|current| is_tighter(bound, current)),
                 other => *other == Bound::Empty,
             };
-            let mut steps = region
-                .inside
-                .iter()
-                .map(|edge| after_step(prover, edge, *side, &supposed, methods));
-            let start = Some(start.clone()).filter(improves);
+            let mut steps =
+                region.inside.iter().map(|edge| after_step(prover, edge, side, &supposed, methods));
+            let start = Some(starts[at].clone()).filter(improves);
             let bound = start.and_then(|start| {
                 steps.try_fold(start, |worst, step| Some(worst.max(step)).filter(improves))
             });
-            found.extend(bound.and_then(Bound::value).map(|bound| (*side, bound)));
+            found[at] = bound.and_then(Bound::value).or(found[at].take());
         }
         if found == before {
             break;
         }
     }
-    establish(prover, region, Rule::Induction, found.into_iter().collect());
+    establish(
+        prover,
+        region,
+        Rule::Induction,
+        sides.iter().zip(found).filter_map(|(side, bound)| Some((side, bound?))).collect(),
+    )
+}
+
+fn on_start(prover: &Prover, region: &Region, side: &Side) -> Bound {
+    padded(Methods::Quadratic, |methods| prover.bound_after(&region.entries, &side.poly(), methods))
 }
 
 /// Any bound from this one up is kept by the edge, since only a step that rises can break one.
 fn after_step(
     prover: &Prover,
     edge: &Edge,
-    side: Side,
+    side: &Side,
     supposed: &[Atom],
     methods: Methods,
 ) -> Bound {
     let Ok(after) = edge.after(&side.poly()) else { return Bound::Unknown };
-    let rising = after.mentions(side.var).then(|| Atom::positive(&after - &side.poly()));
+    let remembers = side.form.vars().into_iter().all(|var| after.mentions(var));
+    let rising = remembers.then(|| Atom::positive(&after - &side.poly()));
     let supposed: Vec<_> = supposed.iter().cloned().chain(rising).collect();
     padded(methods, |methods| {
         prover.bound(edge, &after, &supposed, &[], Strategy { support: Support::All, methods })
     })
 }
 
+/// The part of the box around the start that is inductive. A polynomial body may have no larger bound.
+pub fn of_the_start(prover: &mut Prover, region: &Region, vars: &[Var]) {
+    let sides = Side::of(vars.iter().copied());
+    let bounds = sides
+        .iter()
+        .filter_map(|side| Some((side, on_start(prover, region, side).value()?)))
+        .collect();
+    establish(prover, region, Rule::Induction, bounds);
+}
+
 /// Bounds that follow from the given relations, with all else that is known.
 pub fn by_consequence(prover: &mut Prover, region: &Region, vars: &[Var], relations: &[FactId]) {
-    let atoms = relations.iter().flat_map(|id| prover.ledger().facts()[*id].clauses()).flatten();
-    let related: BTreeSet<_> = atoms.flat_map(|atom| atom.poly.vars()).collect();
-    let stay = &region.model.locations[region.head].stay;
+    let facts = relations.iter().map(|id| &prover.ledger().facts()[*id]);
+    let held = facts.filter(|fact| region.locations.iter().all(|at| fact.holds_at(*at)));
+    let related: BTreeSet<_> =
+        held.flat_map(|fact| fact.clauses()).flatten().flat_map(|atom| atom.poly.vars()).collect();
+    let stays = region.locations.iter().map(|at| &region.model.locations[*at].stay).collect_vec();
+    let sides = Side::of(vars.iter().copied().filter(|var| related.contains(var)));
     let mut found = Vec::new();
-    for side in vars.iter().copied().filter(|var| related.contains(var)).flat_map(Side::both) {
-        let estimate = |methods| prover.bound_after(&[stay], &side.poly(), methods);
-        let improves =
-            |bound: &Rat| side.known(prover, region).is_none_or(|known| is_tighter(bound, &known));
-        if let Some(bound) = padded(Methods::Quadratic, estimate).value().filter(improves) {
+    for (side, known) in sides.iter().zip(known(prover, region, &sides)) {
+        let (exact, numeric) = [Methods::Linear, Methods::Quadratic]
+            .map(|methods| prover.bound_after(&stays, &side.poly(), methods))
+            .into();
+        let bound = padded(Methods::Quadratic, |methods| {
+            if methods == Methods::Linear { exact.clone() } else { numeric.clone() }
+        });
+        if let Some(bound) =
+            bound.value().filter(|bound| known.is_none_or(|known| is_tighter(bound, &known)))
+        {
             // The bound may be a round number that is met exactly. If not, the padded one stands.
             let round =
-                round_number(&rational::round_digits(&bound, 4, Round::Down)).filter(|round| {
-                    *round != bound
-                        && estimate(Methods::Quadratic)
-                            .value()
-                            .and_then(|value| round_number(&value))
-                            .as_ref()
-                            == Some(round)
-                });
+                numeric.value().as_ref().and_then(round_number).filter(|round| *round < bound);
             found.extend(round.into_iter().chain([bound]).map(|bound| (side, bound)));
         }
     }
@@ -165,7 +212,7 @@ pub fn by_enclosure(
         let radius =
             rational::from_f64(rational::to_f64(&(&level / &weights[at])).sqrt() * 1.0001)?;
         let radius = rational::round_digits(&radius, 4, Round::Up);
-        for side in Side::both(*var) {
+        for side in Side::both(Poly::var(*var)) {
             // With d the distance from the centre: 2*w*r*(r - d) = (level - sum) + w*(r - d)^2 + the other squares + spare.
             let reach = &radius + if side.upper { centre.clone() } else { -centre };
             let scale = Rat::ONE / (Rat::from(2) * &weights[at] * &radius);
@@ -206,7 +253,7 @@ pub fn on_entry(prover: &mut Prover, region: &Region, old: Var) -> Vec<FactId> {
 /// A range that can be proved for the polynomial at the end of each of the edges.
 pub fn after_edges(prover: &Prover, edges: &[&Edge], poly: &Poly) -> Interval {
     let bound = |poly: &Poly| {
-        padded(Methods::Quadratic, |methods| prover.bound_after(edges, poly, methods)).value()
+        padded(prover.methods(), |methods| prover.bound_after(edges, poly, methods)).value()
     };
     Interval { lo: bound(&-poly).map(|bound| -bound), hi: bound(poly) }
 }
@@ -214,8 +261,7 @@ pub fn after_edges(prover: &Prover, edges: &[&Edge], poly: &Poly) -> Interval {
 /// A short number that can be proved: the exact linear bound, or a numeric one with room to spare.
 fn padded(methods: Methods, estimate: impl Fn(Methods) -> Bound) -> Bound {
     let exact = estimate(Methods::Linear);
-    let numeric =
-        if methods == Methods::Linear { Bound::Unknown } else { estimate(Methods::Quadratic) };
+    let numeric = if methods == Methods::Linear { Bound::Unknown } else { estimate(methods) };
     let roomy = match numeric {
         Bound::At(value) => Bound::At(&value + rational::abs(&value) * power_of_ten(-5)),
         other => other,
@@ -234,10 +280,15 @@ fn is_tighter(bound: &Rat, known: &Rat) -> bool {
     known - bound > rational::abs(known) * ratio(1, 1000)
 }
 
-fn establish(prover: &mut Prover, region: &Region, rule: Rule, bounds: Vec<(Side, Rat)>) {
-    let fact = |(side, bound): &(Side, Rat)| {
+fn establish(
+    prover: &mut Prover,
+    region: &Region,
+    rule: Rule,
+    bounds: Vec<(&Side, Rat)>,
+) -> Vec<FactId> {
+    let fact = |(side, bound): &(&Side, Rat)| {
         prover.fact(side.formula(bound, region), None, &region.locations).ok()
     };
     let facts = bounds.iter().filter_map(fact).collect();
-    prover.establish(rule, facts, Strategy { support: Support::All, methods: Methods::Quadratic });
+    prover.establish(rule, facts, Strategy { support: Support::All, methods: prover.methods() })
 }

@@ -5,7 +5,7 @@ use super::dichotomy::First;
 use super::level::{Levels, Subject, Template};
 use super::prover::{Prover, Support};
 use super::tighten::Tightener;
-use super::witness::{Bound, Methods};
+use super::witness::Bound;
 use crate::algebra::{Poly, Rat, rational};
 use crate::front::ast::{Comparison, Condition};
 use crate::front::parse_formula;
@@ -61,8 +61,7 @@ impl Bounding {
         region: &Region,
         options: &Options,
     ) -> Option<Repair> {
-        let levels =
-            Levels { prover, region, options, subject: &self.subject, support: Support::Alone };
+        let levels = self.levels(prover, region, options, Support::Alone);
         let estimate = Some(levels.step_bound())
             .filter(|step| *step != Bound::Unknown)?
             .max(levels.start_bound());
@@ -90,10 +89,10 @@ impl Bounding {
                 .subject
                 .sides
                 .iter()
-                .map(|side| prover.bound_after(&[stay], side, Methods::Quadratic));
+                .map(|side| prover.bound_after(&[stay], side, prover.methods()));
             let estimate = bounds.max()?;
             self.search(
-                Levels { prover, region, options, subject: &self.subject, support: Support::All },
+                self.levels(prover, region, options, Support::All),
                 estimate,
                 Rule::Consequence,
             )
@@ -106,6 +105,23 @@ impl Bounding {
 
     pub fn is_tighter(&self, one: &Repair, other: &Repair) -> bool {
         &one.k * &self.sign < &other.k * &self.sign
+    }
+
+    fn levels<'a>(
+        &'a self,
+        prover: &'a mut Prover,
+        region: &'a Region,
+        options: &'a Options,
+        support: Support,
+    ) -> Levels<'a> {
+        Levels {
+            methods: prover.methods(),
+            prover,
+            region,
+            options,
+            subject: &self.subject,
+            support,
+        }
     }
 
     fn search(&self, mut levels: Levels, estimate: Bound, rule: Rule) -> Option<Repair> {

@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use super::prover::{Prover, Strategy, Support};
 use super::ranges::after_edges;
-use super::witness::Methods;
 use crate::algebra::{Interval, Poly, Rat, Var, rational};
 use crate::kernel::{
     Argument, Confirm, Fact, FactId, Ledger, Lemma, Premise, Proof, Rule, Task, Term, Witness,
@@ -22,11 +21,13 @@ const MAX_WORK: usize = 150_000_000;
 
 const MAX_USUAL_COEFFICIENTS: usize = 1100;
 
-/// How an edge into the head keeps the slabs.
+/// How an edge keeps the slabs.
 #[derive(Clone, PartialEq)]
 enum Role {
     /// Each slab follows from the next.
     Following,
+    /// It leaves the slabs' variables alone.
+    Keeping,
     /// The ranges of single variables bound each row.
     Boxed,
     /// An entry whose start is not a box, so each row needs a search.
@@ -37,6 +38,8 @@ enum Role {
 
 pub struct Tightener<'a> {
     region: &'a Region<'a>,
+    /// The edges into the region's locations, in order, and the role of each.
+    edges: Vec<&'a Edge>,
     roles: Vec<Role>,
     /// The edge whose linear part gives the rows.
     main: usize,
@@ -56,24 +59,31 @@ impl<'a> Tightener<'a> {
     /// `None` if the loop has no damped linear part with known ranges.
     pub fn new(prover: &Prover, region: &'a Region<'a>, precision: f64) -> Option<Self> {
         let (edges, vars) = (incoming(region), region.unknowns());
+        let is_inside = |edge: &Edge| region.locations.contains(&edge.from);
         let state_part = |edge: &Edge, var: Var| {
             edge.new_value(var)
                 .unwrap_or(&Poly::var(var))
                 .filter(|monomial| monomial.factors().iter().any(|var| !Symbol::is_local(*var)))
         };
-        let richness = |at: &usize| {
+        let keeps = |edge: &Edge, var: &Var| {
+            edge.new_value(*var).is_none_or(|value| *value == Poly::var(*var))
+        };
+        // A counter's own term does not count, or a path that only counts could be chosen.
+        let richness = |edge: &Edge| {
             vars.iter()
-                .filter(|var| edges[*at].new_value(**var).is_some())
-                .map(|var| state_part(&edges[*at], *var).len())
+                .map(|var| (state_part(edge, *var), var))
+                .filter(|(part, var)| *part != Poly::var(**var))
+                .map(|(part, _)| part.len())
                 .sum::<usize>()
         };
         let main = (0..edges.len())
-            .filter(|at| edges[*at].from == region.head)
+            .filter(|at| is_inside(edges[*at]))
             .rev()
-            .max_by_key(richness)?;
-        let centred = Centred::new(&edges[main], &vars)
-            .filter(|_| !prover.is_direct() && region.locations.len() == 1)?;
-        let bounded = |var: &Var| prover.ledger().range(region.head, *var).ends().is_some();
+            .max_by_key(|at| richness(edges[*at]))?;
+        let centred = Centred::new(edges[main], &vars).filter(|_| !prover.is_direct())?;
+        let bounded = |var: &Var| {
+            region.locations.iter().all(|at| prover.ledger().range(*at, *var).ends().is_some())
+        };
         let linear =
             |var: &Var| edges[main].new_value(*var).is_none_or(|value| value.degree() <= 1);
         let settles = |block: &Vec<Var>| {
@@ -83,34 +93,33 @@ impl<'a> Tightener<'a> {
         };
         let followed: BTreeSet<_> =
             centred.blocks().into_iter().filter(settles).flatten().collect();
-        let role = |edge: &Edge| match edge.from == region.head {
-            true if followed
+        let role = |edge: &&Edge| {
+            let boxed = edge
+                .guards
                 .iter()
-                .all(|var| state_part(edge, *var) == state_part(&edges[main], *var)) =>
-            {
-                Role::Following
-            }
-            false
-                if edge.guards.iter().any(|guard| {
-                    guard.clause.len() != 1 || guard.clause[0].as_bound().is_none()
-                }) =>
-            {
-                Role::Searched
-            }
-            false
-                if followed
+                .all(|guard| guard.clause.len() == 1 && guard.clause[0].as_bound().is_some());
+            let flat = followed
+                .iter()
+                .filter_map(|var| edge.new_value(*var))
+                .all(|value| value.degree() <= 1);
+            match is_inside(edge) {
+                true if followed
                     .iter()
-                    .any(|var| edge.new_value(*var).is_some_and(|value| value.degree() > 1)) =>
-            {
-                Role::Searched
+                    .all(|var| state_part(edge, *var) == state_part(edges[main], *var)) =>
+                {
+                    Role::Following
+                }
+                true if followed.iter().all(|var| keeps(edge, var)) => Role::Keeping,
+                false if !boxed || !flat => Role::Searched,
+                _ => Role::Boxed,
             }
-            _ => Role::Boxed,
         };
         let (roles, digits) =
             (edges.iter().map(role).collect(), (3.0 - precision.log10()) as usize);
         let (tight, anchors) = Default::default();
         (!followed.is_empty()).then_some(Self {
             region,
+            edges,
             roles,
             main,
             followed,
@@ -126,7 +135,7 @@ impl<'a> Tightener<'a> {
     /// Tightens the range of each variable, and shows the ledger after each. Gives those that it could not.
     pub fn variables(&mut self, prover: &mut Prover, publish: &dyn Fn(&Ledger)) -> Vec<Var> {
         self.bury_dead_edges(prover);
-        let main = &incoming(self.region)[self.main];
+        let main = self.edges[self.main];
         let next = |var: Var| self.part(main.new_value(var).unwrap_or(&Poly::ZERO));
         let mut open: BTreeMap<Var, Poly> =
             self.followed.iter().map(|var| (*var, next(*var))).collect();
@@ -157,7 +166,7 @@ impl<'a> Tightener<'a> {
     fn coefficients(&self) -> usize {
         self.followed
             .iter()
-            .filter_map(|var| incoming(self.region)[self.main].new_value(*var))
+            .filter_map(|var| self.edges[self.main].new_value(*var))
             .map(Poly::len)
             .sum()
     }
@@ -224,13 +233,13 @@ impl<'a> Tightener<'a> {
     }
 
     fn plan(&mut self, prover: &Prover, form: &Poly, sharing: bool) -> Option<Chain> {
-        let edges = incoming(self.region);
+        let edges = self.edges.clone();
         let with_role = |role: Role| {
             let own = std::iter::once(self.main)
                 .chain(0..edges.len())
                 .unique()
                 .filter(|at| self.roles[*at] == role);
-            own.map(|at| Boxed::new(prover.ledger(), &edges[at])).collect_vec()
+            own.map(|at| Boxed::new(prover.ledger(), edges[at])).collect_vec()
         };
         let (following, boxed, searched) =
             (with_role(Role::Following), with_role(Role::Boxed), with_role(Role::Searched));
@@ -272,9 +281,14 @@ impl<'a> Tightener<'a> {
             nexts.push(chain.anchor.as_ref().map(|anchor| (anchor.fact, anchor.scale.clone())));
         }
         let fact = |(row, range): &(Poly, Interval)| {
-            Fact::new(model, range.formula(&model.names().show(row))?, None, vec![self.region.head])
-                .ok()
-                .map(Into::into)
+            Fact::new(
+                model,
+                range.formula(&model.names().show(row))?,
+                None,
+                self.region.locations.clone(),
+            )
+            .ok()
+            .map(Into::into)
         };
         let facts = chains
             .par_iter()
@@ -282,7 +296,10 @@ impl<'a> Tightener<'a> {
             .map(fact)
             .collect::<Option<_>>()?;
         let lemma = Lemma { rule: Rule::Induction, facts };
-        let proof = |task: Task| match &self.roles[task.edge?] {
+        let proof = |task: Task| match &self.roles
+            [self.edges.partition_point(|edge| edge.to < task.location) + task.edge?]
+        {
+            Role::Keeping => Some(ranged(Some(along(first + task.offset, &Rat::ONE, task.clause)))),
             Role::Following => Some(ranged(
                 nexts[task.offset].as_ref().map(|(fact, scale)| along(*fact, scale, task.clause)),
             )),
@@ -290,7 +307,7 @@ impl<'a> Tightener<'a> {
             Role::Searched => prover.search(
                 &lemma,
                 task,
-                Strategy { support: Support::All, methods: Methods::Quadratic },
+                Strategy { support: Support::All, methods: prover.methods() },
             ),
             Role::Dead(proof) => proof.clone(),
         };
@@ -314,7 +331,7 @@ impl<'a> Tightener<'a> {
 
     /// Finds the branches that no run takes, by supposing so and bounding what their guards test.
     fn bury_dead_edges(&mut self, prover: &mut Prover) {
-        let edges = incoming(self.region);
+        let edges = self.edges.clone();
         let tests = |at: usize| {
             let single =
                 edges[at].guards.iter().enumerate().filter(|(_, guard)| guard.clause.len() == 1);
@@ -323,8 +340,9 @@ impl<'a> Tightener<'a> {
                 .filter(|(_, test)| !self.part(test).is_zero())
                 .collect_vec()
         };
-        let branches = (0..edges.len())
-            .filter(|at| edges[*at].from == self.region.head && self.roles[*at] == Role::Boxed);
+        let branches = (0..edges.len()).filter(|at| {
+            self.region.locations.contains(&edges[*at].from) && self.roles[*at] == Role::Boxed
+        });
         let mut hoped: BTreeMap<_, _> =
             branches.map(|at| (at, tests(at))).filter(|(_, tests)| !tests.is_empty()).collect();
         while !hoped.is_empty() {
@@ -332,7 +350,7 @@ impl<'a> Tightener<'a> {
             let mut chains: Vec<Chain> = Vec::new();
             let mut refuted = BTreeMap::new();
             for (at, tests) in &hoped {
-                let boxed = Boxed::new(prover.ledger(), &edges[*at]);
+                let boxed = Boxed::new(prover.ledger(), edges[*at]);
                 let refutation = tests.iter().rev().find_map(|(index, test)| {
                     let form = self.part(test);
                     let chain = self.plan(prover, &form, false)?;
@@ -365,8 +383,8 @@ impl<'a> Tightener<'a> {
     }
 }
 
-fn incoming<'a>(region: &Region<'a>) -> &'a [Edge] {
-    &region.model.locations[region.head].incoming
+fn incoming<'a>(region: &Region<'a>) -> Vec<&'a Edge> {
+    region.locations.iter().flat_map(|at| &region.model.locations[*at].incoming).collect()
 }
 
 /// The term by which a slab, times `scale`, gives the lower end (clause 0) or the upper end of another.

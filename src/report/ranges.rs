@@ -64,7 +64,7 @@ impl Range {
             integer_bits: proved.ends().map(|(lo, hi)| integer_bits(lo, hi)),
             lo: proved.lo.map(Number),
             hi: proved.hi.map(Number),
-            is_state: region.changing.contains(&var) && region.vars.contains(&var),
+            is_state: region.is_state(var),
         }
     }
 

@@ -94,6 +94,8 @@ impl Invariant {
     fn summary(&self) -> String {
         let noun = match (self.kind, self.origin) {
             (_, Origin::Lyapunov) => "Lyapunov ellipsoid",
+            (_, Origin::Semidefinite) => "common ellipsoid",
+            (_, Origin::Attraction) => "ellipsoid in the region of attraction",
             (Kind::Convergent, _) => "convergent",
             (Kind::Divergent, _) => "divergent",
             _ => "exact",

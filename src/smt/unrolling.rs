@@ -9,7 +9,7 @@ use super::queries::{Query, Shape};
 use super::text::{apply, compared, fill, polynomial};
 use super::worker::Answer;
 use crate::algebra::{Poly, Rat, Var, rational};
-use crate::model::{Atom, Clause, Edge, Location, LocationId, LocationKind, Model};
+use crate::model::{Atom, Clause, Edge, LocationId, Model};
 
 const SEARCH: &str = include_str!("../../smt-templates/search.smt2");
 
@@ -38,15 +38,11 @@ impl Solver {
         clauses: &[Clause],
         depth: usize,
     ) -> Found {
-        let useful = |(at, location): &(usize, &Location)| {
-            *at == target || matches!(location.kind, LocationKind::Head | LocationKind::Join)
-        };
         let edges = model
-            .locations
-            .iter()
-            .enumerate()
-            .filter(useful)
-            .flat_map(|(_, location)| &location.incoming)
+            .cuts()
+            .chain([target])
+            .unique()
+            .flat_map(|at| &model.locations[at].incoming)
             .collect_vec();
         let mut unrolling = Unrolling::new(model, clauses);
         let (mut lines, mut sources) = (Vec::new(), BTreeSet::from([0]));

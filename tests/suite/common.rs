@@ -75,6 +75,12 @@ pub fn range(report: &Report, variable: &str) -> (f64, f64) {
     )
 }
 
+#[track_caller]
+pub fn assert_note(program: &str, wanted: &str) {
+    let report = synth(program);
+    assert!(report.loops[0].notes.iter().any(|note| note.contains(wanted)), "{report}");
+}
+
 pub fn files_in(folder: &str, ending: &str) -> Vec<PathBuf> {
     let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     let mut files: Vec<_> = entries

@@ -1,9 +1,11 @@
 //! Tests through the binary and the public API. They are one crate, so that they link once.
 
 mod audit;
+mod branches;
 mod certificates;
 mod commands;
 mod common;
+mod equalities;
 mod input;
 mod properties;
 mod ranges;

@@ -20,12 +20,6 @@ fn assert_level(report: &Report, polynomial: &str, least: f64, tolerance: f64) {
     );
 }
 
-#[track_caller]
-fn assert_note(program: &str, wanted: &str) {
-    let report = synth(program);
-    assert!(report.loops[0].notes.iter().any(|note| note.contains(wanted)), "{report}");
-}
-
 #[test]
 fn the_level_is_the_least_that_is_inductive() {
     let report = synth(SPIRAL);

@@ -1,9 +1,16 @@
 //! The terms that a witness may weigh: premises, their products, and multiples of equalities.
 
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
 use super::Hypothesis;
 use crate::algebra::{Monomial, Poly, Rat, Var};
 use crate::kernel::{Factor, Premise, Term};
 use crate::model::Relation;
+
+/// With more linear premises than this, only opposite ones are multiplied.
+const MAX_CROSSED: usize = 6;
 
 /// A term of weight 1, with its polynomial and its sign.
 #[derive(Clone)]
@@ -87,6 +94,40 @@ pub fn multiples(
         Monomial::all(vars, room(given)).skip(1).map(move |monomial| multiple(given, monomial))
     };
     equalities().filter(|_| count <= limit).flat_map(of_one).collect()
+}
+
+/// The premises up to a degree, as suits sums of squares: opposite linear bounds give way to their product.
+pub fn curved(hypotheses: &[Hypothesis], degree: usize) -> Vec<Column> {
+    let linear = linear_inequalities(hypotheses);
+    let slopes = linear
+        .iter()
+        .map(|given| given.atom.poly.filter(|m| m.degree() == 1).primitive())
+        .collect_vec();
+    let is_plain = |given: &&Hypothesis| {
+        given.atom.as_bound().is_some() && given.atom.relation == Relation::NonNegative
+    };
+    let crossed = degree == 2 && linear.len() <= MAX_CROSSED && !linear.iter().all(is_plain);
+    let (mut columns, mut paired) = (Vec::new(), BTreeSet::new());
+    for [left, right] in (0..linear.len()).array_combinations() {
+        let opposite =
+            slopes[left].leading() == slopes[right].leading() && slopes[left] == -&slopes[right];
+        if opposite || crossed {
+            columns.push(Column::of(linear[left]).times(linear[right]));
+        }
+        // The product of two opposite bounds, plus a square, gives back either.
+        paired.extend([left, right].into_iter().filter(|_| opposite));
+    }
+    columns.extend(
+        (0..linear.len()).filter(|at| !paired.contains(at)).map(|at| Column::of(linear[at])),
+    );
+    let least = |given: &Hypothesis| if given.atom.relation == Relation::Zero { 1 } else { 2 };
+    columns.extend(
+        hypotheses
+            .iter()
+            .filter(|given| (least(given)..=degree).contains(&given.atom.poly.degree()))
+            .map(Column::of),
+    );
+    columns
 }
 
 pub fn linear_inequalities(hypotheses: &[Hypothesis]) -> Vec<&Hypothesis> {

@@ -1,32 +1,22 @@
 //! Cofactors: an equality as a sum of multiples of others.
 
-use super::columns::{Column, multiples};
-use super::{Hypothesis, all_vars};
-use crate::algebra::{Budget, Poly};
-use crate::kernel::Term;
-use crate::numeric::Dependencies;
-
-const MAX_MULTIPLES: usize = 4000;
-const WORK: usize = 3_000_000;
+use super::Hypothesis;
+use crate::algebra::{Poly, Rat};
+use crate::kernel::{Factor, Term};
+use crate::model::Relation;
+use crate::numeric::Ideal;
 
 pub fn prove(hypotheses: &[Hypothesis], goal: &Poly) -> Option<Vec<Term>> {
-    let mut columns: Vec<_> = hypotheses.iter().map(Column::of).filter(Column::is_free).collect();
-    combination(&columns, goal).or_else(|| {
-        columns.extend(multiples(
-            hypotheses,
-            &all_vars(hypotheses, goal),
-            goal.degree(),
-            MAX_MULTIPLES,
-        ));
-        combination(&columns, goal)
-    })
-}
-
-fn combination(columns: &[Column], goal: &Poly) -> Option<Vec<Term>> {
-    let polys: Vec<_> = columns.iter().map(|column| column.poly.clone()).chain([-goal]).collect();
-    let budget = &mut Budget::new(WORK);
-    let mut weights =
-        Dependencies::among(&polys, budget).ok()?.solve(&[columns.len()], budget).ok()?.pop()?;
-    weights.pop().filter(|(index, _)| *index == columns.len())?;
-    Some(weights.into_iter().map(|(index, weight)| columns[index].weighted(weight)).collect())
+    let equalities = hypotheses.iter().filter(|given| given.atom.relation == Relation::Zero);
+    let (premises, generators): (Vec<_>, Vec<_>) =
+        equalities.map(|given| (given.premise, given.atom.poly.clone())).unzip();
+    let cofactors = (0..=2)
+        .find_map(|headroom| Ideal::new(&generators).with_headroom(headroom).cofactors(goal))?;
+    let term = |(at, cofactor): (usize, Poly)| match cofactor.as_constant() {
+        Some(weight) => Term::product(weight, [premises[at]]),
+        None => {
+            Term { factor: Factor::Cofactor(cofactor), ..Term::product(Rat::ONE, [premises[at]]) }
+        }
+    };
+    Some(cofactors.into_iter().map(term).collect())
 }

@@ -83,16 +83,50 @@ fn columns(hypotheses: &[Hypothesis], goal: &Poly) -> Vec<Column> {
         columns.extend(corner_products(&factors, goal));
     }
     columns.extend(even_monomials(goal));
+    if degree > 2 {
+        columns.extend(damped_squares(&factors, goal));
+    }
     columns.extend(multiples(hypotheses, &all_vars(hypotheses, goal), degree, MAX_PRODUCTS));
     columns
 }
 
 fn even_monomials(poly: &Poly) -> impl Iterator<Item = Column> {
-    let even =
-        poly.monomials().filter(|m| m.degree() > 0 && m.powers().all(|(_, power)| power % 2 == 0));
-    even.map(|m| {
-        Column::square(&Poly::monomial(Monomial::of(m.factors().iter().copied().step_by(2))))
-    })
+    let even = poly.monomials().filter(|monomial| is_even(monomial));
+    even.map(square)
+}
+
+fn is_even(monomial: &Monomial) -> bool {
+    monomial.degree() > 0 && monomial.powers().all(|(_, power)| power % 2 == 0)
+}
+
+fn square(even: &Monomial) -> Column {
+    Column::square(&Poly::monomial(Monomial::of(even.factors().iter().copied().step_by(2))))
+}
+
+/// Lets a square outweigh its multiple by a bounded variable's square, as `t^4` does `t^6` for small `t`.
+///
+/// Such a goal touches zero, so rounding a numeric witness would never give an exact one.
+fn damped_squares(factors: &[&Hypothesis], goal: &Poly) -> Vec<Column> {
+    let mut columns = Vec::new();
+    for (var, bounds) in factors
+        .iter()
+        .filter_map(|given| Some((given.atom.as_bound()?.0, given)))
+        .into_group_map()
+        .into_iter()
+        .sorted_by_key(|(var, _)| *var)
+    {
+        let lower = goal
+            .monomials()
+            .filter(|monomial| is_even(monomial))
+            .filter_map(|monomial| monomial.over(&Monomial::of([var, var])));
+        for base in lower.filter(|lower| lower.degree() > 0).map(|lower| square(&lower)) {
+            columns.extend(bounds.iter().map(|given| base.times(given)));
+            columns.extend(bounds.iter().array_combinations().map(|[a, b]| base.times(a).times(b)));
+            columns.push(base);
+        }
+    }
+    columns.truncate(MAX_PRODUCTS);
+    columns
 }
 
 /// The products of single variables' bounds that match a monomial of the goal, or a divisor of one.

@@ -4,6 +4,7 @@ mod columns;
 mod equality;
 mod frame;
 mod linear;
+mod polynomial;
 mod quadratic;
 mod squares;
 mod vertices;
@@ -57,6 +58,8 @@ pub enum Methods {
     Quadratic,
     /// The ends of each input's range, one by one.
     Vertices,
+    /// Sums of squares of any degree.
+    Squares,
     /// Where there is no witness, a direct query to Z3.
     Direct,
 }
@@ -82,13 +85,14 @@ impl Context<'_> {
         if goal.relation == Relation::Zero {
             return equality::prove(&relevant.hypotheses, &goal.poly);
         }
+        let methods: [(_, fn(&Context, &Atom) -> _); 3] = [
+            (Methods::Quadratic, quadratic::prove),
+            (Methods::Vertices, vertices::prove),
+            (Methods::Squares, polynomial::prove),
+        ];
+        let mut allowed = methods.into_iter().filter(|(method, _)| *method <= self.methods);
         linear::prove(&relevant.hypotheses, goal)
-            .or_else(|| {
-                (self.methods >= Methods::Quadratic).then(|| quadratic::prove(&relevant, goal))?
-            })
-            .or_else(|| {
-                (self.methods >= Methods::Vertices).then(|| vertices::prove(&relevant, goal))?
-            })
+            .or_else(|| allowed.find_map(|(_, prove)| prove(&relevant, goal)))
     }
 
     /// About the least `k` for which [`Context::prove`] can show `objective <= k`.
@@ -105,7 +109,18 @@ impl Context<'_> {
             (self.methods >= Methods::Vertices).then(|| vertices::bound(&relevant, objective));
         let numeric =
             at_vertices.flatten().unwrap_or_else(|| quadratic::bound(&relevant, objective));
-        exact.min(numeric)
+        let high = relevant
+            .hypotheses
+            .iter()
+            .map(|given| &given.atom.poly)
+            .chain([objective])
+            .any(|poly| poly.degree() > 2);
+        let by_squares = self.methods >= Methods::Squares && (high || numeric == Bound::Unknown);
+        exact.min(numeric).min(if by_squares {
+            polynomial::bound(&relevant, objective)
+        } else {
+            Bound::Unknown
+        })
     }
 
     pub fn without(&self, dropped: impl Fn(Premise) -> bool) -> Self {

@@ -5,18 +5,16 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 
-use super::columns::{Column, linear_inequalities, multiples, weighted};
+use super::columns::{Column, curved, multiples, weighted};
 use super::frame::Frame;
 use super::{Bound, Context, Hypothesis, sum_of_squares};
 use crate::algebra::rational::{self, Round};
 use crate::algebra::{Budget, Monomial, Poly, Rat, Var};
-use crate::kernel::{Factor, Term};
+use crate::kernel::Term;
 use crate::model::{Atom, Relation};
 use crate::numeric::lmi::{self, HUGE};
 use crate::numeric::{Dependencies, stacked};
 
-/// With more linear premises than this, only opposite ones are multiplied.
-const MAX_CROSSED: usize = 6;
 const MAX_MULTIPLES: usize = 60;
 /// A margin within this of zero may be zero, and then only simple weights can work.
 const NOISE: f64 = 1e-9;
@@ -35,12 +33,11 @@ pub fn prove(context: &Context, goal: &Atom) -> Option<Vec<Term>> {
         .map(|slack| (slack, decimal as Rounding))
         .into_iter()
         .chain(simple.map(|slack| (slack, simplest as Rounding)));
-    let is_strict = |term: &Term| term.premises.is_empty() && term.factor == Factor::One;
     let witnesses =
         roundings.filter_map(|(slack, round)| system.weights(&solution, slack, round)).dedup();
     witnesses
         .filter_map(|weights| system.witness(&goal.poly, weights))
-        .find(|terms| goal.relation != Relation::Positive || terms.iter().any(is_strict))
+        .find(|terms| goal.relation != Relation::Positive || terms.iter().any(Term::is_constant))
 }
 
 pub fn bound(context: &Context, objective: &Poly) -> Bound {
@@ -63,38 +60,6 @@ pub fn bound(context: &Context, objective: &Poly) -> Bound {
     }
 }
 
-fn columns(hypotheses: &[Hypothesis], vars: &[Var]) -> Vec<Column> {
-    let linear = linear_inequalities(hypotheses);
-    let slopes: Vec<_> = linear
-        .iter()
-        .map(|given| given.atom.poly.filter(|m| m.degree() == 1).primitive())
-        .collect();
-    let (mut columns, mut paired) = (Vec::new(), BTreeSet::new());
-    let crossed = linear.len() <= MAX_CROSSED
-        && linear.iter().any(|given| {
-            given.atom.as_bound().is_none() || given.atom.relation == Relation::Positive
-        });
-    for [left, right] in (0..linear.len()).array_combinations() {
-        let opposite =
-            slopes[left].leading() == slopes[right].leading() && slopes[left] == -&slopes[right];
-        if opposite || crossed {
-            columns.push(Column::of(linear[left]).times(linear[right]));
-        }
-        // The product of two opposite bounds, plus a square, gives back either.
-        paired.extend([left, right].into_iter().filter(|_| opposite));
-    }
-    columns.extend(
-        (0..linear.len()).filter(|at| !paired.contains(at)).map(|at| Column::of(linear[at])),
-    );
-    let other = |given: &&Hypothesis| {
-        given.atom.poly.degree() == 2
-            || (given.atom.poly.degree() == 1 && given.atom.relation == Relation::Zero)
-    };
-    columns.extend(hypotheses.iter().filter(other).map(Column::of));
-    columns.extend(multiples(hypotheses, vars, 2, MAX_MULTIPLES));
-    columns
-}
-
 /// Weights on some of the columns.
 type Combination = Vec<(usize, Rat)>;
 
@@ -112,11 +77,12 @@ struct System {
 
 impl System {
     fn new(context: &Context, goal: &Poly) -> Option<Self> {
-        let curved = |given: &Hypothesis| given.atom.poly.degree() == 2;
-        if goal.degree() > 2 || (goal.degree() < 2 && !context.hypotheses.iter().any(curved)) {
+        let is_curved = |given: &Hypothesis| given.atom.poly.degree() == 2;
+        if goal.degree() > 2 || (goal.degree() < 2 && !context.hypotheses.iter().any(is_curved)) {
             return None;
         }
-        let columns = columns(&context.hypotheses, &context.vars(goal));
+        let mut columns = curved(&context.hypotheses, 2);
+        columns.extend(multiples(&context.hypotheses, &context.vars(goal), 2, MAX_MULTIPLES));
         let (vars, mut base, directions) = without_flat_directions(&columns, goal)?;
         let total = |weights: &Combination| {
             Poly::combine(weights.iter().map(|(at, weight)| (weight.clone(), &columns[*at].poly)))

@@ -9,6 +9,7 @@ use super::frame::gram;
 use crate::algebra::rational::{self, power_of_ten};
 use crate::algebra::{Poly, Rat, Var};
 use crate::kernel::Term;
+use crate::numeric::data_bits;
 
 /// Exact elimination gives the fewest terms, but its numbers grow with each row.
 const SHORT_BITS: usize = 600;
@@ -21,21 +22,26 @@ pub fn sum_of_squares(poly: &Poly) -> Option<Vec<Term>> {
     let vars: Vec<Var> = poly.vars().into_iter().collect();
     let matrix = gram(poly, &vars);
     let basis: Vec<_> = vars.iter().map(|var| Poly::var(*var)).chain([Poly::one()]).collect();
-    let diagonal = matrix.diagonal();
-    if diagonal.iter().any(|entry| *entry < Rat::ZERO) {
+    of_matrix(matrix, &basis)
+}
+
+/// `basis^T * matrix * basis` as a sum of squares.
+pub fn of_matrix(matrix: DMatrix<Rat>, basis: &[Poly]) -> Option<Vec<Term>> {
+    if matrix.diagonal().iter().any(|entry| *entry < Rat::ZERO) {
         return None;
     }
     let is_diagonal =
-        poly.monomials().all(|monomial| monomial.powers().all(|(_, power)| power == 2));
-    let swell = basis.len() * poly.bits();
-    if is_diagonal || swell <= SHORT_BITS {
-        return eliminated(matrix, &basis);
+        (0..basis.len()).array_combinations().all(|[row, column]| matrix[(row, column)].is_zero());
+    let bits = data_bits(&matrix);
+    if is_diagonal || basis.len() * bits <= SHORT_BITS {
+        return eliminated(matrix, basis);
     }
-    let mut places = [6, 9, 13, 20, 30, 45, 70, 110]
-        .into_iter()
-        .take_while(|places| *places < 20 + poly.bits() / 2);
-    let factored = places.find_map(|places| rounded(&matrix, &basis, places));
-    factored.or_else(|| (swell <= MAX_ELIMINATION_BITS).then(|| eliminated(matrix, &basis))?)
+    let mut places =
+        [6, 9, 13, 20, 30, 45, 70, 110].into_iter().take_while(|places| *places < 20 + bits / 2);
+    let factored = places.find_map(|places| rounded(&matrix, basis, places));
+    factored.or_else(|| {
+        (basis.len() * bits <= MAX_ELIMINATION_BITS).then(|| eliminated(matrix, basis))?
+    })
 }
 
 /// Completes one square at a time. It also suits a singular matrix.

@@ -22,6 +22,11 @@ pub const FAMILIES: &[Family] = &[
     Family { generate: with_reset, linear: true, bounded: true },
     Family { generate: saturated, linear: true, bounded: true },
     Family { generate: state_dependent_noise, linear: false, bounded: false },
+    Family { generate: switched, linear: true, bounded: false },
+    Family { generate: uncertain, linear: false, bounded: true },
+    Family { generate: nested, linear: true, bounded: false },
+    Family { generate: polynomial, linear: false, bounded: false },
+    Family { generate: counting, linear: false, bounded: false },
 ];
 
 fn decimal(random: &mut Rng, most: f64) -> String {
@@ -122,4 +127,57 @@ fn state_dependent_noise(random: &mut Rng) -> Program {
     values[0] +=
         &format!(" + non_det({}*x0, {}*x{})", decimal(random, 0.3), decimal(random, 0.3), size - 1);
     forever(start(random, size), vec![assign(values)])
+}
+
+fn switched(random: &mut Rng) -> Program {
+    let gain = if random.bool() { 0.97 } else { 2.0 };
+    let mut mode = || vec![assign(rows(random, 2, gain))];
+    let body = vec![If("*".to_owned(), mode(), mode())];
+    forever(start(random, 2), body)
+}
+
+fn uncertain(random: &mut Rng) -> Program {
+    let mut values = rows(random, 2, 0.6);
+    values[0] += &format!(" + non_det({}, {})*x1", decimal(random, 0.1), decimal(random, 0.1));
+    forever(start(random, 2), vec![assign(values)])
+}
+
+fn nested(random: &mut Rng) -> Program {
+    let guard = if random.bool() { format!("j < {}", random.u8(0..4)) } else { "*".to_owned() };
+    let mut values = rows(random, 2, 0.97);
+    values[1] += " + u";
+    let inner = While(guard, vec![assign(values), set("j", "j + 1")]);
+    forever(
+        start(random, 2),
+        vec![
+            set("u", choice(random)),
+            set("j", "0"),
+            inner,
+            set("x1", format!("x1/2 + {}", decimal(random, 1.0))),
+        ],
+    )
+}
+
+fn polynomial(random: &mut Rng) -> Program {
+    let mut row = |own: usize| {
+        let (across, curve) = (decimal(random, 0.3), decimal(random, 0.3));
+        format!(
+            "0.{}*x{own} + {across}*x{} + {curve}*x0*x{}",
+            random.u8(1..9),
+            1 - own,
+            random.u8(0..2)
+        )
+    };
+    let body = vec![assign([row(0), row(1)])];
+    forever(assign([choice(random), choice(random)]), body)
+}
+
+/// Whole numbers, with a parameter and a test for equality.
+fn counting(random: &mut Rng) -> Program {
+    let mut branch = || {
+        let (step, weight) = (random.i8(-2..3), random.i8(1..4));
+        vec![assign([format!("x0 + {weight}*x1 + p"), format!("x1 + {step}"), "x2 + 1".to_owned()])]
+    };
+    let body = vec![If("x2 == 2".to_owned(), branch(), branch())];
+    forever(assign(["p", "0", "0"].map(String::from)), body)
 }

@@ -1,0 +1,367 @@
+//! The order in which candidates are proposed and proved, for each loop.
+
+mod ellipsoids;
+mod ranges;
+
+use std::collections::{BTreeSet, HashSet};
+
+use itertools::Itertools;
+
+use super::findings::{Highlight, Kind, Progress};
+use super::level::{Levels, Subject};
+use super::obstacles::{self, Obstacle};
+use super::prover::{Prover, Support};
+use super::witness::Methods;
+use super::{assignments, equalities, reached};
+use crate::algebra::{Budget, Interval, Monomial, Poly, Rat, Var, rational};
+use crate::kernel::FactId;
+use crate::limits::MAX_BASIS;
+use crate::model::{Edge, Symbol};
+use crate::options::Options;
+use crate::propose::dynamics::{Centred, Images};
+use crate::propose::linear_system::Knowledge;
+use crate::propose::{Candidate, Origin, Region, eigenvectors, modes};
+
+/// How many different paths through a body propose candidates.
+const MAX_PROPOSING_PATHS: usize = 4;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Depth {
+    /// Invariants, and whatever ranges they give at once.
+    Coarse,
+    /// Tight ranges, once [`Depth::Coarse`] is done.
+    Ranges,
+    /// Both, with the ranges of assignments and what runs reach.
+    Tight,
+}
+
+/// Finds and proves what it can about each loop, from the first to the last.
+pub fn synthesise(
+    prover: &mut Prover,
+    options: &Options,
+    chosen: Option<&BTreeSet<Var>>,
+    progress: &Progress,
+    depth: Depth,
+) {
+    let (model, deadline) = (prover.ledger().model().clone(), prover.deadline);
+    let regions = (0..model.loops.len()).map(|id| Region::new(&model, id, chosen)).collect_vec();
+    if depth != Depth::Ranges {
+        tracing::debug!(target: "progress", "looking for equalities");
+        let shown = equalities::establish(prover, &regions, options);
+        progress.update(|findings| {
+            findings.ledger = prover.ledger().clone();
+            findings
+                .loops
+                .iter_mut()
+                .zip(shown)
+                .for_each(|(found, shown)| found.highlights = shown);
+        });
+    }
+    for location in model.cuts().take_while(|_| !deadline.passed()) {
+        if let Some(region) = regions.iter().find(|region| region.head == location) {
+            let vars = &region.unknowns();
+            let plain = prover.is_linear
+                && !prover.is_direct()
+                && matches!(region.inside[..], [edge] if !edge.is_conditional());
+            let (paths, scope) = (&paths(region, vars), Scope::new(options, vars.len()));
+            Synthesis {
+                prover,
+                options,
+                progress,
+                region,
+                vars,
+                paths,
+                scope,
+                plain,
+                ranged: 0,
+                causes: Vec::new(),
+            }
+            .run(depth);
+        } else if !regions.iter().any(|region| region.locations.contains(&location)) {
+            let join = Region::single(&model, location, chosen);
+            super::ranges::by_induction(prover, &join, &join.vars, Methods::Linear);
+        }
+    }
+}
+
+/// A path through the body, with its choices fixed.
+struct Path<'a> {
+    edge: &'a Edge,
+    centred: Centred,
+    /// Whether the choices are at an end of their ranges, and not the middle.
+    extreme: bool,
+}
+
+fn paths<'a>(region: &Region<'a>, vars: &[Var]) -> Vec<Path<'a>> {
+    let mixed = |monomial: &Monomial| {
+        !monomial.factors().iter().map(|var| Symbol::is_local(*var)).all_equal()
+    };
+    let mut paths: Vec<Path> = Vec::new();
+    for (&edge, extreme) in region.inside.iter().flat_map(|edge| [(edge, false), (edge, true)]) {
+        // Where a choice multiplies the state, the middle of its range can hide what it does.
+        if paths.len() < MAX_PROPOSING_PATHS
+            && (!extreme || edge.update.values().any(|new| new.value.monomials().any(mixed)))
+        {
+            let centred =
+                if extreme { Centred::at(edge, vars, &Rat::ONE) } else { Centred::new(edge, vars) };
+            // Of the many paths of a long body, those that only count propose nothing.
+            let moves = |centred: &Centred| {
+                region.inside.len() == 1
+                    || vars.iter().any(|var| centred.value(*var).shape() != Poly::var(*var))
+            };
+            let new = centred.filter(|centred| {
+                moves(centred) && paths.iter().all(|known| !known.centred.has_slopes_of(centred))
+            });
+            paths.extend(new.map(|centred| Path { edge, centred, extreme }));
+        }
+    }
+    paths
+}
+
+/// How far the search for eigenvectors goes.
+#[derive(Clone, Copy)]
+struct Scope {
+    degree: usize,
+    /// In units of [`Budget`], for each search.
+    work: usize,
+    max_mode_vars: usize,
+}
+
+impl Scope {
+    fn new(options: &Options, vars: usize) -> Self {
+        let within = |most: usize, basis: usize| {
+            (1..=most).rfind(|degree| Monomial::count(vars, *degree) <= basis).unwrap_or(1)
+        };
+        match options.degree {
+            Some(degree) => {
+                Self { degree: within(degree, MAX_BASIS), work: 1_000_000, max_mode_vars: 16 }
+            }
+            None => Self { degree: within(2, 160), work: 20_000, max_mode_vars: 4 },
+        }
+    }
+}
+
+struct Synthesis<'a> {
+    prover: &'a mut Prover,
+    options: &'a Options,
+    progress: &'a Progress,
+    region: &'a Region<'a>,
+    vars: &'a [Var],
+    paths: &'a [Path<'a>],
+    scope: Scope,
+    /// Whether the body is one linear map. Slabs then make ranges tight, so any finite ones will do.
+    plain: bool,
+    /// How many of the prover's relations have been turned into ranges.
+    ranged: usize,
+    /// Reasons, met along the way, why some variables may have no range.
+    causes: Vec<(Vec<Var>, Obstacle)>,
+}
+
+impl Synthesis<'_> {
+    fn run(&mut self, depth: Depth) {
+        let mut notes = Vec::from_iter(obstacles::unsolvable(self.region));
+        if depth == Depth::Ranges {
+            self.tighten(&mut notes);
+            return;
+        }
+        self.stage("looking for eigenvectors");
+        let Scope { degree, work, max_mode_vars } = self.scope;
+        let linearise = |path: &Path| {
+            Images::new(
+                self.vars,
+                degree,
+                |var| path.centred.value(var).clone(),
+                &mut Budget::new(10 * work),
+            )
+        };
+        let linearised = self.paths.iter().map(linearise).collect_vec();
+        self.ranges();
+        let exact = self.eigenvectors(&linearised);
+        self.ellipsoids();
+        if depth == Depth::Tight {
+            let mut tightener = self.tighten(&mut notes);
+            // The modes of one path seldom hold for another.
+            for candidate in linearised
+                .iter()
+                .filter(|_| self.paths.len() == 1)
+                .flat_map(|images| modes::candidates(images, degree, max_mode_vars, &exact))
+            {
+                if candidate.form.poly.vars().into_iter().all(|var| self.is_bounded(var)) {
+                    self.level(&candidate, Kind::Convergent, Support::Ranges);
+                }
+            }
+            self.stage("bounding the assigned values");
+            assignments::bound(
+                self.prover,
+                self.region,
+                tightener.as_mut(),
+                self.options.precision(),
+            );
+            self.publish(None);
+            self.stage("looking for the farthest runs");
+            let settling = tightener.map_or(0, |tightener| tightener.settling);
+            let reached =
+                reached::by_runs(self.prover, self.region, settling, self.options.precision());
+            self.progress.update(|findings| findings.loops[self.region.id].reached = reached);
+        }
+        self.finish(notes);
+    }
+
+    /// Proves a level for each exact eigenvector that has one. Gives them all.
+    fn eigenvectors(&mut self, linearised: &[Images]) -> Vec<Candidate> {
+        let highlights = self.progress.snapshot().loops.swap_remove(self.region.id).highlights;
+        let facts = highlights
+            .iter()
+            .flat_map(|highlight| self.prover.ledger().facts()[highlight.fact].clauses())
+            .flatten();
+        let vanishing = facts.map(|atom| atom.poly.shape()).collect_vec();
+        let (mut all, mut tried) = (Vec::new(), HashSet::new());
+        for (path, images) in self.paths.iter().zip(linearised) {
+            for candidate in eigenvectors::candidates(
+                images,
+                &eigenvectors::eigenvalues(images),
+                self.scope.work,
+            ) {
+                let poly = &candidate.form.poly;
+                if let Some(growth) = obstacles::growth(self.region, &candidate)
+                    .filter(|_| path.extreme && !path.edge.is_conditional())
+                {
+                    self.causes.push((poly.vars().into_iter().collect(), growth));
+                } else if self.is_worth_a_level(poly, path)
+                    && !vanishing.contains(&poly.shape())
+                    && tried.insert(poly.clone())
+                {
+                    self.eigenvector(&candidate, path);
+                }
+                all.push(candidate);
+            }
+            self.ranges();
+        }
+        all
+    }
+
+    fn is_worth_a_level(&self, poly: &Poly, path: &Path) -> bool {
+        let moved = poly
+            .vars()
+            .into_iter()
+            .any(|var| path.edge.new_value(var).is_some_and(|value| *value != Poly::var(var)));
+        moved && !(path.extreme && poly.vars().into_iter().all(|var| self.is_bounded(var)))
+    }
+
+    fn eigenvector(&mut self, candidate: &Candidate, path: &Path) {
+        let (eigenvalue, poly) =
+            (candidate.eigenvalue.clone().unwrap_or_default(), &candidate.form.poly);
+        if eigenvalue.is_one() {
+            // Without a start, the equality with `old` says more than any level of a conserved quantity.
+            let starts_bounded =
+                poly.vars().into_iter().all(|var| self.start(var).ends().is_some());
+            let conserved = path.edge.after(poly).is_ok_and(|after| after == *poly)
+                || path.edge.update.values().all(|new| new.value.degree() <= 1);
+            // With a fixed start it is an equality, which is known already.
+            let fixed = self
+                .region
+                .entries
+                .iter()
+                .all(|edge| edge.after(poly).is_ok_and(|value| value.degree() == 0));
+            if !starts_bounded || !conserved || fixed {
+                return;
+            }
+        }
+        let kind =
+            if rational::abs(&eigenvalue) > Rat::ONE { Kind::Divergent } else { Kind::Convergent };
+        let alone = self.level(candidate, kind, Support::Alone);
+        let solvable = self.paths.len() == 1 && !self.prover.is_linear;
+        if alone.is_none() && kind == Kind::Convergent && poly.degree() > 1 && solvable {
+            self.ranges();
+            self.level(candidate, kind, Support::Ranges);
+        }
+    }
+
+    fn level(&mut self, candidate: &Candidate, kind: Kind, support: Support) -> Option<FactId> {
+        if self.prover.is_spent() {
+            return None;
+        }
+        let (region, subject, methods) =
+            (self.region, &Subject::of(candidate, self.region), self.prover.methods());
+        let mut levels = Levels {
+            prover: self.prover,
+            region,
+            options: self.options,
+            subject,
+            support,
+            methods,
+        };
+        let level = match (kind, candidate.origin) {
+            (Kind::Divergent, _) => levels.divergent(),
+            (_, Origin::Attraction) => levels.fitted(),
+            _ => levels.convergent(),
+        }?;
+        let (fact, polynomial) =
+            (self.prover.record(level.proved).start, candidate.form.text(region.model.names()));
+        self.prover.relate(fact);
+        let (origin, eigenvalue) = (candidate.origin, candidate.eigenvalue.clone());
+        self.publish(Some(Highlight {
+            fact,
+            kind,
+            origin,
+            polynomial,
+            k: Some(level.k),
+            eigenvalue,
+        }));
+        Some(fact)
+    }
+
+    fn finish(&mut self, mut notes: Vec<Obstacle>) {
+        let mut explained = BTreeSet::new();
+        for (vars, cause) in std::mem::take(&mut self.causes) {
+            if vars.iter().all(|var| !self.is_bounded(*var) && explained.insert(*var)) {
+                notes.push(cause);
+            }
+        }
+        let settled = |var| self.is_bounded(var) || explained.contains(&var);
+        match &self.prover.breakdown {
+            Some(failure) => notes.push(Obstacle::Solver(failure.clone())),
+            None if self.prover.deadline.passed() => {}
+            None => notes.extend(
+                self.with_knowledge(|paths| obstacles::unbounded(self.region, paths, settled)),
+            ),
+        }
+        self.progress.update(|findings| {
+            findings.loops[self.region.id].obstacles = notes;
+            findings.loops[self.region.id].finished = !self.prover.deadline.passed();
+        });
+    }
+
+    fn with_knowledge<T>(&self, ask: impl FnOnce(&[Knowledge]) -> T) -> T {
+        let start = |var| self.start(var);
+        let range_along = |edge: &'_ Edge, var| match Symbol::is_local(var) {
+            true => self.prover.range_after(&[edge], var),
+            false => self.prover.ledger().range(edge.from, var),
+        };
+        let ranges =
+            self.paths.iter().map(|path| move |var| range_along(path.edge, var)).collect_vec();
+        let known = self.paths.iter().zip(&ranges).map(|(Path { edge, centred, .. }, range)| {
+            Knowledge { edge, centred, range, start: &start }
+        });
+        ask(&known.collect_vec())
+    }
+
+    fn start(&self, var: Var) -> Interval {
+        self.prover.range_after(&self.region.entries, var)
+    }
+
+    fn is_bounded(&self, var: Var) -> bool {
+        self.prover.ledger().range(self.region.head, var).ends().is_some()
+    }
+
+    fn stage(&self, doing: &str) {
+        tracing::debug!(target: "progress", "line {}: {doing}", self.region.model.line(self.region.head));
+    }
+
+    fn publish(&self, highlight: Option<Highlight>) {
+        self.progress.update(|findings| {
+            findings.ledger = self.prover.ledger().clone();
+            findings.loops[self.region.id].highlights.extend(highlight);
+        });
+    }
+}
