@@ -211,6 +211,11 @@ fn a_disjunction_needs_every_case() {
     assert_eq!(induction(program, "x > 0", first(), kept()), Some(Flaw::Disjunction(Guard(0))));
     let twice = Proof::Cases { on: Guard(0), cases: vec![first(), first()] };
     assert_eq!(induction(program, "x > 0", twice, kept()), Some(Flaw::WrongSum));
+    let needless = Proof::Cases { on: Known(0, 0), cases: vec![kept()] };
+    assert_eq!(
+        induction(program, "x^2 > 0", cases(2), needless),
+        Some(Flaw::CaseCount(Known(0, 0), 1))
+    );
 }
 
 #[test]
@@ -250,6 +255,52 @@ fn ranges_are_the_tightest_single_bounds() {
     assert_eq!((range.lo, range.hi), (Some(0.into()), Some(2.into())));
     assert_eq!(ledger.range_premises(HEAD, Symbol::State(0).var()), [Known(1, 0), Known(0, 0)]);
     assert_eq!(ledger.range(HEAD + 1, Symbol::State(0).var()), Default::default());
+}
+
+#[test]
+fn a_tighter_bound_replaces_the_known_one_and_an_equal_one_does_not() {
+    let mut ledger = Ledger::new(Model::of("x = 1; while * do x = 1 done"));
+    for formula in ["0 <= x <= 4", "1 <= 2*x <= 6", "0.5 <= x <= 3"] {
+        ledger.record(prove(&ledger, Rule::Induction, &[formula], vec![ranged(&[]); 4]).unwrap());
+    }
+    assert_eq!(ledger.range_premises(HEAD, Symbol::State(0).var()), [Known(1, 0), Known(1, 1)]);
+    assert_eq!(flaw(prove(&ledger, Rule::Consequence, &["x <= 3"], vec![ranged(&[])])), None);
+}
+
+#[test]
+fn the_ledger_gives_back_what_was_proved() {
+    let mut ledger = bounded();
+    let proof = sum(&[
+        term("1", &[Known(0, 0)]),
+        Term::square(rational::ratio(2, 1), Poly::constant(3.into())),
+    ]);
+    ledger.record(prove(&ledger, Rule::Consequence, &["x <= 20"], vec![proof.clone()]).unwrap());
+    let (proved, fact) = (&ledger.lemmas()[1], &ledger.facts()[2]);
+    assert_eq!(
+        (proved.first(), proved.proofs(), fact.formula(), fact.scope()),
+        (2, &[proof][..], "x <= 20", Some(0))
+    );
+    assert_eq!(proved.steps()[0].argument.premises(), [Known(0, 0)].into());
+    assert_eq!(Fact::new(ledger.model(), "true".into(), None, vec![HEAD]).unwrap().scope(), None);
+    assert_eq!(
+        [Guard(1), Known(2, 3), NotGoal(4), Sign(5)].map(|premise| premise.to_string()),
+        ["g1", "f2.3", "n4", "s5"]
+    );
+}
+
+#[test]
+fn a_refusal_names_the_fact_and_the_edge() {
+    let refusal = |at: usize| {
+        let mut proofs = bound_proofs();
+        proofs[at] = sum(&[]);
+        prove(&Ledger::new(Model::of(HALVING)), Rule::Induction, &["x <= 2"], proofs)
+            .unwrap_err()
+            .to_string()
+    };
+    assert!(
+        refusal(0).starts_with("`x <= 2` on the way from the start of the program to the head")
+    );
+    assert!(refusal(1).starts_with("`x <= 2` after one iteration of the loop on line 1 (edge 1)"));
 }
 
 #[test]

@@ -1,12 +1,13 @@
 //! The simplex method in exact arithmetic, for the small programs behind linear witnesses.
 
-use crate::algebra::Rat;
+use crate::algebra::{Rat, rational};
 
-const MAX_PIVOTS: usize = 1000;
+/// In operations on short numbers. Exact pivots make numbers grow, so their count is no measure.
+const MAX_WORK: usize = 1_500_000;
 
 #[derive(Debug, PartialEq)]
 pub enum Outcome {
-    /// No solution, or none within the limit on pivots.
+    /// No solution, or none within the limit on work.
     Infeasible,
     Optimal(Vec<Rat>),
     /// A solution, from which the gain rises without end.
@@ -15,7 +16,7 @@ pub enum Outcome {
 
 /// Maximises `gain * x` over `x >= 0`. Each row is an equation, with its right side last.
 pub fn maximise(rows: Vec<Vec<Rat>>, gain: &[Rat]) -> Outcome {
-    let mut tableau = Tableau { basis: vec![None; rows.len()], rows, width: gain.len() };
+    let mut tableau = Tableau { basis: vec![None; rows.len()], rows, width: gain.len(), work: 0 };
     if !tableau.find_solution() {
         return Outcome::Infeasible;
     }
@@ -34,6 +35,7 @@ struct Tableau {
     /// The column solved for in each row. `None` is an artificial variable.
     basis: Vec<Option<usize>>,
     width: usize,
+    work: usize,
 }
 
 impl Tableau {
@@ -75,7 +77,7 @@ impl Tableau {
 
     /// Pivots while the gain rises, by Bland's rule. Gives a column along which it never stops.
     fn climb(&mut self, mut gain: Vec<Rat>) -> Option<usize> {
-        for _ in 0..MAX_PIVOTS {
+        while self.work < MAX_WORK {
             let column = gain[..self.width].iter().position(|gain| *gain > Rat::ZERO)?;
             let limiting = (0..self.rows.len()).filter(|row| self.rows[*row][column] > Rat::ZERO);
             let room = |row: &usize| {
@@ -93,6 +95,17 @@ impl Tableau {
     fn pivot(&mut self, at: usize, column: usize) {
         let mut row = std::mem::take(&mut self.rows[at]);
         let pivot = row[column].clone();
+        let length: usize = row
+            .iter()
+            .filter(|entry| !entry.is_zero())
+            .map(|entry| 1 + rational::bits(entry) / 64)
+            .sum();
+        self.work += length
+            * (1 + self
+                .rows
+                .iter()
+                .filter(|other| other.get(column).is_some_and(|entry| !entry.is_zero()))
+                .count());
         row.iter_mut().filter(|entry| !entry.is_zero()).for_each(|entry| *entry /= &pivot);
         self.rows
             .iter_mut()

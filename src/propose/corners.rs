@@ -24,6 +24,8 @@ pub struct Map {
 pub struct Corners {
     pub vars: Vec<Var>,
     pub maps: Vec<Map>,
+    /// Whether an input is squared, so that the maps are only samples of what it can do.
+    pub sampled: bool,
     /// The corners of a box around the start.
     pub start: Vec<Vec<f64>>,
 }
@@ -46,11 +48,20 @@ impl Corners {
             maps = maps.into_iter().unique().collect();
             (maps.len() <= MAX_MAPS).then_some(())?;
         }
+        let values = region
+            .inside
+            .iter()
+            .flat_map(|edge| vars.iter().filter_map(|var| edge.new_value(*var)));
+        let sampled = values
+            .flat_map(Poly::monomials)
+            .flat_map(|monomial| monomial.powers())
+            .any(|(var, power)| power > 1 && !vars.contains(&var));
         let ends = start.iter().map(|(lo, hi)| [*lo, *hi].into_iter().dedup().collect_vec());
         let start = ends.multi_cartesian_product().take(MAX_START_CORNERS + 1).collect_vec();
         (start.len() <= MAX_START_CORNERS && !maps.is_empty()).then(|| Self {
             vars: vars.to_vec(),
             maps,
+            sampled,
             start,
         })
     }

@@ -243,7 +243,7 @@ impl Planner<'_> {
             attained = [0, 1].map(|side| attained[side].max(pushed[side] + start[side]));
             let (next, rounding, tail) =
                 rounded(&exact, &radii, digits).ok_or(Setback::Hopeless)?;
-            let push = beyond(&next)?;
+            let (push, before) = (beyond(&next)?, pushed[0] + pushed[1]);
             pushed = [0, 1].map(|side| pushed[side] + sides(&push)[side]);
             let centre = rational::to_f64(&main.centre(&next));
             let gap = |side: usize, centre: f64| {
@@ -267,7 +267,9 @@ impl Planner<'_> {
                     None => beyond(&Poly::ZERO)?,
                 };
                 let allowed = self.precision
-                    * (pushed[0] + pushed[1] + 2.0 * tail).min(known[0] + known[1]).max(width);
+                    * (before + sides(&push).iter().sum::<f64>())
+                        .min(known[0] + known[1])
+                        .max(width);
                 if error > 0.04 * allowed {
                     return Err(Setback::Rounding(error / (0.04 * allowed)));
                 }

@@ -21,7 +21,7 @@ use crate::model::{Atom, Edge, Model, Symbol};
 use crate::options::Options;
 use crate::propose::Region;
 use crate::propose::slabs::Boxed;
-use crate::run::{self, Place, Recorded, Thoroughness};
+use crate::run::{self, Hunt, Place, Recorded, Thoroughness};
 use crate::smt::Found;
 
 const UNROLLINGS: [usize; 5] = [2, 4, 8, 16, 40];
@@ -128,7 +128,11 @@ impl Audit<'_> {
                 thoroughness,
                 self.prover.deadline,
             );
-            self.condemn(at, found);
+            self.judgements[at].suspect = matches!(found, Hunt::Suspected);
+            self.condemn(
+                at,
+                if let Hunt::Caught(violation) = found { Some(violation) } else { None },
+            );
         }
     }
 

@@ -57,6 +57,8 @@ pub enum Ruling {
 #[derive(Clone, Debug, Default)]
 pub struct Judgement {
     pub ruling: Ruling,
+    /// Whether a run breaks it in floating point, though none could be replayed.
+    pub suspect: bool,
     pub inductive: Option<bool>,
     pub bad_step: Option<BadStep>,
     /// The best bound that could be proved in its place, and the best that is inductive by itself.

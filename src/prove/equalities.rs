@@ -120,14 +120,16 @@ fn shown(prover: &mut Prover, region: &Region, known: Vec<Poly>) -> Vec<Highligh
     prove(prover, Rule::Consequence, &basis).into_iter().map(highlight).collect()
 }
 
-/// `poly` with a variable that `other` defines put in, if that makes it shorter.
+/// `poly` with a variable that `other` defines put in, if that makes it plainer.
 fn shortened(poly: &Poly, other: &Poly) -> Option<Poly> {
     let var = solved_for(other).filter(|var| poly.mentions(*var))?;
     let value = other.at(var, &Rat::ZERO).scale(&(Rat::NEG_ONE / other.slope(var)));
     let changed = poly
         .substitute(&|known| (known == var).then_some(&value), &mut Budget::new(100_000))
         .ok()?;
-    (changed.len() < poly.len() && changed.degree() <= poly.degree() + 1)
+    (changed.len() <= poly.len()
+        && changed.degree() <= 2 * poly.degree()
+        && (changed.len() < poly.len() || other.degree() > 1))
         .then(|| changed.primitive())
 }
 
@@ -186,10 +188,11 @@ fn variables(regions: &[Region]) -> BTreeMap<LocationId, Vec<Var>> {
 fn is_unset(model: &Model, location: LocationId, var: Var) -> bool {
     let unset =
         model.locations[location].incoming.iter().any(|edge| edge.from == 0 && !edge.mentions(var));
-    let mut leaving = model
-        .cuts()
-        .flat_map(|to| &model.locations[to].incoming)
-        .filter(|edge| edge.from == location);
+    let inside = model.cuts().filter(|to| {
+        model.loop_around(location).is_none_or(|id| model.loops[id].region.contains(to))
+    });
+    let mut leaving =
+        inside.flat_map(|to| &model.locations[to].incoming).filter(|edge| edge.from == location);
     unset && leaving.all(|edge| edge.new_value(var).is_some() && !edge.reads(var))
 }
 

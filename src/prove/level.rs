@@ -66,24 +66,20 @@ impl Levels<'_> {
     /// `|P| <= k`, or `|P| <= max(k, |old P|)` where the start is not bounded.
     pub fn convergent(&mut self) -> Option<Level> {
         let Subject { size, old_size, .. } = self.subject;
-        let step = self.step_bound();
+        let steps = self.step_bounds();
+        let step = steps.iter().max().cloned().unwrap_or(Bound::Empty);
+        if let found @ Some(_) = self.short_of_branches(&steps, &step) {
+            return found;
+        }
         if step == Bound::Unknown && self.prover.is_linear {
             return None;
         }
         // Where numerics are blind or may be loose, Z3 may still know. A linear program never needs it.
-        let in_state = |monomial: &Monomial| {
-            monomial.factors().iter().filter(|var| !Symbol::is_local(**var)).count() > 1
-        };
-        let curved = self
-            .region
-            .inside
-            .iter()
-            .flat_map(|edge| edge.update.values())
-            .any(|new| new.value.monomials().any(in_state));
-        self.methods = match !self.prover.is_linear && (curved || step == Bound::Unknown) {
-            true if self.subject.eigenvalue.is_some() => Methods::Direct,
-            true => Methods::Squares,
-            false => Methods::Vertices,
+        let unsure = self.prover.is_curved || step == Bound::Unknown;
+        self.methods = if unsure && self.subject.eigenvalue.is_some() {
+            Methods::Direct
+        } else {
+            self.prover.methods()
         };
         let start = self.start_bound();
         let old_size = if start == Bound::Unknown { Some(old_size.as_ref()?) } else { None };
@@ -113,6 +109,32 @@ impl Levels<'_> {
             Rat::ZERO,
             &Template { rule: Rule::Induction, sign: Rat::ONE, formula: &formula },
         )
+    }
+
+    /// A level so low that the branches that would need a higher one cannot be taken from within it.
+    fn short_of_branches(&mut self, steps: &[Bound], highest: &Bound) -> Option<Level> {
+        let edges = || self.region.inside.iter().zip(steps);
+        edges().any(|(edge, _)| edge.is_conditional()).then_some(())?;
+        let certain =
+            edges().filter(|(edge, _)| !edge.is_conditional()).map(|(_, step)| step.clone());
+        let least = certain
+            .chain([self.start_bound()])
+            .chain(steps.iter().filter(|step| **step != Bound::Empty).min().cloned())
+            .max()?;
+        let least = least
+            .value()
+            .filter(|least| *least > Rat::ZERO && Bound::At(least * Rat::from(2)) < *highest)?;
+        let size = &self.subject.size;
+        let template = Template {
+            rule: Rule::Induction,
+            sign: Rat::ONE,
+            formula: &|k| {
+                (*k <= &least * rational::ratio(1001, 1000))
+                    .then(|| format!("{size} <= {}", rational::show(k)))
+            },
+        };
+        self.methods = Methods::Vertices;
+        self.search(First::Estimate(least.clone()), Rat::ZERO, &template)
     }
 
     /// `P <= 1`, for a polynomial whose shape was fitted to that level.
@@ -150,7 +172,8 @@ impl Levels<'_> {
                 sides.iter().map(|other| Some(Atom::positive(side - &edge.after(other).ok()?)));
             Some((lowered.collect::<Option<_>>()?, side.clone()))
         };
-        let estimate = Some(self.over_steps(lowering)).filter(|bound| *bound != Bound::Unknown)?;
+        let estimate =
+            self.over_steps(lowering).into_iter().max().filter(|bound| *bound != Bound::Unknown)?;
         let old_size = old_size.as_ref()?;
         let formula = |k: &Rat| {
             let excuse = if k.is_zero() {
@@ -177,6 +200,11 @@ impl Levels<'_> {
 
     /// About the least level that no step leaves. Only a step that raises the subject can leave one.
     pub fn step_bound(&self) -> Bound {
+        self.step_bounds().into_iter().max().unwrap_or(Bound::Empty)
+    }
+
+    /// The same for each edge inside the loop.
+    fn step_bounds(&self) -> Vec<Bound> {
         let raising = |after: &Poly| {
             self.subject.sides.iter().map(|side| Atom::positive(after - side)).collect()
         };
@@ -216,11 +244,14 @@ impl Levels<'_> {
         Some(Level { k: level * &template.sign, proved })
     }
 
-    /// The largest bound, over edges and sides, of an objective under some suppositions.
-    fn over_steps(&self, question: impl Fn(&Edge, &Poly) -> Option<(Vec<Atom>, Poly)>) -> Bound {
-        let (sides, mut worst) = (&self.subject.sides, Bound::Empty);
-        let strategy = Strategy { support: self.support, methods: Methods::Vertices };
-        for (edge, side) in itertools::iproduct!(&self.region.inside, sides) {
+    /// For each edge, the largest bound over the sides of an objective under some suppositions.
+    fn over_steps(
+        &self,
+        question: impl Fn(&Edge, &Poly) -> Option<(Vec<Atom>, Poly)>,
+    ) -> Vec<Bound> {
+        let (sides, strategy) =
+            (&self.subject.sides, Strategy { support: self.support, methods: Methods::Vertices });
+        let bound = |edge: &Edge, side: &Poly| {
             let Some((supposed, objective)) = question(edge, side) else { return Bound::Unknown };
             let at_scale = |scale: &Rat| {
                 self.prover.bound(
@@ -232,20 +263,20 @@ impl Levels<'_> {
                 )
             };
             let scale = self.likely_level(edge);
-            let mut bound = at_scale(&scale);
             // Numerics are accurate only near the scale that they were given.
-            if let (Bound::At(found), 2) = (&bound, sides[0].degree())
-                && *found > Rat::ZERO
-                && rational::magnitude(&(found / &scale)).abs() > 1
-            {
-                bound = at_scale(found);
+            let is_far = |found: &Rat| {
+                *found > Rat::ZERO && rational::magnitude(&(found / &scale)).abs() > 1
+            };
+            match at_scale(&scale) {
+                Bound::At(found) if sides[0].degree() == 2 && is_far(&found) => at_scale(&found),
+                bound => bound,
             }
-            worst = worst.max(bound);
-            if worst == Bound::Unknown {
-                break;
-            }
-        }
-        worst
+        };
+        self.region
+            .inside
+            .iter()
+            .filter_map(|edge| sides.iter().map(|side| bound(edge, side)).max())
+            .collect()
     }
 
     /// The level at which the decay of a quadratic form would balance its inputs.

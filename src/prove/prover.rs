@@ -7,14 +7,14 @@ use itertools::Itertools;
 
 use super::search::Search;
 use super::witness::{Bound, Methods};
-use crate::algebra::{Interval, Poly, Var};
+use crate::algebra::{Interval, Monomial, Poly, Var};
 use crate::deadline::Deadline;
 use crate::front::ast::LoopId;
 use crate::kernel::{
     Argument, Branch, Confirm, Doubt, Fact, FactId, Ledger, Lemma, Obligation, Premise, Proof,
     Proved, Referee, Refusal, Rule, Step, Task,
 };
-use crate::model::{Atom, Edge, LocationId, Model, Relation};
+use crate::model::{Atom, Edge, LocationId, Model, Relation, Symbol};
 use crate::options::{Options, ProverKind};
 use crate::smt::{Effort, Solver};
 
@@ -58,6 +58,8 @@ pub struct Prover {
     pub deadline: Deadline,
     kind: ProverKind,
     pub is_linear: bool,
+    /// Whether the program is non-linear even when each input is fixed, or in an input by itself.
+    pub is_curved: bool,
     relations: Vec<FactId>,
     equalities: Vec<FactId>,
     /// The first time that the solver broke down.
@@ -78,6 +80,16 @@ impl Prover {
                     .chain(edge.update.values().map(|new| &new.value))
                     .all(|poly| poly.degree() <= 1)
             });
+        let bends = |monomial: &Monomial| {
+            let inputs = monomial.factors().iter().filter(|var| Symbol::is_local(**var)).count();
+            inputs > 1 || monomial.degree() - inputs > 1
+        };
+        let mut values = model
+            .locations
+            .iter()
+            .flat_map(|location| &location.incoming)
+            .flat_map(|edge| edge.update.values());
+        let is_curved = values.any(|new| new.value.monomials().any(bends));
         let ledger = Ledger::new(model);
         Self {
             ledger,
@@ -85,6 +97,7 @@ impl Prover {
             deadline,
             kind: options.prover,
             is_linear,
+            is_curved,
             relations: Vec::new(),
             equalities: Vec::new(),
             breakdown: None,
@@ -106,7 +119,7 @@ impl Prover {
 
     /// The methods that find witnesses, as far as this program can need them.
     pub fn methods(&self) -> Methods {
-        if self.is_linear { Methods::Vertices } else { Methods::Squares }
+        if self.is_curved { Methods::Squares } else { Methods::Vertices }
     }
 
     /// Whether no further proof can succeed.

@@ -1,5 +1,6 @@
 //! Proves chains of slabs, and remembers them so that later forms can share them.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use itertools::Itertools;
@@ -7,6 +8,7 @@ use rayon::prelude::*;
 
 use super::prover::{Prover, Strategy, Support};
 use super::ranges::after_edges;
+use super::witness::{Bound, Methods};
 use crate::algebra::{Interval, Poly, Rat, Var, rational};
 use crate::kernel::{
     Argument, Confirm, Fact, FactId, Ledger, Lemma, Premise, Proof, Rule, Task, Term, Witness,
@@ -19,6 +21,7 @@ use crate::propose::slabs::{Anchor, Boxed, Chain, Planner};
 /// For all chains of a loop, in products of coefficients.
 const MAX_WORK: usize = 150_000_000;
 
+const MAX_MAIN_CANDIDATES: usize = 4;
 const MAX_USUAL_COEFFICIENTS: usize = 1100;
 
 /// How an edge keeps the slabs.
@@ -76,23 +79,31 @@ impl<'a> Tightener<'a> {
                 .map(|(part, _)| part.len())
                 .sum::<usize>()
         };
-        let main = (0..edges.len())
-            .filter(|at| is_inside(edges[*at]))
-            .rev()
-            .max_by_key(|at| richness(edges[*at]))?;
-        let centred = Centred::new(edges[main], &vars).filter(|_| !prover.is_direct())?;
         let bounded = |var: &Var| {
             region.locations.iter().all(|at| prover.ledger().range(*at, *var).ends().is_some())
         };
-        let linear =
-            |var: &Var| edges[main].new_value(*var).is_none_or(|value| value.degree() <= 1);
-        let settles = |block: &Vec<Var>| {
-            let steady = block.iter().all(|var| !region.changing.contains(var));
-            block.iter().all(|var| bounded(var) && linear(var))
-                && (steady || centred.behaviour(block) != Behaviour::Undamped)
+        let settling = |edge: &Edge| -> BTreeSet<Var> {
+            let Some(centred) = Centred::new(edge, &vars) else { return BTreeSet::new() };
+            let linear = |var: &Var| edge.new_value(*var).is_none_or(|value| value.degree() <= 1);
+            let settles = |block: &Vec<Var>| {
+                let steady = block.iter().all(|var| !region.changing.contains(var));
+                block.iter().all(|var| bounded(var) && linear(var))
+                    && (steady || centred.behaviour(block) != Behaviour::Undamped)
+            };
+            centred.blocks().into_iter().filter(settles).flatten().collect()
         };
-        let followed: BTreeSet<_> =
-            centred.blocks().into_iter().filter(settles).flatten().collect();
+        let possible = |at: &usize| {
+            !edges[*at].is_conditional()
+                || prover.bound_after(&[edges[*at]], &Poly::one(), Methods::Linear) != Bound::Empty
+        };
+        let inside = (0..edges.len()).filter(|at| is_inside(edges[*at]) && !prover.is_direct());
+        let richest = inside
+            .sorted_by_cached_key(|at| Reverse(richness(edges[*at])))
+            .filter(possible)
+            .take(MAX_MAIN_CANDIDATES);
+        let (main, followed) = richest
+            .map(|at| (at, settling(edges[at])))
+            .min_by_key(|(_, followed)| Reverse(followed.len()))?;
         let role = |edge: &&Edge| {
             let boxed = edge
                 .guards

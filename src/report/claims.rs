@@ -111,7 +111,7 @@ impl ClaimReport {
             line: claim.line,
             verdict,
             inductive: judgement.inductive,
-            reason: (verdict == Verdict::Unknown).then(|| reason(claim, findings)),
+            reason: (verdict == Verdict::Unknown).then(|| reason(claim, judgement, findings)),
             trace,
             counterexample_to_induction: judgement
                 .bad_step
@@ -123,11 +123,14 @@ impl ClaimReport {
     }
 }
 
-fn reason(claim: &Claim, findings: &Findings) -> String {
+fn reason(claim: &Claim, judgement: &Judgement, findings: &Findings) -> String {
     const NEITHER: &str = "it does not follow from the invariants that were found, and no run was found that breaks it";
     let obstacle = claim.scope.and_then(|scope| findings.loops[scope].obstacles.first());
     match (&findings.interruption, obstacle) {
         (Some(interruption), _) => interruption.to_string(),
+        _ if judgement.suspect => {
+            "it is probably false: a run breaks it in floating point, but could not be replayed in exact numbers".to_owned()
+        }
         (None, Some(obstacle)) => format!("{NEITHER} ({obstacle})"),
         (None, None) => NEITHER.to_owned(),
     }

@@ -8,6 +8,8 @@ use dashu_int::{IBig, UBig};
 use super::machine::Arithmetic;
 use crate::algebra::Rat;
 
+const MAX_BITS: usize = 1 << 19;
+
 /// Not reduced: after a thousand steps, a gcd with the numerator costs more than all the rest.
 #[derive(Clone, Debug)]
 pub struct Fraction {
@@ -68,7 +70,6 @@ impl Arithmetic for Exact {
 
     fn cost(&self, value: &Fraction) -> usize {
         // A polynomial body doubles the length at each step, and must run out of fuel early.
-        let length = value.bits() / 512;
-        1 + length + length * length / 256
+        if value.bits() > MAX_BITS { usize::MAX } else { 1 + value.bits() / 512 }
     }
 }

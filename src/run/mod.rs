@@ -13,7 +13,7 @@ mod replay;
 mod script;
 mod tape;
 
-pub use falsify::{Thoroughness, falsify};
+pub use falsify::{Hunt, Thoroughness, falsify};
 pub use machine::Place;
 pub use reach::{Wanted, reach};
 pub use replay::{Snapshot, Violation, replay};

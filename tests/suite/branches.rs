@@ -44,6 +44,7 @@ fn a_dead_zone_shrinks_the_input() {
 #[test]
 fn a_branch_that_is_never_taken_does_not_widen_a_range() {
     assert_bound(&filter("u = [-1, 1];", "if y1 > 4.5 then y1 = 1000 end"), "y1", 4.0, 1.01);
+    assert_bound(&filter("u = [-1, 1];", "if abs(y1) > 20 then y1 = 3*y1 end"), "y1", 4.0, 1.01);
     assert_bound(&filter("u = [-1, 1];", "y1 = min(6, max(-6, y1))"), "y1", 4.0, 1.01);
 }
 
@@ -146,7 +147,9 @@ fn polynomial_bodies_are_bounded_inside_their_region_of_attraction() {
     );
     assert_note(&duffing(4.0), "grow without bound");
     assert_eq!(judge(&duffing(0.8), "x <= 0.7").verdict, Verdict::Proved);
-    assert_eq!(judge(&duffing(4.0), "x <= 1e6").verdict, Verdict::Violated);
+    assert_eq!(judge(&duffing(4.0), "x <= 0.7").verdict, Verdict::Violated);
+    // The exact numbers triple in length at each of some thirty steps.
+    assert!(judge(&duffing(4.0), "x <= 1e6").reason.unwrap().contains("probably false"));
     assert_eq!(range(&synth("x = [0, 1]; while * do x = 4*x*(1 - x) done"), "x"), (0.0, 1.0));
 }
 

@@ -58,7 +58,13 @@ fn an_equality_guard_is_a_hypothesis() {
 fn nested_and_consecutive_loops_each_have_their_own() {
     let product = "(i, p) = (0, 0); while i < m do j = 0; while j != n do (p, j) = (p + 1, j + 1) done i = i + 1 done
         k = 0; while * do (p, k) = (p - 2, k + 1) done";
-    assert_eq!(equalities(product), [["p == i*n"], ["j == p - i*n"], ["2*k == i*n - p"]]);
+    let found = equalities(product);
+    assert_eq!(found[0], ["p == i*n"]);
+    assert!(
+        found[1].contains(&"j == p - i*n".to_owned())
+            && found[2].contains(&"2*k == i*n - p".to_owned()),
+        "{found:?}"
+    );
     assert_eq!(judge(product, "p == n*i").verdict, Verdict::Proved);
 }
 

@@ -82,7 +82,7 @@ fn what_was_proved_before_the_deadline_is_reported_and_certified() {
     let forward = r#"read -r line; printf '%s\n' "$line""#;
     folder.script(
         "solver",
-        &format!("{{ {forward}; {forward}; cat > /dev/null; }} | '{BINARY}' z3-worker"),
+        &format!("{{ {forward}; {forward}; cat > /dev/null; true; }} | '{BINARY}' z3-worker"),
     );
     let report = json(
         &folder

@@ -60,9 +60,9 @@ impl Synthesis<'_> {
                     continue;
                 };
                 let proved = if corners.is_affine() {
-                    // One variable that has a range gains nothing from an ellipsoid.
+                    // It can tighten the ranges of several variables, where it is cheap to prove.
                     corners.modes() > 1
-                        && (block.len() > 1 || !unbounded(self).is_empty())
+                        && (block.len() > 1 && !corners.sampled || !unbounded(self).is_empty())
                         && self.common(&corners)
                 } else {
                     ranges::of_the_start(self.prover, self.region, &unbounded(self));

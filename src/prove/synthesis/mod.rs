@@ -107,7 +107,7 @@ fn paths<'a>(region: &Region<'a>, vars: &[Var]) -> Vec<Path<'a>> {
             // Of the many paths of a long body, those that only count propose nothing.
             let moves = |centred: &Centred| {
                 region.inside.len() == 1
-                    || vars.iter().any(|var| centred.value(*var).shape() != Poly::var(*var))
+                    || vars.iter().any(|var| (centred.value(*var) - &Poly::var(*var)).degree() > 0)
             };
             let new = centred.filter(|centred| {
                 moves(centred) && paths.iter().all(|known| !known.centred.has_slopes_of(centred))

@@ -23,6 +23,7 @@ impl<'a> Synthesis<'a> {
         self.ranged += new.len();
         if self.plain || first {
             self.intervals(Methods::Linear);
+            self.publish(None);
         }
         ranges::by_consequence(self.prover, self.region, &self.loose(), &new);
         if !new.is_empty() {

@@ -70,7 +70,7 @@ impl<'a> Frame<'a> {
 /// How far a convex quadratic dips below zero. `None` if it is not convex, or has no least value.
 fn depth(matrix: &Wide) -> Option<Rat> {
     let last = matrix.size() - 1;
-    let mut lowest = None;
+    let (mut lowest, mut flat) = (None, Vec::new());
     let factor = matrix.cholesky(|at, pivot| {
         let noise = rational::abs(&matrix.get(at, at)) * rational::power_of_ten(-20);
         if at == last {
@@ -78,8 +78,18 @@ fn depth(matrix: &Wide) -> Option<Rat> {
         } else if pivot < -noise {
             return None;
         }
-        // A flat direction takes no part in later pivots, unless it slopes.
+        flat.push(at);
         Some(Rat::ONE)
     })?;
+    let slopes = |at: &usize| {
+        (at + 1..=last).any(|row| {
+            factor.get(row, *at).sqr()
+                > rational::abs(&matrix.get(row, row)) * rational::power_of_ten(-40)
+                    + rational::power_of_ten(-50)
+        })
+    };
+    if flat.iter().any(slopes) {
+        return None;
+    }
     Some(-lowest.unwrap_or_else(|| factor.get(last, last).sqr()))
 }

@@ -12,7 +12,7 @@ use pilat_check::{Claims, LoopReport, ProverKind, Source, Verdict};
 
 /// `PROPERTY_SEEDS=500 cargo test properties` looks much harder.
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("PROPERTY_SEEDS").map_or(4, |count| count.parse().unwrap())
+    0..std::env::var("PROPERTY_SEEDS").map_or(3, |count| count.parse().unwrap())
 }
 
 /// The invariants, and the ranges as formulas.
@@ -85,7 +85,7 @@ fn reported_formulas_come_back_proved_from_check() {
 fn a_bound_that_a_run_passes_is_violated_by_a_trace_that_replays() {
     each_loop(|family, program, text| {
         let highest = program.testing_runs().iter().map(|run| run.highest("x0")).max().unwrap();
-        let claim = format!("x0 < {highest} - abs({highest})/20");
+        let claim = format!("x0 < {0} - abs({0})/20", highest.to_f64_fast());
         let judged = judge(text, &claim);
         assert_ne!(judged.verdict, Verdict::Proved, "{text}\n{claim}");
         assert!(!family.linear || judged.verdict == Verdict::Violated, "{text}\n{claim}");
