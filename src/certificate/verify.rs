@@ -12,7 +12,7 @@ use crate::deadline::{Deadline, Ending};
 use crate::front::{decode, read_limited, same_tokens, without_comments};
 use crate::kernel::{Argument, Confirm, Doubt, Fact, Ledger, Lemma, Referee, Refusal, Step};
 use crate::limits::MAX_CERTIFICATE_BYTES;
-use crate::model::Model;
+use crate::model::{Model, Symbol};
 use crate::options::DEFAULT_TIMEOUT;
 use crate::smt::{self, Effort, Solver};
 use crate::{Error, Source};
@@ -209,9 +209,15 @@ fn check(
 fn described(model: &Model, fact: &Fact, location: usize) -> VerifiedFact {
     let mut place = model.describe(location);
     // A reader takes `old` to mean this loop's entry, so say when it does not.
-    if let Some(head) =
-        fact.scope().map(|scope| model.loops[scope].head).filter(|head| *head != location)
-    {
+    let mut vars = fact.clauses().iter().flatten().flat_map(|atom| atom.poly.vars());
+    let entered = vars.find_map(|var| {
+        if let Symbol::Old(scope, _) = Symbol::of(var) {
+            Some(model.loops[scope].head)
+        } else {
+            None
+        }
+    });
+    if let Some(head) = entered.filter(|head| *head != location) {
         place += &format!(", with `old` for the loop on line {}", model.line(head));
     }
     VerifiedFact { formula: without_comments(fact.formula()), place }

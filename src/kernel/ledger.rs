@@ -11,7 +11,7 @@ use super::{Argument, Doubt, Obligation, Premise, Proof, Refusal, Step, Task};
 use crate::algebra::{Interval, Var};
 use crate::front::ast::LoopId;
 use crate::front::parse_formula;
-use crate::model::{Clause, LocationId, Model, clauses};
+use crate::model::{Clause, Location, LocationId, LocationKind, Model, clauses};
 
 /// Facts are numbered in the order in which they were proved.
 pub type FactId = usize;
@@ -45,7 +45,12 @@ impl Fact {
         at.sort_unstable();
         at.dedup();
         match parse_formula(&formula, model.names(), scope).and_then(|parsed| clauses(&parsed)) {
-            Ok(clauses) => Ok(Self { formula, scope, at, clauses }),
+            Ok(clauses) => {
+                match at.iter().find(|location| !is_seen(&model.locations[**location], &clauses)) {
+                    Some(location) => Err(Refusal::Location(*location)),
+                    None => Ok(Self { formula, scope, at, clauses }),
+                }
+            }
             Err(fault) => {
                 Err(Refusal::Formula { formula: shortened(&formula), reason: fault.message })
             }
@@ -77,6 +82,13 @@ impl Fact {
     pub fn clauses(&self) -> &[Clause] {
         &self.clauses
     }
+}
+
+/// An assignment's location sees the assigned values only. Any other variable would be a stale one.
+fn is_seen(location: &Location, clauses: &[Clause]) -> bool {
+    let mut vars = clauses.iter().flatten().flat_map(|atom| atom.poly.vars());
+    location.kind != LocationKind::Assignment
+        || vars.all(|var| location.incoming.iter().all(|edge| edge.update.contains_key(&var)))
 }
 
 /// Cuts a text to a length that suits a message.

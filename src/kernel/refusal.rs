@@ -7,7 +7,7 @@ use crate::algebra::TooLarge;
 pub enum Refusal {
     #[error("the formula `{formula}` cannot be read: {reason}")]
     Formula { formula: String, reason: String },
-    #[error("a fact names location {0}, where no fact can stand")]
+    #[error("a fact names location {0}, where it cannot stand")]
     Location(usize),
     #[error("a fact names loop {0}, which the program does not have")]
     Scope(usize),

@@ -329,6 +329,13 @@ fn no_fact_stands_at_the_start_or_nowhere() {
 }
 
 #[test]
+fn a_fact_about_an_assignment_speaks_of_its_values_only() {
+    let model = Model::of("y = 0; while * do y = 5; x = 1; y = 0 done");
+    let fact = |formula: &str| Fact::new(&model, formula.into(), None, vec![3]).map(drop);
+    assert_eq!((fact("x == 1"), fact("x == 1 && y == 0")), (Ok(()), Err(Refusal::Location(3))));
+}
+
+#[test]
 fn nothing_but_unsat_is_a_yes() {
     let ledger = Ledger::new(Model::of(HALVING));
     let direct = vec![Proof::Leaf(Argument::Solver(Vec::new())); 2];
