@@ -1,6 +1,6 @@
 //! Limits on input. `docs/language.md` states them for users.
 
-pub const MAX_SOURCE_BYTES: usize = 4 << 20;
+pub const MAX_SOURCE_BYTES: usize = 2 << 20;
 pub const MAX_CERTIFICATE_BYTES: usize = 256 << 20;
 /// Of parentheses, operators and statements inside one another.
 pub const MAX_NESTING: usize = 128;

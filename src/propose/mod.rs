@@ -1,6 +1,7 @@
 //! Sources of candidate invariants, one to a file. Not trusted: each candidate must be proved.
 
 pub mod attraction;
+mod boxed;
 mod candidate;
 pub mod corners;
 pub mod dynamics;
@@ -15,6 +16,7 @@ mod sampling;
 pub mod slabs;
 pub mod switched;
 
+pub use boxed::Boxed;
 pub use candidate::{Candidate, Form, Origin};
 pub use ellipsoid::Ellipsoid;
 pub use region::Region;

@@ -50,7 +50,10 @@ pub fn states(
         let mut state: FxHashMap<_, _> =
             model.variables().map(|var| (var, arbitrary(&mut random))).collect();
         let (mut location, before) = (0, seen.len());
-        for _ in 0..length + run % 24 {
+        // Early states obey relations that later ones do not, so long runs are sampled thinly.
+        let steps = length + run * 37 % 160;
+        let thinning = if idle > 0 { 1 } else { 1 + steps / 24 };
+        for _ in 0..steps {
             let options = moves.get(&location).map_or(&[][..], Vec::as_slice);
             // A loop should be left in some runs only.
             let onward = |step: &&Move| step.to <= location || run % 3 != 0;
@@ -69,10 +72,11 @@ pub fn states(
                 .iter()
                 .map(|var| state.get(var).copied().unwrap_or(0))
                 .collect_vec();
-            if let Some(states) = found
-                .get_mut(&location)
-                .filter(|states| states.len() < count && seen.insert((location, values.clone())))
-            {
+            if let Some(states) = found.get_mut(&location).filter(|states| {
+                states.len() < count
+                    && random.usize(..thinning) == 0
+                    && seen.insert((location, values.clone()))
+            }) {
                 states.push(values);
             }
         }

@@ -9,71 +9,16 @@ use std::collections::BTreeSet;
 use nalgebra::{DMatrix, DVector};
 use rustc_hash::FxHashMap;
 
+use super::Boxed;
 use crate::algebra::rational::{self, Round};
 use crate::algebra::{Interval, Monomial, Poly, Rat, Var};
 use crate::deadline::Deadline;
-use crate::kernel::Ledger;
-use crate::model::{Edge, Relation};
 
 const MAX_STEPS: usize = 1 << 17;
 /// From here on, a chain that is not on course to end within the limit is given up.
 const FIRST_REVIEW: usize = 1 << 14;
 const MAX_LOOK_AHEAD_WORK: usize = 20_000_000;
 const MAX_DIGITS: usize = 120;
-
-/// An edge, with the ranges that a ranged witness may use along it.
-pub struct Boxed<'a> {
-    pub edge: &'a Edge,
-    ranges: FxHashMap<Var, Interval>,
-}
-
-impl<'a> Boxed<'a> {
-    pub fn new(ledger: &Ledger, edge: &'a Edge) -> Self {
-        let mut ranges: FxHashMap<_, _> =
-            ledger.model().variables().map(|var| (var, ledger.range(edge.from, var))).collect();
-        for atom in edge
-            .guards
-            .iter()
-            .filter_map(|guard| guard.clause.first().filter(|_| guard.clause.len() == 1))
-        {
-            if let Some((var, slope, value)) = atom.as_bound() {
-                let keeps =
-                    |side: bool| (atom.relation == Relation::Zero || side).then(|| value.clone());
-                let known = ranges.remove(&var).unwrap_or_default();
-                ranges.insert(
-                    var,
-                    known.meet(Interval {
-                        lo: keeps(slope > Rat::ZERO),
-                        hi: keeps(slope < Rat::ZERO),
-                    }),
-                );
-            }
-        }
-        Self { edge, ranges }
-    }
-
-    /// The range of a polynomial over the start of the edge. It has no ends unless it is linear.
-    pub fn range(&self, poly: &Poly) -> Interval {
-        let mut whole = Interval::point(Rat::ZERO);
-        for (monomial, numerator) in poly.numerators() {
-            let numerator = Rat::from(numerator.clone());
-            whole = whole.plus(&match monomial.factors() {
-                [] => Interval::point(numerator),
-                [var] => {
-                    self.ranges.get(var).map(|range| range.scale(&numerator)).unwrap_or_default()
-                }
-                _ => Interval::default(),
-            });
-        }
-        whole.scale(&(Rat::ONE / Rat::from(poly.denominator().clone())))
-    }
-
-    fn radius(&self, var: Var) -> f64 {
-        self.ranges[&var]
-            .ends()
-            .map_or(f64::INFINITY, |(lo, hi)| (rational::to_f64(hi) - rational::to_f64(lo)) / 2.0)
-    }
-}
 
 /// A proved slab that a chain can end in: `scale * row` lies in `range`, and is near the form wanted.
 #[derive(Clone, Debug)]
@@ -85,7 +30,7 @@ pub struct Anchor {
 }
 
 pub struct Planner<'a> {
-    /// Edges with the same linear part. The first one gives the rows.
+    /// Edges with the same linear part, but for what a guard clamps. The first one gives the rows.
     pub following: &'a [Boxed<'a>],
     /// The variables that rows may hold.
     pub followed: &'a BTreeSet<Var>,
@@ -232,7 +177,7 @@ impl Planner<'_> {
                     .following
                     .iter()
                     .zip(&afters)
-                    .map(|(boxed, after)| boxed.range(&(after - next)));
+                    .map(|(boxed, after)| boxed.banded(&(after - next)).0);
                 ranges
                     .reduce(Interval::hull)
                     .filter(|range| range.ends().is_some())
@@ -245,7 +190,10 @@ impl Planner<'_> {
                 rounded(&exact, &radii, digits).ok_or(Setback::Hopeless)?;
             let (push, before) = (beyond(&next)?, pushed[0] + pushed[1]);
             pushed = [0, 1].map(|side| pushed[side] + sides(&push)[side]);
-            let centre = rational::to_f64(&main.centre(&next));
+            let centre = main
+                .range(&next)
+                .centre_and_radius()
+                .map_or(0.0, |(centre, _)| rational::to_f64(&centre));
             let gap = |side: usize, centre: f64| {
                 (pushed[side] + centre + tail).min(known[side]) - attained[side]
             };
@@ -297,12 +245,6 @@ impl Planner<'_> {
                 reviewed = gap;
             }
         }
-    }
-}
-
-impl Boxed<'_> {
-    fn centre(&self, row: &Poly) -> Rat {
-        self.range(row).centre_and_radius().map_or(Rat::ZERO, |(centre, _)| centre)
     }
 }
 

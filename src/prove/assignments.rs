@@ -10,8 +10,9 @@ use super::tighten::{Tightener, along, ranged};
 use crate::algebra::{Interval, Poly, Var, rational};
 use crate::kernel::{Confirm, Fact, Lemma, Rule};
 use crate::model::{Edge, LocationId};
+use crate::propose::Boxed;
 use crate::propose::Region;
-use crate::propose::slabs::{Anchor, Boxed};
+use crate::propose::slabs::Anchor;
 
 /// More paths than this to one assignment are not searched.
 const MAX_SEARCHED_EDGES: usize = 32;

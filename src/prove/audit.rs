@@ -19,8 +19,8 @@ use crate::algebra::{Poly, Rat, Var, rational};
 use crate::kernel::{Fact, Rule};
 use crate::model::{Atom, Edge, Model, Symbol};
 use crate::options::Options;
+use crate::propose::Boxed;
 use crate::propose::Region;
-use crate::propose::slabs::Boxed;
 use crate::run::{self, Hunt, Place, Recorded, Thoroughness};
 use crate::smt::Found;
 

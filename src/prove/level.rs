@@ -71,7 +71,8 @@ impl Levels<'_> {
         if let found @ Some(_) = self.short_of_branches(&steps, &step) {
             return found;
         }
-        if step == Bound::Unknown && self.prover.is_linear {
+        // Guessing levels pays only for a non-linear body with few paths.
+        if step == Bound::Unknown && (self.prover.is_linear || self.region.inside.len() > 2) {
             return None;
         }
         // Where numerics are blind or may be loose, Z3 may still know. A linear program never needs it.

@@ -11,7 +11,7 @@ use crate::algebra::rational::{self, Round, power_of_ten, ratio};
 use crate::algebra::{Interval, Monomial, Poly, Rat, Var};
 use crate::kernel::{Argument, Confirm, FactId, Lemma, Premise, Proof, Rule, Term, Witness};
 use crate::model::{Atom, Edge};
-use crate::propose::slabs::Boxed;
+use crate::propose::Boxed;
 use crate::propose::{Ellipsoid, Form, Region};
 
 const DIGITS: usize = 6;

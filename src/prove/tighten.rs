@@ -1,5 +1,6 @@
 //! Proves chains of slabs, and remembers them so that later forms can share them.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -14,9 +15,10 @@ use crate::kernel::{
     Argument, Confirm, Fact, FactId, Ledger, Lemma, Premise, Proof, Rule, Task, Term, Witness,
 };
 use crate::model::{Edge, Symbol};
+use crate::propose::Boxed;
 use crate::propose::Region;
 use crate::propose::dynamics::{Behaviour, Centred};
-use crate::propose::slabs::{Anchor, Boxed, Chain, Planner};
+use crate::propose::slabs::{Anchor, Chain, Planner};
 
 /// For all chains of a loop, in products of coefficients.
 const MAX_WORK: usize = 150_000_000;
@@ -61,6 +63,17 @@ pub struct Tightener<'a> {
 impl<'a> Tightener<'a> {
     /// `None` if the loop has no damped linear part with known ranges.
     pub fn new(prover: &Prover, region: &'a Region<'a>, precision: f64) -> Option<Self> {
+        Self::along(prover, region, precision, false)
+    }
+
+    /// Takes its rows from a path that saturates, so that a clamped feedback counts as a bounded input.
+    pub fn open_loop(prover: &Prover, region: &'a Region<'a>, precision: f64) -> Option<Self> {
+        let clamped =
+            region.inside.iter().any(|edge| Boxed::new(prover.ledger(), edge).has_bands());
+        clamped.then(|| Self::along(prover, region, precision, true))?
+    }
+
+    fn along(prover: &Prover, region: &'a Region<'a>, precision: f64, open: bool) -> Option<Self> {
         let (edges, vars) = (incoming(region), region.unknowns());
         let is_inside = |edge: &Edge| region.locations.contains(&edge.from);
         let state_part = |edge: &Edge, var: Var| {
@@ -98,7 +111,7 @@ impl<'a> Tightener<'a> {
         };
         let inside = (0..edges.len()).filter(|at| is_inside(edges[*at]) && !prover.is_direct());
         let richest = inside
-            .sorted_by_cached_key(|at| Reverse(richness(edges[*at])))
+            .sorted_by_cached_key(|at| richness(edges[*at]) as isize * if open { 1 } else { -1 })
             .filter(possible)
             .take(MAX_MAIN_CANDIDATES);
         let (main, followed) = richest
@@ -121,6 +134,7 @@ impl<'a> Tightener<'a> {
                     Role::Following
                 }
                 true if followed.iter().all(|var| keeps(edge, var)) => Role::Keeping,
+                true if open && Boxed::new(prover.ledger(), edge).has_bands() => Role::Following,
                 false if !boxed || !flat => Role::Searched,
                 _ => Role::Boxed,
             }
@@ -183,7 +197,19 @@ impl<'a> Tightener<'a> {
     }
 
     pub fn is_tight(&self, var: Var) -> bool {
+        // A branch with dynamics of its own is only boxed in, which is not tight.
+        let resets = |edge: &Edge| {
+            self.followed
+                .iter()
+                .all(|var| edge.new_value(*var).is_some_and(|value| self.part(value).is_zero()))
+        };
+        let mut branches = self
+            .edges
+            .iter()
+            .zip(&self.roles)
+            .filter(|(edge, _)| self.region.locations.contains(&edge.from));
         self.tight.contains(&var)
+            && branches.all(|(edge, role)| *role != Role::Boxed || resets(edge))
     }
 
     /// The part of a polynomial that slabs can bound.
@@ -285,11 +311,15 @@ impl<'a> Tightener<'a> {
     fn record(&mut self, prover: &mut Prover, chains: Vec<Chain>) -> Option<FactId> {
         let (model, first) = (self.region.model, prover.ledger().facts().len());
         // For each slab, the one that bounds its row after a following edge, and the factor.
-        let mut nexts = Vec::new();
+        let (mut nexts, mut rows) = (Vec::new(), Vec::new());
         for chain in &chains {
             let start = first + nexts.len();
             nexts.extend((1..chain.slabs.len()).map(|offset| Some((start + offset, Rat::ONE))));
             nexts.push(chain.anchor.as_ref().map(|anchor| (anchor.fact, anchor.scale.clone())));
+            let last =
+                chain.anchor.as_ref().map_or(Poly::ZERO, |anchor| anchor.row.scale(&anchor.scale));
+            let own = || chain.slabs.iter().map(|(row, _)| row);
+            rows.extend(own().zip(own().skip(1).map(Cow::Borrowed).chain([Cow::Owned(last)])));
         }
         let fact = |(row, range): &(Poly, Interval)| {
             Fact::new(
@@ -307,13 +337,24 @@ impl<'a> Tightener<'a> {
             .map(fact)
             .collect::<Option<_>>()?;
         let lemma = Lemma { rule: Rule::Induction, facts };
-        let proof = |task: Task| match &self.roles
-            [self.edges.partition_point(|edge| edge.to < task.location) + task.edge?]
-        {
-            Role::Keeping => Some(ranged(Some(along(first + task.offset, &Rat::ONE, task.clause)))),
-            Role::Following => Some(ranged(
-                nexts[task.offset].as_ref().map(|(fact, scale)| along(*fact, scale, task.clause)),
-            )),
+        let boxes = self.edges.iter().map(|edge| Boxed::new(prover.ledger(), edge)).collect_vec();
+        let place = |task: Task| {
+            Some(self.edges.partition_point(|edge| edge.to < task.location) + task.edge?)
+        };
+        let proof = |task: Task| match &self.roles[place(task)?] {
+            Role::Keeping => Some(ranged([along(first + task.offset, &Rat::ONE, task.clause)])),
+            Role::Following => {
+                let (boxed, (row, next)) = (&boxes[place(task)?], &rows[task.offset]);
+                let mut clamps = if boxed.has_bands() {
+                    boxed.banded(&(&boxed.edge.after(row).ok()? - next)).1
+                } else {
+                    Default::default()
+                };
+                let next = nexts[task.offset]
+                    .as_ref()
+                    .map(|(fact, scale)| along(*fact, scale, task.clause));
+                Some(ranged(std::mem::take(&mut clamps[task.clause]).into_iter().chain(next)))
+            }
             Role::Boxed => Some(ranged(None)),
             Role::Searched => prover.search(
                 &lemma,
@@ -404,6 +445,6 @@ pub fn along(slab: FactId, scale: &Rat, clause: usize) -> Term {
     Term::product(rational::abs(scale), [Premise::Fact(slab, end)])
 }
 
-pub fn ranged(term: Option<Term>) -> Proof {
-    Proof::Leaf(Argument::Ranged(Witness { goal: Some(0), terms: term.into_iter().collect() }))
+pub fn ranged(terms: impl IntoIterator<Item = Term>) -> Proof {
+    Proof::Leaf(Argument::Ranged(Witness { goal: Some(0), terms: terms.into_iter().collect() }))
 }

@@ -52,7 +52,7 @@ pub fn reach(
             *upper,
             precision,
         )?;
-        Some(observe(program, wanted, one.place, &peak, fuel / 2, deadline))
+        Some(observe(program, wanted, one.place, &peak, 2 * fuel, deadline))
     };
     let runs: Vec<_> = sides.par_iter().filter_map(search).collect();
     let merged = |at: usize| Interval {

@@ -29,6 +29,12 @@ fn a_clamped_input_is_a_bounded_input() {
 }
 
 #[test]
+fn so_is_a_clamped_feedback() {
+    // The feedback is weak enough for the input to keep the clamp at its limit.
+    assert_bound(&filter("u = max(-1, min(1, [-9, 9] - 0.3*y1 + 0.1*y2));", ""), "y1", 4.0, 1.05);
+}
+
+#[test]
 fn a_dead_zone_shrinks_the_input() {
     assert_bound(
         &filter(

@@ -69,6 +69,14 @@ fn nested_and_consecutive_loops_each_have_their_own() {
 }
 
 #[test]
+fn an_outer_equality_is_carried_through_two_inner_loops() {
+    let euclid = "(a, b, p, q, r, s) = (x, y, 1, 0, 0, 1); while b != 0 do (c, k) = (a, 0);
+        while c >= b do (d, v) = (1, b); while c >= 2*v do (d, v) = (2*d, 2*v) done (c, k) = (c - v, k + d) done
+        (a, b, p, q, r, s) = (b, c, q, p - q*k, s, r - s*k) done";
+    assert_eq!(equalities(euclid)[0], ["a == p*x + r*y", "b == q*x + s*y"]);
+}
+
+#[test]
 fn long_coefficients_are_recovered_exactly() {
     let program =
         "(x, y) = (0, 0); while * do u = [0, 1]; (x, y) = (x + u, y + 0.123456789012345678*u) done";

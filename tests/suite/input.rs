@@ -121,7 +121,7 @@ fn whole_files_can_be_wrong() {
         ("break".to_owned(), "1:1: `break` is outside any loop"),
         ("while * do skip done done".to_owned(), "1:22: expected a statement"),
         ("while * do ".repeat(200), "nested more than 128"),
-        (" ".repeat(5 << 20), "1:1: the text is longer than 4 MiB"),
+        (" ".repeat(5 << 20), "1:1: the text is longer than 2 MiB"),
     ];
     for (program, wanted) in cases {
         Folder::with(program).run("synth loop.pil").code(2).stderr(contains(wanted));

@@ -85,6 +85,12 @@ impl<'a> Synthesis<'a> {
         let is_tight =
             |var: &Var| tightener.as_ref().is_some_and(|tightener| tightener.is_tight(*var));
         let loose = self.region.vars.iter().copied().filter(|var| !is_tight(var)).collect_vec();
+        if let Some(mut open) =
+            Tightener::open_loop(self.prover, self.region, 5.0 * self.options.precision())
+                .filter(|open| !loose.is_empty() && !open.is_large())
+        {
+            open.variables(self.prover, &publish);
+        }
         let relations = self.prover.relations().to_vec();
         if self.plain {
             ranges::by_consequence(self.prover, self.region, &loose, &relations);
