@@ -238,3 +238,76 @@ impl Semantics for Expander {
         unreachable!("the parser refuses a choice in a formula")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::front::parse_formula;
+    use crate::model::Model;
+
+    type Point = [i64; 2];
+    type Sample<T> = (String, Box<dyn Fn(Point) -> T>);
+
+    fn term(random: &mut Rng, depth: usize) -> Sample<i64> {
+        let (kind, constant) = (random.u8(0..if depth == 0 { 3 } else { 9 }), random.i64(-2..3));
+        match kind {
+            0 => return (format!("({constant})"), Box::new(move |_| constant)),
+            1 => return ("x".to_owned(), Box::new(|at| at[0])),
+            2 => return ("y".to_owned(), Box::new(|at| at[1])),
+            _ => {}
+        }
+        let ((a, left), (b, right)) = (term(random, depth - 1), term(random, depth - 1));
+        let (text, combine): (_, fn(i64, i64) -> i64) = match kind {
+            3 => (format!("({a} - {b})"), |a, b| a - b),
+            4 | 5 => (format!("({a} * {b})"), |a, b| a * b),
+            6 => (format!("max({a}, {b})"), i64::max),
+            7 => (format!("min({a}, {b})"), i64::min),
+            _ => (format!("abs({a})"), |a, _| a.abs()),
+        };
+        (text, Box::new(move |at| combine(left(at), right(at))))
+    }
+
+    fn condition(random: &mut Rng, depth: usize) -> Sample<bool> {
+        if depth == 0 {
+            let ((a, left), (b, right)) = (term(random, 2), term(random, 1));
+            let tests = [i64::lt, i64::le, i64::gt, i64::ge, i64::eq, i64::ne];
+            let kind = random.usize(..tests.len());
+            let operator = ["<", "<=", ">", ">=", "==", "!="][kind];
+            return (
+                format!("{a} {operator} {b}"),
+                Box::new(move |at| tests[kind](&left(at), &right(at))),
+            );
+        }
+        let ((a, left), (b, right)) = (condition(random, depth - 1), condition(random, 0));
+        match random.u8(0..3) {
+            0 => (format!("!({a})"), Box::new(move |at| !left(at))),
+            1 => (format!("({a} && {b})"), Box::new(move |at| left(at) && right(at))),
+            _ => (format!("({a} || {b})"), Box::new(move |at| left(at) || right(at))),
+        }
+    }
+
+    #[test]
+    fn clauses_mean_what_the_formula_does() {
+        let (model, mut random, mut compared) = (Model::of("x = y"), Rng::with_seed(1), 0);
+        for round in 0..300 {
+            let (text, truth) = condition(&mut random, round % 3);
+            let Ok(clauses) = clauses(&parse_formula(&text, model.names(), None).unwrap()) else {
+                continue;
+            };
+            for point in itertools::iproduct!(-2..3, -2..3).map(Point::from) {
+                let holds = |atom: &Atom| {
+                    atom.admits(&atom.poly.value(&|var| point[var.0 as usize].into()))
+                };
+                assert_eq!(
+                    clauses.iter().all(|clause| clause.iter().any(holds)),
+                    truth(point),
+                    "{text} at {point:?}"
+                );
+            }
+            compared += 1;
+        }
+        assert!(compared > 250);
+    }
+}

@@ -117,6 +117,8 @@ impl Worker {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::null());
+        // The worker has no use for OpenBLAS, whose threads would take from its memory cap.
+        command.env("OPENBLAS_NUM_THREADS", "1");
         let failed = |cause| Doubt::Failed(format!("cannot start {}: {cause}", program.display()));
         let mut process = command.spawn().map_err(failed)?;
         let (mut input, output) =

@@ -64,6 +64,8 @@ pub enum Methods {
     Direct,
 }
 
+type Method = fn(&Context, &Atom) -> Option<Vec<Term>>;
+
 #[derive(Clone)]
 pub struct Context<'a> {
     pub hypotheses: Vec<Hypothesis>,
@@ -85,7 +87,7 @@ impl Context<'_> {
         if goal.relation == Relation::Zero {
             return equality::prove(&relevant.hypotheses, &goal.poly);
         }
-        let methods: [(_, fn(&Context, &Atom) -> _); 3] = [
+        let methods: [(_, Method); 3] = [
             (Methods::Quadratic, quadratic::prove),
             (Methods::Vertices, vertices::prove),
             (Methods::Squares, polynomial::prove),
