@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use itertools::Itertools;
 
-use super::prover::Prover;
 use crate::algebra::{Interval, Monomial, Var};
+use crate::deadline::Deadline;
+use crate::kernel::Ledger;
 use crate::model::{Edge, LocationId, Symbol};
 use crate::propose::Region;
 use crate::run::{self, Place, Wanted};
@@ -17,12 +18,13 @@ const MIN_FUEL: usize = 16_000_000;
 
 /// Values that runs get below and above, for each proved range of the loop.
 pub fn by_runs(
-    prover: &Prover,
+    ledger: &Ledger,
     region: &Region,
     settling: usize,
     precision: f64,
+    deadline: Deadline,
 ) -> BTreeMap<(LocationId, Var), Interval> {
-    let (model, ledger) = (region.model, prover.ledger());
+    let model = region.model;
     let mut points =
         region.vars.iter().map(|var| (region.head, *var)).chain(region.assignments()).collect_vec();
     points.retain(|(location, var)| ledger.range(*location, *var) != Interval::default());
@@ -58,8 +60,5 @@ pub fn by_runs(
     let affordable = fuel / (8 * step * wanted.iter().filter(|one| one.aimed).count().max(1));
     let horizon = if settling > 2 { settling + 2 } else { DEFAULT_HORIZON }.min(affordable);
     wanted.iter_mut().for_each(|one| one.horizon = horizon);
-    points
-        .into_iter()
-        .zip(run::reach(&model.program, &wanted, precision, fuel, prover.deadline))
-        .collect()
+    points.into_iter().zip(run::reach(&model.program, &wanted, precision, fuel, deadline)).collect()
 }

@@ -165,7 +165,7 @@ impl Synthesis<'_> {
             return;
         }
         self.stage("looking for eigenvectors");
-        let Scope { degree, work, max_mode_vars } = self.scope;
+        let Scope { degree, work, .. } = self.scope;
         let linearise = |path: &Path| {
             Images::new(
                 self.vars,
@@ -180,16 +180,6 @@ impl Synthesis<'_> {
         self.ellipsoids();
         if depth == Depth::Tight {
             let mut tightener = self.tighten(&mut notes);
-            // The modes of one path seldom hold for another.
-            for candidate in linearised
-                .iter()
-                .filter(|_| self.paths.len() == 1)
-                .flat_map(|images| modes::candidates(images, degree, max_mode_vars, &exact))
-            {
-                if candidate.form.poly.vars().into_iter().all(|var| self.is_bounded(var)) {
-                    self.level(&candidate, Kind::Convergent, Support::Ranges);
-                }
-            }
             self.stage("bounding the assigned values");
             assignments::bound(
                 self.prover,
@@ -199,12 +189,32 @@ impl Synthesis<'_> {
             );
             self.publish(None);
             self.stage("looking for the farthest runs");
-            let settling = tightener.map_or(0, |tightener| tightener.settling);
-            let reached =
-                reached::by_runs(self.prover, self.region, settling, self.options.precision());
-            self.progress.update(|findings| findings.loops[self.region.id].reached = reached);
+            let (ledger, region, progress, deadline) =
+                (self.prover.ledger().clone(), self.region, self.progress, self.prover.deadline);
+            let (settling, precision) =
+                (tightener.map_or(0, |tightener| tightener.settling), self.options.precision());
+            // The modes mostly wait for Z3, so the runs are made meanwhile.
+            std::thread::scope(|scope| {
+                scope.spawn(|| {
+                    let reached = reached::by_runs(&ledger, region, settling, precision, deadline);
+                    progress.update(|findings| findings.loops[region.id].reached = reached);
+                });
+                self.modes(&linearised, &exact);
+            });
         }
         self.finish(notes);
+    }
+
+    fn modes(&mut self, linearised: &[Images], exact: &[Candidate]) {
+        // The modes of one path seldom hold for another.
+        let [images] = linearised else { return };
+        for candidate in
+            modes::candidates(images, self.scope.degree, self.scope.max_mode_vars, exact)
+        {
+            if candidate.form.poly.vars().into_iter().all(|var| self.is_bounded(var)) {
+                self.level(&candidate, Kind::Convergent, Support::Ranges);
+            }
+        }
     }
 
     /// Proves a level for each exact eigenvector that has one. Gives them all.
