@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::Boxed;
-use super::Region;
+use super::{Boxed, Region};
 use crate::algebra::{Budget, Poly, Rat, Var};
 use crate::kernel::Ledger;
 use crate::model::{Edge, Symbol};

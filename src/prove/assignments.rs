@@ -10,9 +10,8 @@ use super::tighten::{Tightener, along, ranged};
 use crate::algebra::{Interval, Poly, Var, rational};
 use crate::kernel::{Confirm, Fact, Lemma, Rule};
 use crate::model::{Edge, LocationId};
-use crate::propose::Boxed;
-use crate::propose::Region;
 use crate::propose::slabs::Anchor;
+use crate::propose::{Boxed, Region};
 
 /// More paths than this to one assignment are not searched.
 const MAX_SEARCHED_EDGES: usize = 32;

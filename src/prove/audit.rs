@@ -19,8 +19,7 @@ use crate::algebra::{Poly, Rat, Var, rational};
 use crate::kernel::{Fact, Rule};
 use crate::model::{Atom, Edge, Model, Symbol};
 use crate::options::Options;
-use crate::propose::Boxed;
-use crate::propose::Region;
+use crate::propose::{Boxed, Region};
 use crate::run::{self, Hunt, Place, Recorded, Thoroughness};
 use crate::smt::Found;
 
@@ -43,14 +42,13 @@ impl Audit<'_> {
         self.falsify(Thoroughness::Quick);
         (0..self.claims.len()).for_each(|at| self.induction_alone(at));
         self.prove(self.prover.methods());
-        let mut synthesised = false;
-        let mut synthesise_once = |audit: &mut Self| {
-            if !std::mem::replace(&mut synthesised, true) {
-                audit.synthesise();
-            }
-        };
+        let is_bound =
+            |at: usize| !self.is_proved(at) && Bounding::of(&self.claims[at], self.model).is_some();
+        // A repair needs invariants too.
+        if self.is_open() || (0..self.claims.len()).any(is_bound) {
+            self.synthesise();
+        }
         if self.is_open() {
-            synthesise_once(self);
             self.prove(self.prover.methods());
             self.aim(false);
             self.unroll(&UNROLLINGS[..2]);
@@ -64,19 +62,7 @@ impl Audit<'_> {
             // What holds on entry may only now be known.
             (0..self.claims.len()).for_each(|at| self.induction_alone(at));
         }
-        for (at, claim) in
-            self.claims.iter().enumerate().filter(|(_, claim)| claim.head_of(self.model).is_some())
-        {
-            let Some(bounding) = Bounding::of(claim, self.model)
-                .filter(|_| self.judgements[at].inductive != Some(true))
-            else {
-                continue;
-            };
-            if !self.is_proved(at) {
-                synthesise_once(self);
-            }
-            self.repair(at, &bounding);
-        }
+        (0..self.claims.len()).for_each(|at| self.repair(at));
         self.progress.update(|findings| {
             findings.interruption = self.prover.breakdown.clone().map(Obstacle::Solver)
         });
@@ -314,8 +300,11 @@ impl Audit<'_> {
         self.prove(self.prover.methods());
     }
 
-    fn repair(&mut self, at: usize, bounding: &Bounding) {
-        let Some(id) = self.claims[at].head_of(self.model) else { return };
+    fn repair(&mut self, at: usize) {
+        let claim = &self.claims[at];
+        let wanted =
+            claim.head_of(self.model).filter(|_| self.judgements[at].inductive != Some(true));
+        let Some((id, bounding)) = wanted.zip(Bounding::of(claim, self.model)) else { return };
         let region = Region::new(self.model, id, self.chosen);
         let inductive = bounding.inductive(self.prover, &region, self.options);
         if !self.is_proved(at) {

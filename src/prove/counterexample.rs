@@ -10,8 +10,7 @@ use super::witness::gram;
 use crate::algebra::{Poly, Rat, Var, rational};
 use crate::model::{Clause, Edge, Symbol};
 use crate::numeric::FloatPoly;
-use crate::propose::Boxed;
-use crate::propose::Region;
+use crate::propose::{Boxed, Region};
 use crate::smt::Found;
 
 const STARTS: usize = 8;

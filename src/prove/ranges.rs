@@ -139,13 +139,15 @@ fn after_step(
     })
 }
 
-/// The part of the box around the start that is inductive. A polynomial body may have no larger bound.
+/// The part of the box around the start that is inductive. A polynomial body may have no larger bound,
+/// and a permutation no smaller one.
 pub fn of_the_start(prover: &mut Prover, region: &Region, vars: &[Var]) {
     let sides = Side::of(vars.iter().copied());
-    let bounds = sides
-        .iter()
-        .filter_map(|side| Some((side, on_start(prover, region, side).value()?)))
-        .collect();
+    let bound = |(side, known): (_, Option<Rat>)| {
+        let start = on_start(prover, region, side).value()?;
+        known.is_none_or(|known| is_tighter(&start, &known)).then_some((side, start))
+    };
+    let bounds = sides.iter().zip(known(prover, region, &sides)).filter_map(bound).collect();
     establish(prover, region, Rule::Induction, bounds);
 }
 

@@ -14,7 +14,7 @@ use crate::model::{Clause, Model, clauses};
 use crate::options::Options;
 use crate::propose::Region;
 
-/// A claim read as `sign * text <= sign * k`.
+/// A loop's claim, read as `sign * text <= sign * k`.
 pub struct Bounding {
     subject: Subject,
     sign: Rat,
@@ -24,6 +24,7 @@ pub struct Bounding {
 
 impl Bounding {
     pub fn of(claim: &Claim, model: &Model) -> Option<Self> {
+        claim.head_of(model)?;
         let Condition::Compare { terms, comparisons } = &claim.condition else { return None };
         let rising = match comparisons[..] {
             [Comparison::Less | Comparison::AtMost] => true,

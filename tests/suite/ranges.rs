@@ -81,6 +81,17 @@ fn a_start_can_decide_the_range() {
 }
 
 #[test]
+fn an_undamped_loop_keeps_its_box_or_its_circle() {
+    let turning = |c: f64, s: f64| {
+        synth(&format!(
+            "(x, y) = ([-1, 1], [-1, 1]); while * do (x, y) = ({c}*x - {s}*y, {s}*x + {c}*y) done"
+        ))
+    };
+    assert_eq!(range(&turning(0.0, 1.0), "x"), (-1.0, 1.0));
+    assert_tight(at_head(&turning(0.6, 0.8), "x"), (-2f64.sqrt(), 2f64.sqrt()), 0.01);
+}
+
+#[test]
 fn precision_trades_tightness_for_size() {
     let with = |precision| synth_with(RESONATOR, |options| options.precision = Some(precision));
     let (fine, coarse) = (with(1e-6), with(0.5));

@@ -93,6 +93,7 @@ impl<'a> Synthesis<'a> {
         }
         let relations = self.prover.relations().to_vec();
         if self.plain {
+            ranges::of_the_start(self.prover, self.region, &loose);
             ranges::by_consequence(self.prover, self.region, &loose, &relations);
         }
         self.stage("tightening the ranges");

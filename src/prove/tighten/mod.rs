@@ -1,54 +1,31 @@
 //! Proves chains of slabs, and remembers them so that later forms can share them.
 
+mod roles;
+
 use std::borrow::Cow;
-use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use self::roles::{Casting, Feedback, Role};
 use super::prover::{Prover, Strategy, Support};
 use super::ranges::after_edges;
-use super::witness::{Bound, Methods};
 use crate::algebra::{Interval, Poly, Rat, Var, rational};
 use crate::kernel::{
     Argument, Confirm, Fact, FactId, Ledger, Lemma, Premise, Proof, Rule, Task, Term, Witness,
 };
-use crate::model::{Edge, Symbol};
-use crate::propose::Boxed;
-use crate::propose::Region;
-use crate::propose::dynamics::{Behaviour, Centred};
+use crate::model::Edge;
 use crate::propose::slabs::{Anchor, Chain, Planner};
+use crate::propose::{Boxed, Region};
 
 /// For all chains of a loop, in products of coefficients.
 const MAX_WORK: usize = 150_000_000;
-
-const MAX_MAIN_CANDIDATES: usize = 4;
 const MAX_USUAL_COEFFICIENTS: usize = 1100;
-
-/// How an edge keeps the slabs.
-#[derive(Clone, PartialEq)]
-enum Role {
-    /// Each slab follows from the next.
-    Following,
-    /// It leaves the slabs' variables alone.
-    Keeping,
-    /// The ranges of single variables bound each row.
-    Boxed,
-    /// An entry whose start is not a box, so each row needs a search.
-    Searched,
-    /// No run takes it. `None` while that is only hoped.
-    Dead(Option<Proof>),
-}
 
 pub struct Tightener<'a> {
     region: &'a Region<'a>,
-    /// The edges into the region's locations, in order, and the role of each.
-    edges: Vec<&'a Edge>,
-    roles: Vec<Role>,
-    /// The edge whose linear part gives the rows.
-    main: usize,
-    followed: BTreeSet<Var>,
+    cast: Casting<'a>,
     /// The variables whose own range is tight.
     tight: BTreeSet<Var>,
     /// By the shape of the form that they bound, with that form's leading coefficient.
@@ -63,107 +40,34 @@ pub struct Tightener<'a> {
 impl<'a> Tightener<'a> {
     /// `None` if the loop has no damped linear part with known ranges.
     pub fn new(prover: &Prover, region: &'a Region<'a>, precision: f64) -> Option<Self> {
-        Self::along(prover, region, precision, false)
+        Self::with(prover, region, precision, Feedback::Closed)
     }
 
     /// Takes its rows from a path that saturates, so that a clamped feedback counts as a bounded input.
     pub fn open_loop(prover: &Prover, region: &'a Region<'a>, precision: f64) -> Option<Self> {
         let clamped =
             region.inside.iter().any(|edge| Boxed::new(prover.ledger(), edge).has_bands());
-        clamped.then(|| Self::along(prover, region, precision, true))?
+        clamped.then(|| Self::with(prover, region, precision, Feedback::Open))?
     }
 
-    fn along(prover: &Prover, region: &'a Region<'a>, precision: f64, open: bool) -> Option<Self> {
-        let (edges, vars) = (incoming(region), region.unknowns());
-        let is_inside = |edge: &Edge| region.locations.contains(&edge.from);
-        let state_part = |edge: &Edge, var: Var| {
-            edge.new_value(var)
-                .unwrap_or(&Poly::var(var))
-                .filter(|monomial| monomial.factors().iter().any(|var| !Symbol::is_local(*var)))
-        };
-        let keeps = |edge: &Edge, var: &Var| {
-            edge.new_value(*var).is_none_or(|value| *value == Poly::var(*var))
-        };
-        // A counter's own term does not count, or a path that only counts could be chosen.
-        let richness = |edge: &Edge| {
-            vars.iter()
-                .map(|var| (state_part(edge, *var), var))
-                .filter(|(part, var)| *part != Poly::var(**var))
-                .map(|(part, _)| part.len())
-                .sum::<usize>()
-        };
-        let bounded = |var: &Var| {
-            region.locations.iter().all(|at| prover.ledger().range(*at, *var).ends().is_some())
-        };
-        let settling = |edge: &Edge| -> BTreeSet<Var> {
-            let Some(centred) = Centred::new(edge, &vars) else { return BTreeSet::new() };
-            let linear = |var: &Var| edge.new_value(*var).is_none_or(|value| value.degree() <= 1);
-            let settles = |block: &Vec<Var>| {
-                let steady = block.iter().all(|var| !region.changing.contains(var));
-                block.iter().all(|var| bounded(var) && linear(var))
-                    && (steady || centred.behaviour(block) != Behaviour::Undamped)
-            };
-            centred.blocks().into_iter().filter(settles).flatten().collect()
-        };
-        let possible = |at: &usize| {
-            !edges[*at].is_conditional()
-                || prover.bound_after(&[edges[*at]], &Poly::one(), Methods::Linear) != Bound::Empty
-        };
-        let inside = (0..edges.len()).filter(|at| is_inside(edges[*at]) && !prover.is_direct());
-        let richest = inside
-            .sorted_by_cached_key(|at| richness(edges[*at]) as isize * if open { 1 } else { -1 })
-            .filter(possible)
-            .take(MAX_MAIN_CANDIDATES);
-        let (main, followed) = richest
-            .map(|at| (at, settling(edges[at])))
-            .min_by_key(|(_, followed)| Reverse(followed.len()))?;
-        let role = |edge: &&Edge| {
-            let boxed = edge
-                .guards
-                .iter()
-                .all(|guard| guard.clause.len() == 1 && guard.clause[0].as_bound().is_some());
-            let flat = followed
-                .iter()
-                .filter_map(|var| edge.new_value(*var))
-                .all(|value| value.degree() <= 1);
-            match is_inside(edge) {
-                true if followed
-                    .iter()
-                    .all(|var| state_part(edge, *var) == state_part(edges[main], *var)) =>
-                {
-                    Role::Following
-                }
-                true if followed.iter().all(|var| keeps(edge, var)) => Role::Keeping,
-                true if open && Boxed::new(prover.ledger(), edge).has_bands() => Role::Following,
-                false if !boxed || !flat => Role::Searched,
-                _ => Role::Boxed,
-            }
-        };
-        let (roles, digits) =
-            (edges.iter().map(role).collect(), (3.0 - precision.log10()) as usize);
-        let (tight, anchors) = Default::default();
-        (!followed.is_empty()).then_some(Self {
-            region,
-            edges,
-            roles,
-            main,
-            followed,
-            tight,
-            anchors,
-            precision,
-            digits,
-            work: 0,
-            settling: 0,
-        })
+    fn with(
+        prover: &Prover,
+        region: &'a Region<'a>,
+        precision: f64,
+        feedback: Feedback,
+    ) -> Option<Self> {
+        let cast = (!prover.is_direct()).then(|| Casting::new(prover, region, feedback))??;
+        let ((tight, anchors), digits) = (Default::default(), (3.0 - precision.log10()) as usize);
+        Some(Self { region, cast, tight, anchors, precision, digits, work: 0, settling: 0 })
     }
 
     /// Tightens the range of each variable, and shows the ledger after each. Gives those that it could not.
     pub fn variables(&mut self, prover: &mut Prover, publish: &dyn Fn(&Ledger)) -> Vec<Var> {
         self.bury_dead_edges(prover);
-        let main = self.edges[self.main];
+        let main = self.cast.edges[self.cast.main];
         let next = |var: Var| self.part(main.new_value(var).unwrap_or(&Poly::ZERO));
         let mut open: BTreeMap<Var, Poly> =
-            self.followed.iter().map(|var| (*var, next(*var))).collect();
+            self.cast.followed.iter().map(|var| (*var, next(*var))).collect();
         let mut missed = Vec::new();
         // A copy of a variable that is already done needs one slab only.
         while let Some(var) = open
@@ -189,9 +93,10 @@ impl<'a> Tightener<'a> {
     }
 
     fn coefficients(&self) -> usize {
-        self.followed
+        self.cast
+            .followed
             .iter()
-            .filter_map(|var| self.edges[self.main].new_value(*var))
+            .filter_map(|var| self.cast.edges[self.cast.main].new_value(*var))
             .map(Poly::len)
             .sum()
     }
@@ -199,14 +104,16 @@ impl<'a> Tightener<'a> {
     pub fn is_tight(&self, var: Var) -> bool {
         // A branch with dynamics of its own is only boxed in, which is not tight.
         let resets = |edge: &Edge| {
-            self.followed
+            self.cast
+                .followed
                 .iter()
                 .all(|var| edge.new_value(*var).is_some_and(|value| self.part(value).is_zero()))
         };
         let mut branches = self
+            .cast
             .edges
             .iter()
-            .zip(&self.roles)
+            .zip(&self.cast.roles)
             .filter(|(edge, _)| self.region.locations.contains(&edge.from));
         self.tight.contains(&var)
             && branches.all(|(edge, role)| *role != Role::Boxed || resets(edge))
@@ -214,7 +121,9 @@ impl<'a> Tightener<'a> {
 
     /// The part of a polynomial that slabs can bound.
     pub fn part(&self, poly: &Poly) -> Poly {
-        poly.filter(|monomial| matches!(monomial.factors(), [var] if self.followed.contains(var)))
+        poly.filter(
+            |monomial| matches!(monomial.factors(), [var] if self.cast.followed.contains(var)),
+        )
     }
 
     /// A tight slab along the form, unless the ranges are as good or none can be found.
@@ -270,12 +179,12 @@ impl<'a> Tightener<'a> {
     }
 
     fn plan(&mut self, prover: &Prover, form: &Poly, sharing: bool) -> Option<Chain> {
-        let edges = self.edges.clone();
+        let edges = self.cast.edges.clone();
         let with_role = |role: Role| {
-            let own = std::iter::once(self.main)
+            let own = std::iter::once(self.cast.main)
                 .chain(0..edges.len())
                 .unique()
-                .filter(|at| self.roles[*at] == role);
+                .filter(|at| self.cast.roles[*at] == role);
             own.map(|at| Boxed::new(prover.ledger(), edges[at])).collect_vec()
         };
         let (following, boxed, searched) =
@@ -289,11 +198,11 @@ impl<'a> Tightener<'a> {
         };
         // A chain's first few rows are all that others can share.
         let settled = |form: &Poly| {
-            (sharing && form.len() <= self.followed.len()).then(|| self.settled(form))?
+            (sharing && form.len() <= self.cast.followed.len()).then(|| self.settled(form))?
         };
         let planner = Planner {
             following: &following,
-            followed: &self.followed,
+            followed: &self.cast.followed,
             otherwise: &otherwise,
             settled: &settled,
             precision: self.precision,
@@ -337,11 +246,12 @@ impl<'a> Tightener<'a> {
             .map(fact)
             .collect::<Option<_>>()?;
         let lemma = Lemma { rule: Rule::Induction, facts };
-        let boxes = self.edges.iter().map(|edge| Boxed::new(prover.ledger(), edge)).collect_vec();
+        let boxes =
+            self.cast.edges.iter().map(|edge| Boxed::new(prover.ledger(), edge)).collect_vec();
         let place = |task: Task| {
-            Some(self.edges.partition_point(|edge| edge.to < task.location) + task.edge?)
+            Some(self.cast.edges.partition_point(|edge| edge.to < task.location) + task.edge?)
         };
-        let proof = |task: Task| match &self.roles[place(task)?] {
+        let proof = |task: Task| match &self.cast.roles[place(task)?] {
             Role::Keeping => Some(ranged([along(first + task.offset, &Rat::ONE, task.clause)])),
             Role::Following => {
                 let (boxed, (row, next)) = (&boxes[place(task)?], &rows[task.offset]);
@@ -383,7 +293,7 @@ impl<'a> Tightener<'a> {
 
     /// Finds the branches that no run takes, by supposing so and bounding what their guards test.
     fn bury_dead_edges(&mut self, prover: &mut Prover) {
-        let edges = self.edges.clone();
+        let edges = self.cast.edges.clone();
         let tests = |at: usize| {
             let single =
                 edges[at].guards.iter().enumerate().filter(|(_, guard)| guard.clause.len() == 1);
@@ -393,12 +303,12 @@ impl<'a> Tightener<'a> {
                 .collect_vec()
         };
         let branches = (0..edges.len()).filter(|at| {
-            self.region.locations.contains(&edges[*at].from) && self.roles[*at] == Role::Boxed
+            self.region.locations.contains(&edges[*at].from) && self.cast.roles[*at] == Role::Boxed
         });
         let mut hoped: BTreeMap<_, _> =
             branches.map(|at| (at, tests(at))).filter(|(_, tests)| !tests.is_empty()).collect();
         while !hoped.is_empty() {
-            hoped.keys().for_each(|at| self.roles[*at] = Role::Dead(None));
+            hoped.keys().for_each(|at| self.cast.roles[*at] = Role::Dead(None));
             let mut chains: Vec<Chain> = Vec::new();
             let mut refuted = BTreeMap::new();
             for (at, tests) in &hoped {
@@ -423,20 +333,16 @@ impl<'a> Tightener<'a> {
             if refuted.len() == hoped.len() {
                 refuted
                     .iter()
-                    .for_each(|(at, proof)| self.roles[*at] = Role::Dead(Some(proof.clone())));
+                    .for_each(|(at, proof)| self.cast.roles[*at] = Role::Dead(Some(proof.clone())));
                 if self.record(prover, chains).is_some() {
                     return;
                 }
                 refuted.clear();
             }
-            hoped.keys().for_each(|at| self.roles[*at] = Role::Boxed);
+            hoped.keys().for_each(|at| self.cast.roles[*at] = Role::Boxed);
             hoped.retain(|at, _| refuted.contains_key(at));
         }
     }
-}
-
-fn incoming<'a>(region: &Region<'a>) -> Vec<&'a Edge> {
-    region.locations.iter().flat_map(|at| &region.model.locations[*at].incoming).collect()
 }
 
 /// The term by which a slab, times `scale`, gives the lower end (clause 0) or the upper end of another.
