@@ -5925,19 +5925,15 @@
 ; ====================================================================================
 ; By induction: every edge into these facts' locations establishes them.
 ; At the head of the loop on line 3:
-;   fact 331: abs(speed - 0.78536*integral + 0.167039*force - 12.7459) <= 12.746
+;   fact 331: distance >= 0
 
 ; Direct query: no state satisfies a step's premises and breaks its goal.
 ; The goals are on the way from the start of the program to the head of the loop on line 3 (edge 0).
 (set-logic QF_LRA)
-(define-fun speed@1 () Real 0) ; line 2: 0
-(define-fun integral@1 () Real 0) ; line 2: 0
-(define-fun force@1 () Real 0) ; line 2: 0
-(define-fun goal.331.0 () Real (+ (* (- 1) speed@1) (* 0.78536 integral@1) (* (- 0.167039) force@1) 25.4919))
-(define-fun goal.331.1 () Real (+ speed@1 (* (- 0.78536) integral@1) (* 0.167039 force@1) 0.0001))
+(define-fun distance@1 () Real 0) ; line 2: 0
+(define-fun goal.331.0 () Real distance@1)
 (assert (or false
   (not (>= goal.331.0 0))
-  (not (>= goal.331.1 0))
 ))
 (check-sat)
 (reset)
@@ -5946,128 +5942,47 @@
 ; The goals are after one iteration of the loop on line 3 (edge 1).
 (set-logic QF_LRA)
 (declare-const local.0 Real) ; line 4: non_det(20, 30)
-(define-fun g1 () Real (+ (* (- 1) local.0) 30)) ; line 4: non_det(20, 30)
+(define-fun g0 () Real (+ local.0 (- 20))) ; line 4: non_det(20, 30)
 (declare-const local.1 Real) ; line 7: non_det(-0.05, 0.05)
-(define-fun g3 () Real (+ (* (- 1) local.1) 0.05)) ; line 7: non_det(-0.05, 0.05)
+(define-fun g2 () Real (+ local.1 0.05)) ; line 7: non_det(-0.05, 0.05)
 (declare-const speed@0 Real)
 (define-fun f8.0 () Real speed@0)
-(declare-const integral@0 Real)
-(define-fun f241.1 () Real (+ (* (- 1) integral@0) 28.64))
 (declare-const force@0 Real)
-(define-fun f331.0 () Real (+ (* (- 1) speed@0) (* 0.78536 integral@0) (* (- 0.167039) force@0) 25.4919))
-(define-fun speed@1 () Real (+ (* 0.9428 speed@0) (* 0.012 integral@0) (* 0.06 force@0) (* 0.0372 local.0) local.1)) ; line 7: 0.98*speed + 0.1*force + non_det(-0.05, 0.05)
-(define-fun integral@1 () Real (+ (* (- 0.1) speed@0) integral@0 (* 0.1 local.0))) ; line 5: integral + 0.1*error
-(define-fun force@1 () Real (+ (* (- 0.372) speed@0) (* 0.12 integral@0) (* 0.6 force@0) (* 0.372 local.0))) ; line 6: 0.6*force + 0.4*(0.9*error + 0.3*integral)
-(define-fun goal.331.0 () Real (+ (* (- 1) speed@1) (* 0.78536 integral@1) (* (- 0.167039) force@1) 25.4919))
-(define-fun g0 () Real (+ local.0 (- 20))) ; line 4: non_det(20, 30)
-(define-fun g2 () Real (+ local.1 0.05)) ; line 7: non_det(-0.05, 0.05)
-(define-fun f8.1 () Real (+ (* (- 1) speed@0) 32.33))
+(define-fun f124.0 () Real (+ force@0 2.67))
+(declare-const integral@0 Real)
 (define-fun f241.0 () Real integral@0)
-(define-fun f331.1 () Real (+ speed@0 (* (- 0.78536) integral@0) (* 0.167039 force@0) 0.0001))
-(define-fun goal.331.1 () Real (+ speed@1 (* (- 0.78536) integral@1) (* 0.167039 force@1) 0.0001))
+(declare-const distance@0 Real)
+(define-fun f331.0 () Real distance@0)
+(define-fun distance@1 () Real (+ (* 0.09428 speed@0) (* 0.0012 integral@0) (* 0.006 force@0) distance@0 (* 0.00372 local.0) (* 0.1 local.1))) ; line 8: distance + 0.1*speed
+(define-fun goal.331.0 () Real distance@1)
 (assert (or false
-  (and (>= g1 0) (>= g3 0) (>= f8.0 0) (>= f241.1 0) (>= f331.0 0) (not (>= goal.331.0 0)))
-  (and (>= g0 0) (>= g2 0) (>= f8.1 0) (>= f241.0 0) (>= f331.1 0) (not (>= goal.331.1 0)))
+  (and (>= g0 0) (>= g2 0) (>= f8.0 0) (>= f124.0 0) (>= f241.0 0) (>= f331.0 0) (not (>= goal.331.0 0)))
 ))
 (check-sat)
 (reset)
 
 ; ====================================================================================
 ; By induction: every edge into these facts' locations establishes them.
-; At the head of the loop on line 3:
-;   fact 332: abs(speed - 0.39089*integral + 0.193639*force - 19.4534) <= 19.4535
+; At the result of the assignment on line 8:
+;   fact 332: distance >= 0.0694
 
 ; Direct query: no state satisfies a step's premises and breaks its goal.
-; The goals are on the way from the start of the program to the head of the loop on line 3 (edge 0).
-(set-logic QF_LRA)
-(define-fun speed@1 () Real 0) ; line 2: 0
-(define-fun integral@1 () Real 0) ; line 2: 0
-(define-fun force@1 () Real 0) ; line 2: 0
-(define-fun goal.332.0 () Real (+ (* (- 1) speed@1) (* 0.39089 integral@1) (* (- 0.193639) force@1) 38.9069))
-(define-fun goal.332.1 () Real (+ speed@1 (* (- 0.39089) integral@1) (* 0.193639 force@1) 0.0001))
-(assert (or false
-  (not (>= goal.332.0 0))
-  (not (>= goal.332.1 0))
-))
-(check-sat)
-(reset)
-
-; Direct query: no state satisfies a step's premises and breaks its goal.
-; The goals are after one iteration of the loop on line 3 (edge 1).
+; The goals are on the way from the head of the loop on line 3 to the result of the assignment on line 8 (edge 0).
 (set-logic QF_LRA)
 (declare-const local.0 Real) ; line 4: non_det(20, 30)
-(define-fun g1 () Real (+ (* (- 1) local.0) 30)) ; line 4: non_det(20, 30)
-(declare-const local.1 Real) ; line 7: non_det(-0.05, 0.05)
-(define-fun g3 () Real (+ (* (- 1) local.1) 0.05)) ; line 7: non_det(-0.05, 0.05)
-(declare-const speed@0 Real)
-(define-fun f8.1 () Real (+ (* (- 1) speed@0) 32.33))
-(declare-const integral@0 Real)
-(define-fun f241.0 () Real integral@0)
-(declare-const force@0 Real)
-(define-fun f332.0 () Real (+ (* (- 1) speed@0) (* 0.39089 integral@0) (* (- 0.193639) force@0) 38.9069))
-(define-fun speed@1 () Real (+ (* 0.9428 speed@0) (* 0.012 integral@0) (* 0.06 force@0) (* 0.0372 local.0) local.1)) ; line 7: 0.98*speed + 0.1*force + non_det(-0.05, 0.05)
-(define-fun integral@1 () Real (+ (* (- 0.1) speed@0) integral@0 (* 0.1 local.0))) ; line 5: integral + 0.1*error
-(define-fun force@1 () Real (+ (* (- 0.372) speed@0) (* 0.12 integral@0) (* 0.6 force@0) (* 0.372 local.0))) ; line 6: 0.6*force + 0.4*(0.9*error + 0.3*integral)
-(define-fun goal.332.0 () Real (+ (* (- 1) speed@1) (* 0.39089 integral@1) (* (- 0.193639) force@1) 38.9069))
 (define-fun g0 () Real (+ local.0 (- 20))) ; line 4: non_det(20, 30)
-(define-fun g2 () Real (+ local.1 0.05)) ; line 7: non_det(-0.05, 0.05)
-(define-fun f8.0 () Real speed@0)
-(define-fun f241.1 () Real (+ (* (- 1) integral@0) 28.64))
-(define-fun f332.1 () Real (+ speed@0 (* (- 0.39089) integral@0) (* 0.193639 force@0) 0.0001))
-(define-fun goal.332.1 () Real (+ speed@1 (* (- 0.39089) integral@1) (* 0.193639 force@1) 0.0001))
-(assert (or false
-  (and (>= g1 0) (>= g3 0) (>= f8.1 0) (>= f241.0 0) (>= f332.0 0) (not (>= goal.332.0 0)))
-  (and (>= g0 0) (>= g2 0) (>= f8.0 0) (>= f241.1 0) (>= f332.1 0) (not (>= goal.332.1 0)))
-))
-(check-sat)
-(reset)
-
-; ====================================================================================
-; By induction: every edge into these facts' locations establishes them.
-; At the head of the loop on line 3:
-;   fact 333: abs(speed - 0.336031*integral + 0.813591*force - 23.4674) <= 23.4675
-
-; Direct query: no state satisfies a step's premises and breaks its goal.
-; The goals are on the way from the start of the program to the head of the loop on line 3 (edge 0).
-(set-logic QF_LRA)
-(define-fun speed@1 () Real 0) ; line 2: 0
-(define-fun integral@1 () Real 0) ; line 2: 0
-(define-fun force@1 () Real 0) ; line 2: 0
-(define-fun goal.333.0 () Real (+ (* (- 1) speed@1) (* 0.336031 integral@1) (* (- 0.813591) force@1) 46.9349))
-(define-fun goal.333.1 () Real (+ speed@1 (* (- 0.336031) integral@1) (* 0.813591 force@1) 0.0001))
-(assert (or false
-  (not (>= goal.333.0 0))
-  (not (>= goal.333.1 0))
-))
-(check-sat)
-(reset)
-
-; Direct query: no state satisfies a step's premises and breaks its goal.
-; The goals are after one iteration of the loop on line 3 (edge 1).
-(set-logic QF_LRA)
-(declare-const local.0 Real) ; line 4: non_det(20, 30)
-(define-fun g1 () Real (+ (* (- 1) local.0) 30)) ; line 4: non_det(20, 30)
 (declare-const local.1 Real) ; line 7: non_det(-0.05, 0.05)
-(define-fun g3 () Real (+ (* (- 1) local.1) 0.05)) ; line 7: non_det(-0.05, 0.05)
-(declare-const speed@0 Real)
-(define-fun f8.1 () Real (+ (* (- 1) speed@0) 32.33))
-(declare-const integral@0 Real)
-(define-fun f241.0 () Real integral@0)
-(declare-const force@0 Real)
-(define-fun f333.0 () Real (+ (* (- 1) speed@0) (* 0.336031 integral@0) (* (- 0.813591) force@0) 46.9349))
-(define-fun speed@1 () Real (+ (* 0.9428 speed@0) (* 0.012 integral@0) (* 0.06 force@0) (* 0.0372 local.0) local.1)) ; line 7: 0.98*speed + 0.1*force + non_det(-0.05, 0.05)
-(define-fun integral@1 () Real (+ (* (- 0.1) speed@0) integral@0 (* 0.1 local.0))) ; line 5: integral + 0.1*error
-(define-fun force@1 () Real (+ (* (- 0.372) speed@0) (* 0.12 integral@0) (* 0.6 force@0) (* 0.372 local.0))) ; line 6: 0.6*force + 0.4*(0.9*error + 0.3*integral)
-(define-fun goal.333.0 () Real (+ (* (- 1) speed@1) (* 0.336031 integral@1) (* (- 0.813591) force@1) 46.9349))
-(define-fun g0 () Real (+ local.0 (- 20))) ; line 4: non_det(20, 30)
 (define-fun g2 () Real (+ local.1 0.05)) ; line 7: non_det(-0.05, 0.05)
-(define-fun f8.0 () Real speed@0)
-(define-fun f241.1 () Real (+ (* (- 1) integral@0) 28.64))
-(define-fun f333.1 () Real (+ speed@0 (* (- 0.336031) integral@0) (* 0.813591 force@0) 0.0001))
-(define-fun goal.333.1 () Real (+ speed@1 (* (- 0.336031) integral@1) (* 0.813591 force@1) 0.0001))
+(declare-const speed@0 Real)
+(declare-const integral@0 Real)
+(declare-const force@0 Real)
+(define-fun f9.0 () Real (+ (* 0.9428 speed@0) (* 0.012 integral@0) (* 0.06 force@0)))
+(declare-const distance@0 Real)
+(define-fun f331.0 () Real distance@0)
+(define-fun distance@1 () Real (+ (* 0.09428 speed@0) (* 0.0012 integral@0) (* 0.006 force@0) distance@0 (* 0.00372 local.0) (* 0.1 local.1))) ; line 8: distance + 0.1*speed
+(define-fun goal.332.0 () Real (+ distance@1 (- 0.0694)))
 (assert (or false
-  (and (>= g1 0) (>= g3 0) (>= f8.1 0) (>= f241.0 0) (>= f333.0 0) (not (>= goal.333.0 0)))
-  (and (>= g0 0) (>= g2 0) (>= f8.0 0) (>= f241.1 0) (>= f333.1 0) (not (>= goal.333.1 0)))
+  (and (>= g0 0) (>= g2 0) (>= f9.0 0) (>= f331.0 0) (not (>= goal.332.0 0)))
 ))
 (check-sat)
 (reset)
@@ -6075,13 +5990,13 @@
 ; ====================================================================================
 ; By induction: every edge into these facts' locations establishes them.
 ; At the result of the assignment on line 4:
-;   fact 334: -12.33 <= error <= 30
+;   fact 333: -12.33 <= error <= 30
 ; At the result of the assignment on line 5:
-;   fact 335: 2 <= integral <= 28.64
+;   fact 334: 2 <= integral <= 28.64
 ; At the result of the assignment on line 6:
-;   fact 336: -2.67 <= force <= 23.88
+;   fact 335: -2.67 <= force <= 23.88
 ; At the result of the assignment on line 7:
-;   fact 337: 0.69 <= speed <= 32.33
+;   fact 336: 0.69 <= speed <= 32.33
 
 ; Direct query: no state satisfies a step's premises and breaks its goal.
 ; The goals are on the way from the head of the loop on line 3 to the result of the assignment on line 4 (edge 0).
@@ -6091,13 +6006,13 @@
 (declare-const speed@0 Real)
 (define-fun f8.1 () Real (+ (* (- 1) speed@0) 32.33))
 (define-fun error@1 () Real (+ (* (- 1) speed@0) local.0)) ; line 4: non_det(20, 30) - speed
-(define-fun goal.334.0 () Real (+ error@1 12.33))
+(define-fun goal.333.0 () Real (+ error@1 12.33))
 (define-fun g1 () Real (+ (* (- 1) local.0) 30)) ; line 4: non_det(20, 30)
 (define-fun f8.0 () Real speed@0)
-(define-fun goal.334.1 () Real (+ (* (- 1) error@1) 30))
+(define-fun goal.333.1 () Real (+ (* (- 1) error@1) 30))
 (assert (or false
-  (and (>= g0 0) (>= f8.1 0) (not (>= goal.334.0 0)))
-  (and (>= g1 0) (>= f8.0 0) (not (>= goal.334.1 0)))
+  (and (>= g0 0) (>= f8.1 0) (not (>= goal.333.0 0)))
+  (and (>= g1 0) (>= f8.0 0) (not (>= goal.333.1 0)))
 ))
 (check-sat)
 (reset)
@@ -6111,13 +6026,13 @@
 (declare-const integral@0 Real)
 (define-fun f242.0 () Real (+ (* (- 0.1) speed@0) integral@0))
 (define-fun integral@1 () Real (+ (* (- 0.1) speed@0) integral@0 (* 0.1 local.0))) ; line 5: integral + 0.1*error
-(define-fun goal.335.0 () Real (+ integral@1 (- 2)))
+(define-fun goal.334.0 () Real (+ integral@1 (- 2)))
 (define-fun g1 () Real (+ (* (- 1) local.0) 30)) ; line 4: non_det(20, 30)
 (define-fun f242.1 () Real (+ (* 0.1 speed@0) (* (- 1) integral@0) 25.6355))
-(define-fun goal.335.1 () Real (+ (* (- 1) integral@1) 28.64))
+(define-fun goal.334.1 () Real (+ (* (- 1) integral@1) 28.64))
 (assert (or false
-  (and (>= g0 0) (>= f242.0 0) (not (>= goal.335.0 0)))
-  (and (>= g1 0) (>= f242.1 0) (not (>= goal.335.1 0)))
+  (and (>= g0 0) (>= f242.0 0) (not (>= goal.334.0 0)))
+  (and (>= g1 0) (>= f242.1 0) (not (>= goal.334.1 0)))
 ))
 (check-sat)
 (reset)
@@ -6132,13 +6047,13 @@
 (declare-const force@0 Real)
 (define-fun f125.0 () Real (+ (* (- 0.372) speed@0) (* 0.12 integral@0) (* 0.6 force@0) 10.10145))
 (define-fun force@1 () Real (+ (* (- 0.372) speed@0) (* 0.12 integral@0) (* 0.6 force@0) (* 0.372 local.0))) ; line 6: 0.6*force + 0.4*(0.9*error + 0.3*integral)
-(define-fun goal.336.0 () Real (+ force@1 2.67))
+(define-fun goal.335.0 () Real (+ force@1 2.67))
 (define-fun g1 () Real (+ (* (- 1) local.0) 30)) ; line 4: non_det(20, 30)
 (define-fun f125.1 () Real (+ (* 0.372 speed@0) (* (- 0.12) integral@0) (* (- 0.6) force@0) 12.71813))
-(define-fun goal.336.1 () Real (+ (* (- 1) force@1) 23.88))
+(define-fun goal.335.1 () Real (+ (* (- 1) force@1) 23.88))
 (assert (or false
-  (and (>= g0 0) (>= f125.0 0) (not (>= goal.336.0 0)))
-  (and (>= g1 0) (>= f125.1 0) (not (>= goal.336.1 0)))
+  (and (>= g0 0) (>= f125.0 0) (not (>= goal.335.0 0)))
+  (and (>= g1 0) (>= f125.1 0) (not (>= goal.335.1 0)))
 ))
 (check-sat)
 (reset)
@@ -6155,14 +6070,164 @@
 (declare-const force@0 Real)
 (define-fun f9.0 () Real (+ (* 0.9428 speed@0) (* 0.012 integral@0) (* 0.06 force@0)))
 (define-fun speed@1 () Real (+ (* 0.9428 speed@0) (* 0.012 integral@0) (* 0.06 force@0) (* 0.0372 local.0) local.1)) ; line 7: 0.98*speed + 0.1*force + non_det(-0.05, 0.05)
-(define-fun goal.337.0 () Real (+ speed@1 (- 0.69)))
+(define-fun goal.336.0 () Real (+ speed@1 (- 0.69)))
 (define-fun g1 () Real (+ (* (- 1) local.0) 30)) ; line 4: non_det(20, 30)
 (define-fun g3 () Real (+ (* (- 1) local.1) 0.05)) ; line 7: non_det(-0.05, 0.05)
 (define-fun f9.1 () Real (+ (* (- 0.9428) speed@0) (* (- 0.012) integral@0) (* (- 0.06) force@0) 31.1547))
-(define-fun goal.337.1 () Real (+ (* (- 1) speed@1) 32.33))
+(define-fun goal.336.1 () Real (+ (* (- 1) speed@1) 32.33))
 (assert (or false
-  (and (>= g0 0) (>= g2 0) (>= f9.0 0) (not (>= goal.337.0 0)))
-  (and (>= g1 0) (>= g3 0) (>= f9.1 0) (not (>= goal.337.1 0)))
+  (and (>= g0 0) (>= g2 0) (>= f9.0 0) (not (>= goal.336.0 0)))
+  (and (>= g1 0) (>= g3 0) (>= f9.1 0) (not (>= goal.336.1 0)))
+))
+(check-sat)
+(reset)
+
+; ====================================================================================
+; By induction: every edge into these facts' locations establishes them.
+; At the head of the loop on line 3:
+;   fact 337: abs(speed - 0.78536*integral + 0.167039*force - 12.7459) <= 12.746
+
+; Direct query: no state satisfies a step's premises and breaks its goal.
+; The goals are on the way from the start of the program to the head of the loop on line 3 (edge 0).
+(set-logic QF_LRA)
+(define-fun speed@1 () Real 0) ; line 2: 0
+(define-fun integral@1 () Real 0) ; line 2: 0
+(define-fun force@1 () Real 0) ; line 2: 0
+(define-fun goal.337.0 () Real (+ (* (- 1) speed@1) (* 0.78536 integral@1) (* (- 0.167039) force@1) 25.4919))
+(define-fun goal.337.1 () Real (+ speed@1 (* (- 0.78536) integral@1) (* 0.167039 force@1) 0.0001))
+(assert (or false
+  (not (>= goal.337.0 0))
+  (not (>= goal.337.1 0))
+))
+(check-sat)
+(reset)
+
+; Direct query: no state satisfies a step's premises and breaks its goal.
+; The goals are after one iteration of the loop on line 3 (edge 1).
+(set-logic QF_LRA)
+(declare-const local.0 Real) ; line 4: non_det(20, 30)
+(define-fun g1 () Real (+ (* (- 1) local.0) 30)) ; line 4: non_det(20, 30)
+(declare-const local.1 Real) ; line 7: non_det(-0.05, 0.05)
+(define-fun g3 () Real (+ (* (- 1) local.1) 0.05)) ; line 7: non_det(-0.05, 0.05)
+(declare-const speed@0 Real)
+(define-fun f8.0 () Real speed@0)
+(declare-const integral@0 Real)
+(define-fun f241.1 () Real (+ (* (- 1) integral@0) 28.64))
+(declare-const force@0 Real)
+(define-fun f337.0 () Real (+ (* (- 1) speed@0) (* 0.78536 integral@0) (* (- 0.167039) force@0) 25.4919))
+(define-fun speed@1 () Real (+ (* 0.9428 speed@0) (* 0.012 integral@0) (* 0.06 force@0) (* 0.0372 local.0) local.1)) ; line 7: 0.98*speed + 0.1*force + non_det(-0.05, 0.05)
+(define-fun integral@1 () Real (+ (* (- 0.1) speed@0) integral@0 (* 0.1 local.0))) ; line 5: integral + 0.1*error
+(define-fun force@1 () Real (+ (* (- 0.372) speed@0) (* 0.12 integral@0) (* 0.6 force@0) (* 0.372 local.0))) ; line 6: 0.6*force + 0.4*(0.9*error + 0.3*integral)
+(define-fun goal.337.0 () Real (+ (* (- 1) speed@1) (* 0.78536 integral@1) (* (- 0.167039) force@1) 25.4919))
+(define-fun g0 () Real (+ local.0 (- 20))) ; line 4: non_det(20, 30)
+(define-fun g2 () Real (+ local.1 0.05)) ; line 7: non_det(-0.05, 0.05)
+(define-fun f8.1 () Real (+ (* (- 1) speed@0) 32.33))
+(define-fun f241.0 () Real integral@0)
+(define-fun f337.1 () Real (+ speed@0 (* (- 0.78536) integral@0) (* 0.167039 force@0) 0.0001))
+(define-fun goal.337.1 () Real (+ speed@1 (* (- 0.78536) integral@1) (* 0.167039 force@1) 0.0001))
+(assert (or false
+  (and (>= g1 0) (>= g3 0) (>= f8.0 0) (>= f241.1 0) (>= f337.0 0) (not (>= goal.337.0 0)))
+  (and (>= g0 0) (>= g2 0) (>= f8.1 0) (>= f241.0 0) (>= f337.1 0) (not (>= goal.337.1 0)))
+))
+(check-sat)
+(reset)
+
+; ====================================================================================
+; By induction: every edge into these facts' locations establishes them.
+; At the head of the loop on line 3:
+;   fact 338: abs(speed - 0.39089*integral + 0.193639*force - 19.4534) <= 19.4535
+
+; Direct query: no state satisfies a step's premises and breaks its goal.
+; The goals are on the way from the start of the program to the head of the loop on line 3 (edge 0).
+(set-logic QF_LRA)
+(define-fun speed@1 () Real 0) ; line 2: 0
+(define-fun integral@1 () Real 0) ; line 2: 0
+(define-fun force@1 () Real 0) ; line 2: 0
+(define-fun goal.338.0 () Real (+ (* (- 1) speed@1) (* 0.39089 integral@1) (* (- 0.193639) force@1) 38.9069))
+(define-fun goal.338.1 () Real (+ speed@1 (* (- 0.39089) integral@1) (* 0.193639 force@1) 0.0001))
+(assert (or false
+  (not (>= goal.338.0 0))
+  (not (>= goal.338.1 0))
+))
+(check-sat)
+(reset)
+
+; Direct query: no state satisfies a step's premises and breaks its goal.
+; The goals are after one iteration of the loop on line 3 (edge 1).
+(set-logic QF_LRA)
+(declare-const local.0 Real) ; line 4: non_det(20, 30)
+(define-fun g1 () Real (+ (* (- 1) local.0) 30)) ; line 4: non_det(20, 30)
+(declare-const local.1 Real) ; line 7: non_det(-0.05, 0.05)
+(define-fun g3 () Real (+ (* (- 1) local.1) 0.05)) ; line 7: non_det(-0.05, 0.05)
+(declare-const speed@0 Real)
+(define-fun f8.1 () Real (+ (* (- 1) speed@0) 32.33))
+(declare-const integral@0 Real)
+(define-fun f241.0 () Real integral@0)
+(declare-const force@0 Real)
+(define-fun f338.0 () Real (+ (* (- 1) speed@0) (* 0.39089 integral@0) (* (- 0.193639) force@0) 38.9069))
+(define-fun speed@1 () Real (+ (* 0.9428 speed@0) (* 0.012 integral@0) (* 0.06 force@0) (* 0.0372 local.0) local.1)) ; line 7: 0.98*speed + 0.1*force + non_det(-0.05, 0.05)
+(define-fun integral@1 () Real (+ (* (- 0.1) speed@0) integral@0 (* 0.1 local.0))) ; line 5: integral + 0.1*error
+(define-fun force@1 () Real (+ (* (- 0.372) speed@0) (* 0.12 integral@0) (* 0.6 force@0) (* 0.372 local.0))) ; line 6: 0.6*force + 0.4*(0.9*error + 0.3*integral)
+(define-fun goal.338.0 () Real (+ (* (- 1) speed@1) (* 0.39089 integral@1) (* (- 0.193639) force@1) 38.9069))
+(define-fun g0 () Real (+ local.0 (- 20))) ; line 4: non_det(20, 30)
+(define-fun g2 () Real (+ local.1 0.05)) ; line 7: non_det(-0.05, 0.05)
+(define-fun f8.0 () Real speed@0)
+(define-fun f241.1 () Real (+ (* (- 1) integral@0) 28.64))
+(define-fun f338.1 () Real (+ speed@0 (* (- 0.39089) integral@0) (* 0.193639 force@0) 0.0001))
+(define-fun goal.338.1 () Real (+ speed@1 (* (- 0.39089) integral@1) (* 0.193639 force@1) 0.0001))
+(assert (or false
+  (and (>= g1 0) (>= g3 0) (>= f8.1 0) (>= f241.0 0) (>= f338.0 0) (not (>= goal.338.0 0)))
+  (and (>= g0 0) (>= g2 0) (>= f8.0 0) (>= f241.1 0) (>= f338.1 0) (not (>= goal.338.1 0)))
+))
+(check-sat)
+(reset)
+
+; ====================================================================================
+; By induction: every edge into these facts' locations establishes them.
+; At the head of the loop on line 3:
+;   fact 339: abs(speed - 0.336031*integral + 0.813591*force - 23.4674) <= 23.4675
+
+; Direct query: no state satisfies a step's premises and breaks its goal.
+; The goals are on the way from the start of the program to the head of the loop on line 3 (edge 0).
+(set-logic QF_LRA)
+(define-fun speed@1 () Real 0) ; line 2: 0
+(define-fun integral@1 () Real 0) ; line 2: 0
+(define-fun force@1 () Real 0) ; line 2: 0
+(define-fun goal.339.0 () Real (+ (* (- 1) speed@1) (* 0.336031 integral@1) (* (- 0.813591) force@1) 46.9349))
+(define-fun goal.339.1 () Real (+ speed@1 (* (- 0.336031) integral@1) (* 0.813591 force@1) 0.0001))
+(assert (or false
+  (not (>= goal.339.0 0))
+  (not (>= goal.339.1 0))
+))
+(check-sat)
+(reset)
+
+; Direct query: no state satisfies a step's premises and breaks its goal.
+; The goals are after one iteration of the loop on line 3 (edge 1).
+(set-logic QF_LRA)
+(declare-const local.0 Real) ; line 4: non_det(20, 30)
+(define-fun g1 () Real (+ (* (- 1) local.0) 30)) ; line 4: non_det(20, 30)
+(declare-const local.1 Real) ; line 7: non_det(-0.05, 0.05)
+(define-fun g3 () Real (+ (* (- 1) local.1) 0.05)) ; line 7: non_det(-0.05, 0.05)
+(declare-const speed@0 Real)
+(define-fun f8.1 () Real (+ (* (- 1) speed@0) 32.33))
+(declare-const integral@0 Real)
+(define-fun f241.0 () Real integral@0)
+(declare-const force@0 Real)
+(define-fun f339.0 () Real (+ (* (- 1) speed@0) (* 0.336031 integral@0) (* (- 0.813591) force@0) 46.9349))
+(define-fun speed@1 () Real (+ (* 0.9428 speed@0) (* 0.012 integral@0) (* 0.06 force@0) (* 0.0372 local.0) local.1)) ; line 7: 0.98*speed + 0.1*force + non_det(-0.05, 0.05)
+(define-fun integral@1 () Real (+ (* (- 0.1) speed@0) integral@0 (* 0.1 local.0))) ; line 5: integral + 0.1*error
+(define-fun force@1 () Real (+ (* (- 0.372) speed@0) (* 0.12 integral@0) (* 0.6 force@0) (* 0.372 local.0))) ; line 6: 0.6*force + 0.4*(0.9*error + 0.3*integral)
+(define-fun goal.339.0 () Real (+ (* (- 1) speed@1) (* 0.336031 integral@1) (* (- 0.813591) force@1) 46.9349))
+(define-fun g0 () Real (+ local.0 (- 20))) ; line 4: non_det(20, 30)
+(define-fun g2 () Real (+ local.1 0.05)) ; line 7: non_det(-0.05, 0.05)
+(define-fun f8.0 () Real speed@0)
+(define-fun f241.1 () Real (+ (* (- 1) integral@0) 28.64))
+(define-fun f339.1 () Real (+ speed@0 (* (- 0.336031) integral@0) (* 0.813591 force@0) 0.0001))
+(define-fun goal.339.1 () Real (+ speed@1 (* (- 0.336031) integral@1) (* 0.813591 force@1) 0.0001))
+(assert (or false
+  (and (>= g1 0) (>= g3 0) (>= f8.1 0) (>= f241.0 0) (>= f339.0 0) (not (>= goal.339.0 0)))
+  (and (>= g0 0) (>= g2 0) (>= f8.0 0) (>= f241.1 0) (>= f339.1 0) (not (>= goal.339.1 0)))
 ))
 (check-sat)
 (reset)

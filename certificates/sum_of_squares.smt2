@@ -166,56 +166,8 @@
 
 ; ====================================================================================
 ; By induction: every edge into these facts' locations establishes them.
-; At the head of the loop on line 3:
-;   fact 4: total >= 0
-
-; Direct query: no state satisfies a step's premises and breaks its goal.
-; The goals are on the way from the start of the program to the head of the loop on line 3 (edge 0).
-(set-logic QF_LRA)
-(define-fun total@1 () Real 0) ; line 2: 0
-(define-fun goal.4.0 () Real total@1)
-(assert (or false
-  (not (>= goal.4.0 0))
-))
-(check-sat)
-(reset)
-
-; Witness, part 1: each goal equals a sum of weighted products of premises and squares.
-; The goals are after one iteration of the loop on line 3 (edge 1).
-(set-logic QF_NRA)
-(declare-const n@0 Real)
-(declare-const total@0 Real)
-(define-fun total@1 () Real (+ (* (+ n@0 2) n@0) total@0 1)) ; line 5: total + n^2
-(define-fun goal.4.0 () Real total@1)
-(define-fun f4.0 () Real total@0)
-(define-fun f2.0 () Real n@0)
-(assert (not (and true
-  (= goal.4.0 (+ f4.0 (* 2 f2.0) (* f2.0 f2.0) 1))
-)))
-(check-sat)
-(reset)
-
-; Witness, part 2: each term of those sums has the sign that its goal needs.
-; Only the signs of the premises matter, so they are free here, and `any` stands for any polynomial.
-; Of the terms that share their premises, the one with the least weight is shown.
-; The goals are after one iteration of the loop on line 3 (edge 1).
-(set-logic QF_NRA)
-(declare-const any Real)
-(declare-const f4.0 Real)
-(declare-const f2.0 Real)
-(assert (not (and true true
-  (>= 1 0)
-  (=> (>= f2.0 0) (>= (* 2 f2.0) 0))
-  (=> (and (>= f2.0 0) (>= f2.0 0)) (>= (* 1 f2.0 f2.0) 0))
-  (=> (>= f4.0 0) (>= (* 1 f4.0) 0))
-)))
-(check-sat)
-(reset)
-
-; ====================================================================================
-; By induction: every edge into these facts' locations establishes them.
 ; At the result of the assignment on line 4:
-;   fact 5: n >= 1
+;   fact 4: n >= 1
 
 ; Direct query: no state satisfies a step's premises and breaks its goal.
 ; The goals are on the way from the head of the loop on line 3 to the result of the assignment on line 4 (edge 0).
@@ -223,9 +175,9 @@
 (declare-const n@0 Real)
 (define-fun f2.0 () Real n@0)
 (define-fun n@1 () Real (+ n@0 1)) ; line 4: n + 1
-(define-fun goal.5.0 () Real (+ n@1 (- 1)))
+(define-fun goal.4.0 () Real (+ n@1 (- 1)))
 (assert (or false
-  (and (>= f2.0 0) (not (>= goal.5.0 0)))
+  (and (>= f2.0 0) (not (>= goal.4.0 0)))
 ))
 (check-sat)
 (reset)
@@ -233,7 +185,7 @@
 ; ====================================================================================
 ; By induction: every edge into these facts' locations establishes them.
 ; At the result of the assignment on line 5:
-;   fact 6: total >= 1
+;   fact 5: total >= 1
 
 ; Witness, part 1: each goal equals a sum of weighted products of premises and squares.
 ; The goals are on the way from the head of the loop on line 3 to the result of the assignment on line 5 (edge 0).
@@ -241,11 +193,11 @@
 (declare-const n@0 Real)
 (declare-const total@0 Real)
 (define-fun total@1 () Real (+ (* (+ n@0 2) n@0) total@0 1)) ; line 5: total + n^2
-(define-fun goal.6.0 () Real (+ total@1 (- 1)))
+(define-fun goal.5.0 () Real (+ total@1 (- 1)))
 (define-fun f2.0 () Real n@0)
 (define-fun f3.0 () Real total@0)
 (assert (not (and true
-  (= goal.6.0 (+ (* 2 f2.0) f3.0 (* f2.0 f2.0)))
+  (= goal.5.0 (+ (* 2 f2.0) f3.0 (* f2.0 f2.0)))
 )))
 (check-sat)
 (reset)
