@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
 
 use serde::{Deserialize, Serialize};
-use z3::{Params, SatResult, Tactic};
+use z3::ast::{Ast, Bool};
+use z3::{DeclKind, Params, SatResult, Tactic};
 
 use super::queries::Shape;
 
@@ -15,6 +16,8 @@ use super::queries::Shape;
 pub const WORKER_ARGUMENT: &str = "z3-worker";
 
 const Z3_MEMORY_MIB: u64 = 2048;
+/// Z3's simplifier needs gigabytes to expand the identity of a large ellipsoid.
+const LONG_IDENTITY_BYTES: usize = 100_000;
 
 #[derive(Serialize, Deserialize)]
 pub struct Request {
@@ -132,6 +135,14 @@ impl Tactics {
         if solver.get_assertions().is_empty() {
             return Answer::Unreadable;
         }
+        // Without the simplifier, Z3 does not read a division as a number.
+        if request.shape == Shape::Identity
+            && request.text.lines().any(|line| line.len() > LONG_IDENTITY_BYTES)
+            && !request.text.contains("(/ ")
+            && identities_hold(&solver.get_assertions(), &limits)
+        {
+            return Answer::Unsat;
+        }
         match solver.check() {
             SatResult::Unsat => Answer::Unsat,
             SatResult::Unknown => Answer::Unknown,
@@ -140,6 +151,24 @@ impl Tactics {
             }
         }
     }
+}
+
+/// Whether Z3 refutes `(not (and ...))` part by part, with its compact polynomials alone.
+fn identities_hold(assertions: &[Bool], limits: &Params) -> bool {
+    let operands = |formula: &Bool, kind: DeclKind| -> Option<Vec<Bool>> {
+        (formula.safe_decl().ok()?.kind() == kind).then_some(())?;
+        formula.children().iter().map(|child| child.as_bool()).collect()
+    };
+    let holds = |identity: &Bool| {
+        let solver = Tactic::new("nlsat").solver();
+        solver.set_params(limits);
+        solver.assert(identity.not());
+        identity.as_bool() == Some(true) || solver.check() == SatResult::Unsat
+    };
+    let [negation] = assertions else { return false };
+    operands(negation, DeclKind::Not)
+        .and_then(|negated| operands(negated.first()?, DeclKind::And))
+        .is_some_and(|identities| identities.iter().all(holds))
 }
 
 fn values(model: &z3::Model) -> BTreeMap<String, String> {
@@ -162,4 +191,25 @@ fn values(model: &z3::Model) -> BTreeMap<String, String> {
         Some((constant.name(), text))
     };
     model.iter().filter(|declared| declared.arity() == 0).filter_map(value).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RIGHT: &str = "(= (* (+ x 1) (- x 1)) (- (* x x) 1))";
+    const WRONG: &str = "(= (* (+ x 1) (- x 1)) (* x x))";
+
+    fn hold(formula: String) -> bool {
+        let solver = z3::Solver::new();
+        solver.from_string(format!("(declare-const x Real) (assert {formula})"));
+        identities_hold(&solver.get_assertions(), &Params::new())
+    }
+
+    #[test]
+    fn every_identity_of_a_negated_conjunction_must_hold() {
+        assert!(hold(format!("(not (and true {RIGHT}))")));
+        assert!(!hold(format!("(not (and true {RIGHT} {WRONG}))")));
+        assert!(!hold(format!("(and (and true {RIGHT}) true)")));
+    }
 }
