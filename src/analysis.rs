@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use crate::algebra::{Monomial, Var};
 use crate::deadline::{Deadline, Ending};
-use crate::front::{Fault, Span};
+use crate::front::{Entry, Fault, Language, Reading, Span};
 use crate::limits::MAX_BASIS;
-use crate::model::{Model, Symbol};
+use crate::model::{Model, Setting, Symbol};
 use crate::propose::Region;
-use crate::prove::{Audit, Depth, Findings, Judgement, Obstacle, Progress, Prover, synthesise};
-use crate::{Claims, Error, Options, Report, Source};
+use crate::prove::{
+    Audit, Depth, Findings, Judgement, Obstacle, Progress, Prover, assume_ranges, synthesise,
+};
+use crate::{Arithmetic, Claims, Error, Options, Report, Source};
 
 /// Finds invariants and ranges for each loop of a program, and proves them.
 ///
@@ -18,20 +20,8 @@ use crate::{Claims, Error, Options, Report, Source};
 /// If the program has a mistake or no loop, or an option does not fit it.
 pub fn synth(source: &Source, options: &Options) -> Result<Report, Error> {
     let job = Job::new(source, options)?;
-    if job.model.loops.is_empty() {
-        return Err(lacking(
-            source,
-            "the program has no loop",
-            "a loop is `while ... do ... done`",
-        ));
-    }
-    let (mut findings, stopped) = job.run(|job, prover, progress| {
-        synthesise(prover, &job.options, job.chosen.as_ref(), progress, Depth::Tight);
-    });
-    for found in findings.loops.iter_mut().filter(|found| !found.finished) {
-        found.obstacles.extend(stopped.clone());
-    }
-    Ok(Report::new(findings, &[]))
+    job.needs_a_loop()?;
+    Ok(Report::new(job.synthesise(Depth::Tight), &[]))
 }
 
 /// Judges the program's own `invariant` clauses and assertions, and the given claims.
@@ -40,28 +30,33 @@ pub fn synth(source: &Source, options: &Options) -> Result<Report, Error> {
 /// If the program or a claim has a mistake, there is nothing to judge, or an option does not fit.
 pub fn check(source: &Source, claims: &Claims, options: &Options) -> Result<Report, Error> {
     let job = Job::new(source, options)?;
-    let claims = Arc::new(claims.resolve(&job.model)?);
-    if claims.is_empty() {
-        return Err(lacking(
-            source,
-            "there is nothing to check",
-            "add an `invariant` or an `assert`, or pass --claim",
-        ));
+    if claims.resolve(&job.model)?.is_empty() {
+        let hint = "add an `invariant` or an `assert`, or pass --claim";
+        return Err(lacking(source, "there is nothing to check", hint));
     }
-    let shared = Arc::clone(&claims);
-    let (mut findings, stopped) =
-        job.run(move |Job { model, options, chosen, .. }, prover, progress| {
-            let (claims, judgements) = (&shared[..], vec![Judgement::default(); shared.len()]);
-            Audit { prover, model, options, chosen: chosen.as_ref(), progress, claims, judgements }
+    let given = claims.clone();
+    let (mut findings, stopped) = job.run(move |job, mut prover, progress| {
+        if job.model.remarks.wants_ranges {
+            prover = job.search(prover, progress, Depth::Ranges);
+        }
+        let (model, options, chosen) =
+            (&Arc::clone(prover.ledger().model()), &job.options, job.chosen.as_ref());
+        if let Ok(claims) = &given.resolve(model) {
+            let (prover, judgements) = (&mut prover, vec![Judgement::default(); claims.len()]);
+            let has_searched = job.model.remarks.wants_ranges;
+            Audit { prover, model, options, chosen, progress, claims, judgements, has_searched }
                 .run();
-        });
+        }
+    });
+    // The numbers of the locations depend on the ranges that were assumed.
+    let claims = claims.resolve(findings.ledger.model())?;
     findings.judgements.resize(claims.len(), Judgement::default());
     findings.interruption = stopped.or(findings.interruption);
     Ok(Report::new(findings, &claims))
 }
 
-struct Job {
-    model: Arc<Model>,
+pub(crate) struct Job {
+    pub model: Arc<Model>,
     options: Options,
     chosen: Option<BTreeSet<Var>>,
     deadline: Deadline,
@@ -69,33 +64,85 @@ struct Job {
 
 impl Job {
     fn new(source: &Source, options: &Options) -> Result<Self, Error> {
+        Self::with(source, options, Entry::Usual, Setting::default())
+    }
+
+    /// `entry` serves unless the options name a function.
+    pub fn with(
+        source: &Source,
+        options: &Options,
+        entry: Entry,
+        setting: Setting,
+    ) -> Result<Self, Error> {
         let deadline = Deadline::after(options.timeout);
         options.validate()?;
-        let model = Arc::new(Model::build(source.clone())?);
+        let reading = match (source.language(), options.arithmetic) {
+            (Language::C, arithmetic) => Reading {
+                arithmetic,
+                entry: options.function.clone().map_or(entry, Entry::Function),
+            },
+            (Language::Pil, Arithmetic::Declared) => Reading::default(),
+            (Language::Pil, arithmetic) => Reading { arithmetic, ..Reading::default() },
+        };
+        let model =
+            Arc::new(Model::build(options.preprocessor.prepare(source)?, reading, setting)?);
         let chosen = chosen_variables(&model, options)?;
         check_degree(&model, options, chosen.as_ref())?;
         Ok(Self { model, options: options.clone(), chosen, deadline })
     }
 
+    pub fn needs_a_loop(&self) -> Result<(), Error> {
+        let hint = match self.model.source.language() {
+            Language::Pil => "a loop is `while ... do ... done`",
+            Language::C => "call the step from a `while` loop, or choose another --function",
+        };
+        match self.model.loops.is_empty() {
+            true => Err(lacking(&self.model.source, "the program has no loop", hint)),
+            false => Ok(()),
+        }
+    }
+
+    pub fn synthesise(self, depth: Depth) -> Findings {
+        let (mut findings, stopped) =
+            self.run(move |job, prover, progress| drop(job.search(prover, progress, depth)));
+        for found in findings.loops.iter_mut().filter(|found| !found.finished) {
+            found.obstacles.extend(stopped.clone());
+        }
+        findings
+    }
+
+    fn search(&self, mut prover: Prover, progress: &Progress, depth: Depth) -> Prover {
+        let (options, chosen) = (&self.options, self.chosen.as_ref());
+        if self.model.remarks.wants_ranges {
+            return assume_ranges(prover, options, chosen, progress, depth);
+        }
+        synthesise(&mut prover, options, chosen, progress, depth);
+        prover
+    }
+
     /// What the work found by the deadline, and what stopped it if it did not finish.
     fn run(
         self,
-        work: impl FnOnce(&Self, &mut Prover, &Progress) + Send + 'static,
+        work: impl FnOnce(&Self, Prover, &Progress) + Send + 'static,
     ) -> (Findings, Option<Obstacle>) {
-        let (progress, deadline) = (Progress::new(&self.model), self.deadline);
+        let (model, deadline) = (Arc::clone(&self.model), self.deadline);
+        let progress = Progress::new(&model);
         let shared = progress.clone();
         let ending = deadline.enforce(move || {
-            work(
-                &self,
-                &mut Prover::new(Arc::clone(&self.model), &self.options, deadline),
-                &shared,
-            );
+            work(&self, Prover::new(Arc::clone(&self.model), &self.options, deadline), &shared);
         });
         let stopped = match ending {
             Ending::Panicked => Some(Obstacle::Internal),
             _ => deadline.passed().then_some(Obstacle::TimeLimit),
         };
-        (progress.snapshot(), stopped)
+        let findings = progress.snapshot();
+        match findings.ledger.is_unconditional() {
+            true => (findings, stopped),
+            false => (
+                Findings::new(&model),
+                stopped.or(Some(Obstacle::Solver("the solver failed".to_owned()))),
+            ),
+        }
     }
 }
 

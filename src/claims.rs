@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::front::ast::Formula;
-use crate::front::{Fault, Span, parse_formula, unwrapped, without_comments};
+use itertools::Itertools;
+
+use crate::front::ast::Claimed;
+use crate::front::{Fault, Span, parse_formula, without_comments};
 use crate::model::{LocationId, Model, clauses};
 use crate::prove::Claim;
 use crate::{Error, Source};
@@ -54,26 +56,33 @@ impl Claims {
 
     /// The program's own claims, then the given ones, then the assertions.
     pub(crate) fn resolve(&self, model: &Model) -> Result<Vec<Claim>, Error> {
-        let written = |formula: &Formula, location: LocationId| {
-            let text = unwrapped(&without_comments(model.source.slice(formula.span))).to_owned();
-            let claim = Claim::new(model, text, Some(model.source.line(formula.span)), location);
-            claim.map_err(|fault| model.source.locate(Fault { span: formula.span, ..fault }).into())
+        let written = |claimed: &Claimed, location: LocationId| {
+            let span = claimed.formula.span;
+            let claim =
+                Claim::new(model, claimed.text.clone(), Some(model.source.line(span)), location);
+            let claim = claim.map_err(|fault| model.source.locate(Fault { span, ..fault }))?;
+            Ok(Claim {
+                label: claimed.label.clone(),
+                unreadable: claimed.unreadable.clone(),
+                ..claim
+            })
         };
         let own = model
             .loops
             .iter()
             .flat_map(|around| around.claims.iter().map(|claim| written(claim, around.head)));
-        let assertions = model
-            .assertions
-            .iter()
-            .map(|assertion| written(&assertion.formula, assertion.location));
+        let assertions =
+            model.assertions.iter().sorted_by_key(|assertion| assertion.claimed.formula.span.start);
+        let assertions =
+            assertions.map(|assertion| written(&assertion.claimed, assertion.location));
         own.chain(self.given.iter().map(|given| given.resolve(model))).chain(assertions).collect()
     }
 }
 
 impl Given {
     fn resolve(&self, model: &Model) -> Result<Claim, Error> {
-        let Some(around) = self.loop_number.checked_sub(1).and_then(|id| model.loops.get(id))
+        let Some(around) =
+            self.loop_number.checked_sub(1).and_then(|id| model.loops_by_line().get(id).copied())
         else {
             let (name, count) = (model.source.name(), model.loops.len());
             return Err(Error::Usage(format!(

@@ -18,10 +18,12 @@
 
 mod algebra;
 mod analysis;
+mod annotate;
 mod certificate;
 mod claims;
 mod deadline;
 mod error;
+mod files;
 mod front;
 mod kernel;
 mod limits;
@@ -36,17 +38,21 @@ mod run;
 mod smt;
 
 pub use analysis::{check, synth};
+pub use annotate::{Annotated, annotate};
 pub use certificate::{
     Certificate, Rejection, Verified, VerifiedFact, VerifyOptions, verify, verify_file,
 };
 pub use claims::Claims;
 pub use error::Error;
-pub use front::{InputError, Source};
+pub use files::save;
+pub use front::c::Preprocessor;
+pub use front::{Arithmetic, InputError, Source};
 pub use number::Number;
 pub use options::{Options, ProverKind};
 pub use propose::Origin;
 pub use prove::Kind;
 pub use report::{
     ClaimReport, InductionStep, Invariant, LoopReport, Range, Repair, Report, Trace, Verdict,
+    Warning,
 };
 pub use smt::serve_if_worker;

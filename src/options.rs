@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::algebra::Rat;
 use crate::algebra::rational::power_of_ten;
 use crate::limits::MAX_EXPONENT;
-use crate::{Error, Number, smt};
+use crate::{Arithmetic, Error, Number, Preprocessor, smt};
 
 pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -38,11 +38,19 @@ pub struct Options {
     /// How much wider than the true one a range of a linear loop may be, as a share of its width.
     /// `None` is 1 %, but leaves the ranges of more than about 30 dense states coarse.
     pub precision: Option<f64>,
+    /// The meaning of the program's numbers.
+    pub arithmetic: Arithmetic,
+    /// The function at which the runs of a C program start. `None` is `main`, or if there is none
+    /// each function with a loop or an assertion.
+    pub function: Option<String>,
+    /// How C is preprocessed.
+    pub preprocessor: Preprocessor,
     /// How obligations are put to Z3.
     pub prover: ProverKind,
     /// The program that runs Z3: any that calls [`serve_if_worker`](crate::serve_if_worker).
     /// By default this one, if it has made that call, and else `pilat-check` on the `PATH`.
     pub worker: PathBuf,
+    pub(crate) usual_precision: f64,
 }
 
 impl Default for Options {
@@ -54,6 +62,10 @@ impl Default for Options {
             k_start: None,
             k_tolerance: Number(power_of_ten(-4)),
             precision: None,
+            arithmetic: Arithmetic::Declared,
+            function: None,
+            preprocessor: Preprocessor::default(),
+            usual_precision: 0.01,
             prover: ProverKind::default(),
             worker: smt::default_worker(),
         }
@@ -62,7 +74,7 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn precision(&self) -> f64 {
-        self.precision.unwrap_or(0.01)
+        self.precision.unwrap_or(self.usual_precision)
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {

@@ -1,7 +1,7 @@
 //! Closed intervals, whose ends may be missing.
 
 use super::Rat;
-use super::rational::{Round, round_at, show};
+use super::rational::{Round, abs, round_at, show};
 
 /// The numbers between `lo` and `hi`. `None` is no bound.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -17,6 +17,75 @@ impl Interval {
 
     pub fn point(value: Rat) -> Self {
         Self { lo: Some(value.clone()), hi: Some(value) }
+    }
+
+    pub fn between(lo: Rat, hi: Rat) -> Self {
+        Self { lo: Some(lo), hi: Some(hi) }
+    }
+
+    /// The numbers from `lo` up.
+    pub fn from(lo: Rat) -> Self {
+        Self { lo: Some(lo), hi: None }
+    }
+
+    pub fn contains(&self, value: &Rat) -> bool {
+        self.holds(&Self::point(value.clone()))
+    }
+
+    /// Whether `inner` lies inside.
+    pub fn holds(&self, inner: &Self) -> bool {
+        let below = |hi: &Rat| inner.hi.as_ref().is_some_and(|inner| inner <= hi);
+        self.lo <= inner.lo && self.hi.as_ref().is_none_or(below)
+    }
+
+    pub fn is_non_negative(&self) -> bool {
+        self.lo >= Some(Rat::ZERO)
+    }
+
+    pub fn is_non_positive(&self) -> bool {
+        self.hi.as_ref().is_some_and(|hi| *hi <= Rat::ZERO)
+    }
+
+    /// The greatest absolute value.
+    pub fn size(&self) -> Option<Rat> {
+        self.ends().map(|(lo, hi)| abs(lo).max(abs(hi)))
+    }
+
+    /// The least interval that holds the same whole numbers.
+    pub fn whole_part(&self) -> Self {
+        Self {
+            lo: self.lo.as_ref().map(|lo| lo.ceil().into()),
+            hi: self.hi.as_ref().map(|hi| hi.floor().into()),
+        }
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        match (self.ends(), other.ends()) {
+            (Some((lo, hi)), _) => other.scale(lo).hull(other.scale(hi)),
+            (_, Some(_)) => other.times(self),
+            _ if self.is_non_negative() && other.is_non_negative() => Self::from(Rat::ZERO),
+            _ => Self::default(),
+        }
+    }
+
+    pub fn power(&self, exponent: usize) -> Self {
+        let product = (1..exponent).fold(self.clone(), |product, _| product.times(self));
+        if exponent % 2 == 0 { product.meet(Self::from(Rat::ZERO)) } else { product }
+    }
+
+    /// The range of `1/x`. `None` if it holds zero.
+    pub fn inverse(&self) -> Option<Self> {
+        let ends = [&self.hi, &self.lo];
+        let usable = !self.contains(&Rat::ZERO) && !ends.contains(&&Some(Rat::ZERO));
+        usable.then(|| {
+            let [lo, hi] = ends.map(|end| end.as_ref().map_or(Rat::ZERO, |end| Rat::ONE / end));
+            Self::between(lo, hi)
+        })
+    }
+
+    /// The range of the larger of two values.
+    pub fn larger(&self, other: &Self) -> Self {
+        Self { lo: self.lo.clone().max(other.lo.clone()), ..self.clone().hull(other.clone()) }
     }
 
     pub fn plus(&self, other: &Self) -> Self {

@@ -7,9 +7,10 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use crate::algebra::{Budget, Monomial, Poly, Rat, Var, rational};
+use crate::front::{Arithmetic, Entry, Language};
 use crate::kernel::{self, Argument, FactId, Factor, Ledger, Premise, shortened};
 use crate::limits::{MAX_COEFFICIENT_BITS, MAX_DEGREE};
-use crate::model::{LocationId, Model, Symbol};
+use crate::model::{Assumed, LocationId, Model, Symbol};
 
 pub const VERSION: u64 = 1;
 
@@ -18,6 +19,8 @@ pub const VERSION: u64 = 1;
 pub struct File {
     pub version: u64,
     pub program: Program,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assumed: Vec<Assumption>,
     pub lemmas: Vec<Lemma>,
 }
 
@@ -25,21 +28,35 @@ pub struct File {
 #[serde(deny_unknown_fields)]
 pub struct Program {
     pub name: String,
-    language: Language,
-    arithmetic: Arithmetic,
+    pub language: Language,
+    pub arithmetic: Arithmetic,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub function: Option<String>,
     pub source: String,
 }
 
+/// A range at a loop's head that the edges rest on, and that the lemmas must prove.
 #[derive(Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Language {
-    Pil,
+#[serde(deny_unknown_fields)]
+pub struct Assumption {
+    #[serde(rename = "loop")]
+    scope: usize,
+    variable: String,
+    lo: String,
+    hi: String,
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Arithmetic {
-    Real,
+impl Assumption {
+    pub fn read_all(stored: &[Self], model: &Model) -> Result<Assumed, String> {
+        let read = |Self { scope, variable, lo, hi }: &Self| {
+            let id = model.names().id(variable).filter(|_| *scope < model.loops.len());
+            let range = Some((read_number(lo)?, read_number(hi)?)).filter(|(lo, hi)| lo <= hi);
+            let (id, range) =
+                id.zip(range).ok_or_else(|| unreadable("variable with a range", variable))?;
+            Ok(((*scope, id), range))
+        };
+        stored.iter().map(read).collect()
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -125,6 +142,12 @@ impl File {
                 facts: proved.lemma().facts.iter().enumerate().map(fact).collect(),
             }
         };
+        let assumption = |((scope, id), (lo, hi)): (&(usize, usize), &(Rat, Rat))| Assumption {
+            scope: *scope,
+            variable: model.names().list()[*id].clone(),
+            lo: rational::show(lo),
+            hi: rational::show(hi),
+        };
         // The folder is left out, so that the bytes do not depend on where the file lies.
         let name =
             Path::new(source.name()).file_name().unwrap_or_default().to_string_lossy().into_owned();
@@ -132,10 +155,16 @@ impl File {
             version: VERSION,
             program: Program {
                 name,
-                language: Language::Pil,
-                arithmetic: Arithmetic::Real,
+                language: source.language(),
+                arithmetic: model.reading.arithmetic,
+                function: if let Entry::Function(name) = &model.reading.entry {
+                    Some(name.clone())
+                } else {
+                    None
+                },
                 source: source.text().to_owned(),
             },
+            assumed: model.setting.assumed.iter().map(assumption).collect(),
             lemmas: ledger.lemmas().iter().map(|proved| lemma(proved)).collect(),
         }
     }

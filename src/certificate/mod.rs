@@ -5,15 +5,13 @@ mod layout;
 mod verify;
 
 use std::collections::BTreeSet;
-use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::fmt;
 use std::path::{Path, PathBuf};
-use std::{fmt, fs};
 
 pub use verify::{Rejection, Verified, VerifiedFact, VerifyOptions, verify, verify_file};
 
 use crate::kernel::{FactId, Ledger};
-use crate::{Error, smt};
+use crate::{Error, save, smt};
 
 /// The proofs behind a report.
 #[derive(Clone)]
@@ -51,8 +49,7 @@ impl Certificate {
         let paths = Self::paths(folder, stem);
         let (json, smt2) = rayon::join(|| self.to_json(), || self.to_smt2());
         for (path, text) in paths.iter().zip([json, smt2]) {
-            replace(folder, path, &text)
-                .map_err(|cause| Error::Write { path: path.clone(), cause })?;
+            save(path, text)?;
         }
         Ok(paths)
     }
@@ -64,15 +61,4 @@ impl fmt::Debug for Certificate {
             .field("facts", &self.ledger.facts().len())
             .finish_non_exhaustive()
     }
-}
-
-fn replace(folder: &Path, path: &Path, text: &str) -> io::Result<()> {
-    fs::create_dir_all(folder)?;
-    // The umask narrows this, as for any other new file.
-    let mut file = tempfile::Builder::new()
-        .permissions(fs::Permissions::from_mode(0o666))
-        .tempfile_in(folder)?;
-    file.write_all(text.as_bytes())?;
-    file.persist(path)?;
-    Ok(())
 }

@@ -4,18 +4,20 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use itertools::Itertools;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::format::{self, VERSION};
 use crate::deadline::{Deadline, Ending};
-use crate::front::{decode, read_limited, same_tokens, without_comments};
+use crate::front::{Entry, Reading, decode, is_same_program, read_limited, without_comments};
 use crate::kernel::{Argument, Confirm, Doubt, Fact, Ledger, Lemma, Referee, Refusal, Step};
 use crate::limits::MAX_CERTIFICATE_BYTES;
-use crate::model::{Model, Symbol};
+use crate::model::{Assertion, Model, Setting, Symbol};
 use crate::options::DEFAULT_TIMEOUT;
+use crate::report::assumptions;
 use crate::smt::{self, Effort, Solver};
-use crate::{Error, Source};
+use crate::{Arithmetic, Error, InputError, Preprocessor, Source};
 
 /// Options of [`verify`]. Start from [`VerifyOptions::default`] and set fields.
 #[derive(Clone, Debug)]
@@ -23,6 +25,8 @@ use crate::{Error, Source};
 pub struct VerifyOptions {
     /// Demands that the certificate is about this program, comments and layout aside.
     pub program: Option<Source>,
+    /// How [`VerifyOptions::program`] is preprocessed, if it is C. The certificate itself never is.
+    pub preprocessor: Preprocessor,
     /// Whether Z3 may be asked about steps that have no witness.
     pub solver: bool,
     /// A hard deadline.
@@ -35,6 +39,7 @@ impl Default for VerifyOptions {
     fn default() -> Self {
         Self {
             program: None,
+            preprocessor: Preprocessor::default(),
             solver: true,
             timeout: DEFAULT_TIMEOUT,
             worker: smt::default_worker(),
@@ -48,6 +53,10 @@ impl Default for VerifyOptions {
 pub struct Verified {
     /// The name of the program, as the certificate gives it.
     pub program: String,
+    /// The meaning of its numbers.
+    pub arithmetic: Arithmetic,
+    /// What the proofs take for granted, in words.
+    pub assumptions: Vec<String>,
     /// The facts that it marks as its results.
     pub results: Vec<VerifiedFact>,
     /// How many steps were checked.
@@ -60,7 +69,7 @@ pub struct Verified {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct VerifiedFact {
-    /// The formula, in `.pil` syntax.
+    /// The formula in `.pil` syntax, or an assertion as it is written.
     pub formula: String,
     /// Where it holds, in words.
     pub place: String,
@@ -141,22 +150,7 @@ fn check(
     options: &VerifyOptions,
     deadline: Deadline,
 ) -> Result<Verified, Rejection> {
-    let source = Source::new(plain(&file.program.name), &file.program.source);
-    if let Some(program) =
-        options.program.as_ref().filter(|program| !same_tokens(program.text(), source.text()))
-    {
-        return Err(Rejection::Refused(format!(
-            "it is about another program than {}",
-            program.name()
-        )));
-    }
-    let model = Model::build(source).map_err(|error| {
-        Rejection::Refused(format!(
-            "its program has an error on line {}: {}",
-            error.line, error.message
-        ))
-    })?;
-    let model = Arc::new(model);
+    let model = Arc::new(model(&file, options)?);
     let mut ledger = Ledger::new(Arc::clone(&model));
     let mut referee: Box<dyn Referee> = match options.solver {
         true => Box::new(Solver::new(&options.worker, deadline, Effort::Unlimited)),
@@ -178,12 +172,7 @@ fn check(
         let (mut lemma, mut proofs) = (Lemma { rule: stored.rule, facts: Vec::new() }, Vec::new());
         for fact in facts {
             let (fact, is_result, own_proofs) = fact?;
-            results.extend(
-                fact.at()
-                    .first()
-                    .filter(|_| is_result)
-                    .map(|location| described(&model, &fact, *location)),
-            );
+            results.extend(is_result.then_some(ledger.facts().len() + lemma.facts.len()));
             lemma.facts.push(Arc::new(fact));
             proofs.extend(own_proofs);
         }
@@ -193,6 +182,18 @@ fn check(
         let proved = ledger.prove(lemma, proofs, Confirm::StepsWithoutWitness, referee.as_mut())?;
         ledger.record(proved);
     }
+    if let Some((scope, id)) = ledger.open_assumptions().first() {
+        let (name, head) = (&model.names().list()[*id], model.describe(model.loops[*scope].head));
+        return Err(Rejection::Refused(format!(
+            "it assumes a range of {name} at {head}, and does not prove it"
+        )));
+    }
+    let results = results
+        .into_iter()
+        .map(|id| &ledger.facts()[id])
+        .filter_map(|fact| Some(described(&ledger, fact, *fact.at().first()?)));
+    let results: Vec<_> =
+        results.unique_by(|result| (result.formula.clone(), result.place.clone())).collect();
     if results.is_empty() {
         return Err(Rejection::Refused("it states no result".to_owned()));
     }
@@ -200,17 +201,50 @@ fn check(
     let solver_steps = steps().filter(|step| matches!(step.argument, Argument::Solver(_))).count();
     Ok(Verified {
         program: model.source.name().to_owned(),
+        arithmetic: model.reading.arithmetic,
+        assumptions: assumptions::of(&ledger).iter().map(|text| plain(text)).collect(),
         results,
         steps: steps().count(),
         solver_steps,
     })
 }
 
-fn described(model: &Model, fact: &Fact, location: usize) -> VerifiedFact {
+fn model(file: &format::File, options: &VerifyOptions) -> Result<Model, Rejection> {
+    let format::Program { name, language, arithmetic, function, source } = &file.program;
+    let source = Source::prepared(plain(name), source, *language);
+    if let Some(program) = &options.program {
+        let program = options.preprocessor.prepare(program).map_err(Rejection::Unreadable)?;
+        if !is_same_program(&program, &source) {
+            return Err(Rejection::Refused(format!(
+                "it is about another program than {}",
+                program.name()
+            )));
+        }
+    }
+    let faulty = |error: InputError| {
+        Rejection::Refused(plain(&format!(
+            "its program has an error on line {}: {}",
+            error.line, error.message
+        )))
+    };
+    let reading = Reading {
+        arithmetic: *arithmetic,
+        entry: function.clone().map_or(Entry::Usual, Entry::Function),
+    };
+    let model = Model::build(source, reading, Setting::default()).map_err(faulty)?;
+    if file.assumed.is_empty() {
+        return Ok(model);
+    }
+    let assumed =
+        format::Assumption::read_all(&file.assumed, &model).map_err(Rejection::Refused)?;
+    model.with(Setting { assumed, ..Setting::default() }).map_err(faulty)
+}
+
+fn described(ledger: &Ledger, fact: &Fact, location: usize) -> VerifiedFact {
+    let model = ledger.model();
     let mut place = model.describe(location);
     // A reader takes `old` to mean this loop's entry, so say when it does not.
-    let mut vars = fact.clauses().iter().flatten().flat_map(|atom| atom.poly.vars());
-    let entered = vars.find_map(|var| {
+    let entered = fact.vars().find_map(|var| {
         if let Symbol::Old(scope, _) = Symbol::of(var) {
             Some(model.loops[scope].head)
         } else {
@@ -220,7 +254,27 @@ fn described(model: &Model, fact: &Fact, location: usize) -> VerifiedFact {
     if let Some(head) = entered.filter(|head| *head != location) {
         place += &format!(", with `old` for the loop on line {}", model.line(head));
     }
-    VerifiedFact { formula: without_comments(fact.formula()), place }
+    // An assertion of C is proved of hidden operands, which would tell a reader nothing.
+    let says = |fact: &Fact, own: &Assertion| {
+        fact.holds_at(own.location)
+            && own.claimed.text == fact.formula()
+            && own.claimed.unreadable.is_none()
+    };
+    let copies = model
+        .assertions
+        .iter()
+        .filter(|own| model.locations[own.location].span == model.locations[location].span)
+        .collect_vec();
+    let is_whole = copies.iter().all(|own| ledger.facts().iter().any(|fact| says(fact, own)));
+    if !is_whole && copies.len() > 1 {
+        place += ", in some of its calls";
+    }
+    let own = copies.into_iter().find(|own| is_whole && says(fact, own));
+    VerifiedFact {
+        formula: own
+            .map_or_else(|| without_comments(fact.formula()), |own| plain(&own.claimed.label)),
+        place,
+    }
 }
 
 /// Keeps a certificate from writing control codes to a terminal.

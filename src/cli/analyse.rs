@@ -1,17 +1,16 @@
 //! `synth` and `check`, over a list of files.
 
-use std::collections::HashSet;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use pilat_check::{Certificate, Claims, Error, Report, Source, Verdict};
 
 use super::arguments::{Audit, Format, Search};
 use super::batch::{Batch, Output};
+use super::files::{Inputs, expanded, stems};
 use super::{Outcome, json_line};
 
 pub fn synth(search: &Search, batch: &Batch) -> Outcome {
-    let options = search.options();
+    let options = search.analysis.options(&search.common);
     let outcome =
         |report: &Report| match report.loops.iter().all(|found| !found.invariants.is_empty()) {
             true => Outcome::Proved,
@@ -29,7 +28,7 @@ pub fn check(audit: &Audit, batch: &Batch) -> Outcome {
         Ok::<_, Error>(claims.with_list(Source::read(path)?, audit.loop_number))
     });
     let (claims, options) = match listed {
-        Ok(claims) => (claims, audit.search.options()),
+        Ok(claims) => (claims, audit.search.analysis.options(&audit.search.common)),
         Err(error) => return batch.emit(Output::error(error)),
     };
     let outcome = |report: &Report| {
@@ -63,14 +62,12 @@ fn each_file(
     analyse: impl Fn(&Source) -> Result<Report, Error> + Sync,
     outcome: impl Fn(&Report) -> Outcome + Sync,
 ) -> Outcome {
-    let inputs: HashSet<_> = search
-        .files
-        .iter()
-        .chain(other_inputs)
-        .filter_map(|file| fs::canonicalize(file).ok())
-        .collect();
-    let stems = stems(&search.files);
-    batch.run(&search.files, |at, file| {
+    let files = match expanded(&search.files, &[".pil", ".c"]) {
+        Ok(files) => files,
+        Err(error) => return batch.emit(Output::error(error)),
+    };
+    let (inputs, stems) = (Inputs::new(files.iter().chain(other_inputs)), stems(&files));
+    batch.run(&files, |at, file| {
         let report = match Source::read(file).and_then(|source| analyse(&source)) {
             Ok(report) => report,
             Err(error) => return Output::error(error),
@@ -79,7 +76,7 @@ fn each_file(
             .certificate()
             .filter(|_| search.certify)
             .map(|certificate| save(certificate, &search.out, &stems[at], &inputs));
-        let text = match (search.common.format, &written) {
+        let text = match (search.format, &written) {
             (Format::Json, _) => json_line(&report),
             (Format::Text, Some(Ok([json, smt2]))) => {
                 format!("{report}certificate: {} and {}\n", json.display(), smt2.display())
@@ -89,10 +86,12 @@ fn each_file(
             }
             (Format::Text, _) => report.to_string(),
         };
-        match written {
-            Some(Err(error)) => Output { text, ..Output::error(error) },
+        let mut output = match written {
+            Some(Err(error)) => Output { bytes: text.into(), ..Output::error(error) },
             _ => Output::new(text, outcome(&report)),
-        }
+        };
+        output.warn(&report.file, &report.warnings);
+        output
     })
 }
 
@@ -100,33 +99,8 @@ fn save(
     certificate: &Certificate,
     folder: &Path,
     stem: &str,
-    inputs: &HashSet<PathBuf>,
+    inputs: &Inputs,
 ) -> Result<[PathBuf; 2], Error> {
-    let is_input =
-        |path: &&PathBuf| fs::canonicalize(path).is_ok_and(|path| inputs.contains(&path));
-    match Certificate::paths(folder, stem).iter().find(is_input) {
-        Some(path) => Err(Error::Usage(format!(
-            "the certificate would overwrite the input {}; choose another --out",
-            path.display()
-        ))),
-        None => certificate.write(folder, stem),
-    }
-}
-
-/// A name for each file's certificate. A stem that is taken gets a number.
-fn stems(files: &[PathBuf]) -> Vec<String> {
-    let stem = |file: &Path| file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let natural: HashSet<_> = files.iter().map(|file| stem(file)).collect();
-    let mut taken = HashSet::new();
-    let unique = |file: &PathBuf| {
-        let numbered = (2..)
-            .map(|number| format!("{}-{number}", stem(file)))
-            .filter(|name| !natural.contains(name));
-        // Some file systems ignore case.
-        std::iter::once(stem(file))
-            .chain(numbered)
-            .find(|name| taken.insert(name.to_lowercase()))
-            .unwrap_or_default()
-    };
-    files.iter().map(unique).collect()
+    Certificate::paths(folder, stem).iter().try_for_each(|path| inputs.protect(path))?;
+    certificate.write(folder, stem)
 }

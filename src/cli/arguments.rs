@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
-use pilat_check::{Number, Options, ProverKind};
+use pilat_check::{Number, Options, Preprocessor, ProverKind};
 
 const EXIT_CODES: &str =
     "Exit codes: 0 proved, 1 violated or refused, 2 bad input or usage, 3 undecided.";
@@ -35,11 +35,14 @@ pub enum Command {
     /// Check certificates afresh
     #[command(after_help = "Example: pilat-check verify --no-solver certificates/loop.cert.json")]
     Verify(Verify),
+    /// Print a C file with proved ACSL loop annotations added
+    #[command(after_help = "Example: pilat-check annotate sum.c -o sum-annotated.c")]
+    Annotate(Annotate),
 }
 
 #[derive(Args)]
 pub struct Search {
-    /// Programs in the .pil language
+    /// Programs in C or the .pil language
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Write DIR/STEM.cert.json and DIR/STEM.smt2
@@ -48,15 +51,44 @@ pub struct Search {
     /// The folder for certificates
     #[arg(long, value_name = "DIR", default_value = "certificates")]
     pub out: PathBuf,
+    /// JSON is one object for each file, a line each
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub analysis: Analysis,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Annotate {
+    /// A C file, or - for standard input
+    #[arg(value_name = "FILE.c")]
+    pub file: PathBuf,
+    /// Write this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub analysis: Analysis,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Analysis")]
+pub struct Analysis {
     /// The highest degree [default: 2, and up to 6 for equalities where that is cheap]
     #[arg(long, value_name = "N")]
     degree: Option<usize>,
     /// Search over these variables only
     #[arg(long, value_name = "X,Y", value_delimiter = ',')]
     vars: Vec<String>,
-    /// The meaning of the program's numbers
-    #[arg(long, value_enum, default_value = "real")]
-    arith: Arithmetic,
+    /// The meaning of the program's numbers [default: real for .pil, the declared types for C]
+    #[arg(long, value_enum)]
+    arith: Option<Arithmetic>,
+    /// The C function at which runs start [default: main, or else each function with a loop]
+    #[arg(long, value_name = "NAME")]
+    function: Option<String>,
     /// How much wider than the truth a range of a linear loop may be [default: 1%]
     #[arg(long, value_name = "SHARE", value_parser = share, allow_negative_numbers = true)]
     precision: Option<f64>,
@@ -69,8 +101,6 @@ pub struct Search {
     /// How obligations are put to Z3
     #[arg(long, value_enum, default_value = "witness")]
     prover: Prover,
-    #[command(flatten)]
-    pub common: Common,
 }
 
 #[derive(Args)]
@@ -102,18 +132,27 @@ pub struct Verify {
     /// Accept witnesses only
     #[arg(long)]
     pub no_solver: bool,
+    /// JSON is one object for each file, a line each
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: Format,
     #[command(flatten)]
     pub common: Common,
 }
 
 #[derive(Args)]
 pub struct Common {
-    /// JSON is one object for each file, a line each
-    #[arg(long, value_enum, default_value = "text")]
-    pub format: Format,
     /// A hard deadline for each file
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, allow_negative_numbers = true)]
     pub timeout: Duration,
+    /// A folder for the headers of C files; may be repeated
+    #[arg(short = 'I', value_name = "DIR")]
+    include: Vec<PathBuf>,
+    /// A macro for C files; may be repeated
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    define: Vec<String>,
+    /// The C preprocessor. A cross compiler's gives the sizes of its integers [default: cpp]
+    #[arg(long, value_name = "PROGRAM")]
+    cpp: Option<PathBuf>,
     /// The program that runs Z3 [default: this one]
     #[arg(long, value_name = "PROGRAM", hide = true)]
     pub worker: Option<PathBuf>,
@@ -127,7 +166,12 @@ pub enum Format {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Arithmetic {
+    /// Nothing rounds
     Real,
+    /// IEEE 754 single precision
+    F32,
+    /// IEEE 754 double precision
+    F64,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -154,20 +198,38 @@ fn share(text: &str) -> Result<f64, &'static str> {
         .map_err(|_| "expected a share such as 0.001 or 0.1%")
 }
 
-impl Search {
-    pub fn options(&self) -> Options {
+impl Common {
+    pub fn preprocessor(&self) -> Preprocessor {
+        let mut preprocessor = Preprocessor::default();
+        preprocessor.include.clone_from(&self.include);
+        preprocessor.define.clone_from(&self.define);
+        preprocessor.program = self.cpp.clone().unwrap_or(preprocessor.program);
+        preprocessor
+    }
+}
+
+impl Analysis {
+    pub fn options(&self, common: &Common) -> Options {
         let mut options = Options::default();
+        options.arithmetic = match self.arith {
+            None => pilat_check::Arithmetic::Declared,
+            Some(Arithmetic::Real) => pilat_check::Arithmetic::Real,
+            Some(Arithmetic::F32) => pilat_check::Arithmetic::F32,
+            Some(Arithmetic::F64) => pilat_check::Arithmetic::F64,
+        };
+        options.function.clone_from(&self.function);
+        options.preprocessor = common.preprocessor();
         options.degree = self.degree;
         options.precision = self.precision;
         options.vars = self.vars.iter().map(|name| name.trim().to_owned()).collect();
-        options.timeout = self.common.timeout;
+        options.timeout = common.timeout;
         options.k_start.clone_from(&self.k_start);
         options.k_tolerance = self.k_tolerance.clone();
         options.prover = match self.prover {
             Prover::Witness => ProverKind::Witness,
             Prover::Direct => ProverKind::Direct,
         };
-        options.worker = self.common.worker.clone().unwrap_or(options.worker);
+        options.worker = common.worker.clone().unwrap_or(options.worker);
         options
     }
 }

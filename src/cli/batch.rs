@@ -8,6 +8,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+use pilat_check::Warning;
+
 use super::Outcome;
 use super::progress::Spinner;
 
@@ -15,18 +17,28 @@ const REFRESH: Duration = Duration::from_millis(100);
 
 /// What there is to say about one file.
 pub struct Output {
-    pub text: String,
+    pub bytes: Vec<u8>,
+    /// Lines for standard error.
+    pub remarks: Vec<String>,
     pub error: Option<String>,
     pub outcome: Outcome,
 }
 
 impl Output {
-    pub fn new(text: String, outcome: Outcome) -> Self {
-        Self { text, error: None, outcome }
+    pub fn new(bytes: impl Into<Vec<u8>>, outcome: Outcome) -> Self {
+        Self { bytes: bytes.into(), remarks: Vec::new(), error: None, outcome }
+    }
+
+    pub fn warn(&mut self, file: &str, warnings: &[Warning]) {
+        self.remarks.extend(
+            warnings
+                .iter()
+                .map(|warning| format!("warning: {file}:{}: {}", warning.line, warning.message)),
+        );
     }
 
     pub fn error(error: impl Display) -> Self {
-        Self { text: String::new(), error: Some(error.to_string()), outcome: Outcome::BadInput }
+        Self { error: Some(error.to_string()), ..Self::new(String::new(), Outcome::BadInput) }
     }
 }
 
@@ -67,9 +79,12 @@ impl Batch {
 
     pub fn emit(&self, output: Output) -> Outcome {
         self.spinner.clear();
+        for remark in &output.remarks {
+            let _ = writeln!(io::stderr(), "{remark}");
+        }
         // A reader that has gone away, as `head` does, is not an error.
         let failure = io::stdout()
-            .write_all(output.text.as_bytes())
+            .write_all(&output.bytes)
             .err()
             .filter(|cause| cause.kind() != io::ErrorKind::BrokenPipe);
         let outcome = if failure.is_some() { Outcome::BadInput } else { output.outcome };

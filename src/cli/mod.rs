@@ -1,8 +1,10 @@
 //! The command line: arguments in, text and an exit code out.
 
 mod analyse;
+mod annotate;
 mod arguments;
 mod batch;
+mod files;
 mod progress;
 mod verify;
 
@@ -45,6 +47,7 @@ pub fn run() -> ExitCode {
     let outcome = match &arguments.command {
         Command::Synth(search) => analyse::synth(search, &batch),
         Command::Check(audit) => analyse::check(audit, &batch),
+        Command::Annotate(request) => annotate::run(request, &batch),
         Command::Verify(request) => verify::run(request, &batch),
     };
     ExitCode::from(match outcome {

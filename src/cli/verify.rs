@@ -18,10 +18,11 @@ pub fn run(request: &Verify, batch: &Batch) -> Outcome {
         Ok(program) => program,
         Err(error) => return batch.emit(Output::error(error)),
     };
+    options.preprocessor = request.common.preprocessor();
     options.solver = !request.no_solver;
     options.timeout = request.common.timeout;
     options.worker = request.common.worker.clone().unwrap_or(options.worker);
-    batch.run(&request.certificates, |_, path| one(path, &options, request.common.format))
+    batch.run(&request.certificates, |_, path| one(path, &options, request.format))
 }
 
 fn one(path: &Path, options: &VerifyOptions, format: Format) -> Output {
@@ -59,6 +60,9 @@ fn summary(verified: &Verified) -> String {
                 if short { &fact.formula } else { "a long formula, which --format json prints" }
             );
         }
+    }
+    if !verified.assumptions.is_empty() {
+        text += &format!("  it assumes\n    {}\n", verified.assumptions.join("\n    "));
     }
     text
 }

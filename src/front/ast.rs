@@ -1,19 +1,25 @@
 //! The typed program. Chains of one operator are lists, so depth follows nesting, not length.
 
-use std::collections::{BTreeSet, HashMap};
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::Span;
-use crate::algebra::Rat;
+use super::{Operator, Span, Type};
+use crate::algebra::{Interval, Rat};
 
 /// A program variable, numbered by first appearance.
 pub type VariableId = usize;
 /// A loop, numbered in source order from 0.
 pub type LoopId = usize;
+/// The target of a [`StatementKind::Jump`].
+pub type Label = usize;
 
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     list: Vec<String>,
     ids: HashMap<String, VariableId>,
+    kinds: Vec<Type>,
+    /// The temporaries that a translation made up.
+    hidden: BTreeSet<VariableId>,
 }
 
 impl Names {
@@ -25,7 +31,24 @@ impl Names {
         self.ids.get(name).copied()
     }
 
-    pub(super) fn add(&mut self, name: &str) -> VariableId {
+    pub fn kind(&self, id: VariableId) -> Type {
+        self.kinds[id]
+    }
+
+    pub fn is_hidden(&self, id: VariableId) -> bool {
+        self.hidden.contains(&id)
+    }
+
+    pub(super) fn hide(&mut self, id: VariableId) {
+        self.hidden.insert(id);
+    }
+
+    pub(super) fn retype(&mut self, kind: Type) {
+        self.kinds.fill(kind);
+    }
+
+    pub(super) fn add(&mut self, name: &str, kind: Type) -> VariableId {
+        self.kinds.push(kind);
         self.ids.insert(name.to_owned(), self.list.len());
         self.list.push(name.to_owned());
         self.list.len() - 1
@@ -37,7 +60,7 @@ impl Names {
     }
 }
 
-pub(super) fn closest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub fn closest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let short = |text: &str| text.len() <= 64;
     let likeness = |other: &str| strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase());
     known
@@ -48,16 +71,36 @@ pub(super) fn closest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> O
         .map(|(_, other)| other)
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Program {
     pub names: Names,
     pub body: Vec<Statement>,
+    /// Whether it computes with a machine's types, and not with real numbers alone.
+    pub is_typed: bool,
+    /// Whether any of its operations is in floating point.
+    pub rounds: bool,
+    /// What its translation takes for granted, in words.
+    pub assumptions: Vec<String>,
+    /// Where its translation lost precision, or left something unread.
+    pub warnings: Vec<(Span, String)>,
+    /// Where the search for runs does well to look for an unbounded input.
+    pub hints: HashMap<Opening, Interval>,
+}
+
+/// An input that the program itself gives no range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Opening {
+    Initial(VariableId),
+    /// The choice that starts here in the text.
+    Choice(usize),
 }
 
 #[derive(Clone, Debug)]
 pub struct Statement {
     pub kind: StatementKind,
     pub span: Span,
+    /// Tells statements apart where spans do not. The copies of one assertion share it.
+    pub place: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -70,8 +113,12 @@ pub enum StatementKind {
     },
     While(Loop),
     Assume(Condition),
-    Assert(Formula),
+    /// The hidden variables hold the claim's operands. They are set for the claim alone.
+    Assert(Vec<(VariableId, Expr)>, Claimed),
     Break,
+    /// Goes on at a later [`StatementKind::Label`], in this block or one around it.
+    Jump(Label),
+    Label(Label),
     Skip,
 }
 
@@ -79,10 +126,33 @@ pub enum StatementKind {
 pub struct Loop {
     pub id: LoopId,
     pub guard: Condition,
-    pub claims: Vec<Formula>,
+    pub claims: Vec<Claimed>,
     pub body: Vec<Statement>,
     /// Every variable that the body assigns, inner loops included.
     pub assigned: BTreeSet<VariableId>,
+    /// For a loop that stands in an entry function of a C program.
+    pub outline: Option<Outline>,
+}
+
+/// What an annotation of a C loop can speak of.
+#[derive(Clone, Debug)]
+pub struct Outline {
+    /// The variables in scope at the head, as C writes them.
+    pub visible: BTreeMap<VariableId, String>,
+    /// All that the loop changes outside its own body. `None` if some of it has no name there.
+    pub changes: Option<Vec<String>>,
+}
+
+/// A claim that is written in the program.
+#[derive(Clone, Debug)]
+pub struct Claimed {
+    pub formula: Formula,
+    /// The formula in `.pil` syntax.
+    pub text: String,
+    /// The claim as its author wrote it.
+    pub label: String,
+    /// Why it has no formula that says the same, so that it cannot be judged.
+    pub unreadable: Option<String>,
 }
 
 /// A condition that makes no choice, and may use `old`.
@@ -118,6 +188,29 @@ pub enum Comparison {
 }
 
 impl Comparison {
+    /// Whether it holds of two values that are in this order.
+    pub fn accepts(self, order: Ordering) -> bool {
+        match self {
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::AtLeast => order.is_ge(),
+            Self::Equal => order.is_eq(),
+            Self::Unequal => order.is_ne(),
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Greater => ">",
+            Self::AtLeast => ">=",
+            Self::Equal => "==",
+            Self::Unequal => "!=",
+        }
+    }
+
     pub fn negated(self) -> Self {
         match self {
             Self::Less => Self::AtLeast,
@@ -136,6 +229,40 @@ pub struct Expr {
     pub span: Span,
 }
 
+impl Expr {
+    /// The expressions that it is made of.
+    pub fn operands(&self) -> Vec<&Self> {
+        match &self.kind {
+            ExprKind::Number(_) | ExprKind::Variable(_) | ExprKind::Old(..) => Vec::new(),
+            ExprKind::Negate(inner) | ExprKind::Power(inner, _) | ExprKind::Abs(inner) => {
+                vec![inner]
+            }
+            ExprKind::Sum(all) | ExprKind::Apply(_, all) => all.iter().collect(),
+            ExprKind::Min(first, rest) | ExprKind::Max(first, rest) => {
+                [&**first].into_iter().chain(rest).collect()
+            }
+            ExprKind::Choice(a, b) => vec![a, b],
+            ExprKind::Product(first, factors) => {
+                let rest =
+                    factors.iter().map(|(Factor::Times(factor) | Factor::Over(factor, _))| factor);
+                [&**first].into_iter().chain(rest).collect()
+            }
+        }
+    }
+
+    pub fn variables(&self) -> Vec<VariableId> {
+        match self.kind {
+            ExprKind::Variable(id) => vec![id],
+            _ => self.operands().into_iter().flat_map(Self::variables).collect(),
+        }
+    }
+
+    /// Whether it is any value of a type.
+    pub fn is_arbitrary(&self) -> bool {
+        matches!(&self.kind, ExprKind::Apply(Operator::Choose(_) | Operator::Unmodelled(_), ends) if ends.is_empty())
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Number(Rat),
@@ -150,11 +277,12 @@ pub enum ExprKind {
     Max(Box<Expr>, Vec<Expr>),
     /// `non_det`
     Choice(Box<Expr>, Box<Expr>),
+    Apply(Operator, Vec<Expr>),
 }
 
 #[derive(Clone, Debug)]
 pub enum Factor {
     Times(Expr),
-    /// Never zero.
-    Over(Rat),
+    /// A constant, with its value, which is never zero.
+    Over(Expr, Rat),
 }

@@ -2,10 +2,12 @@
 //!
 //! A parenthesis can open either, so one grammar reads both and checks types as it goes.
 
-use super::ast::{Condition, Expr, ExprKind, Factor, Formula, LoopId, VariableId, closest};
-use super::lexer::Token;
+use super::ast::{
+    Claimed, Condition, Expr, ExprKind, Factor, Formula, LoopId, VariableId, closest,
+};
+use super::lexer::{Token, unwrapped, without_comments};
 use super::parser::Parser;
-use super::{Fault, Semantics, Span};
+use super::{Fault, Operator, Semantics, Span};
 use crate::algebra::{Budget, Poly, Rat, TooLarge, rational};
 use crate::limits::{MAX_EXPONENT, MAX_LITERAL_DIGITS};
 
@@ -57,6 +59,12 @@ impl Parser<'_> {
         let condition = self.condition()?;
         self.in_formula = false;
         Ok(Formula { condition, span: self.since(start) })
+    }
+
+    pub fn claim(&mut self) -> Result<Claimed, Fault> {
+        let formula = self.formula()?;
+        let text = unwrapped(&without_comments(self.text(formula.span))).to_owned();
+        Ok(Claimed { formula, label: text.clone(), text, unreadable: None })
     }
 
     fn disjunction(&mut self) -> Parsed {
@@ -129,7 +137,10 @@ impl Parser<'_> {
             let operand = self.signed()?.value()?;
             factors.push(match operator {
                 Token::Star => Factor::Times(operand),
-                _ => Factor::Over(divisor(&operand, &mut self.budget)?),
+                _ => {
+                    let value = divisor(&operand, &mut self.budget)?;
+                    Factor::Over(operand, value)
+                }
             });
         }
         self.value(ExprKind::Product(Box::new(first), factors), start)
@@ -346,6 +357,10 @@ impl Semantics for Constants<'_> {
     }
 
     fn choose(&mut self, _: Poly, _: Poly, _: Span) -> Result<Poly, Self::Error> {
+        Err(None)
+    }
+
+    fn apply(&mut self, _: Operator, _: Vec<Poly>, _: Span) -> Result<Poly, Self::Error> {
         Err(None)
     }
 }

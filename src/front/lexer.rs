@@ -11,7 +11,8 @@ use super::{Fault, Span};
 pub enum Token {
     #[regex(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?")]
     Number,
-    #[regex(r"[\p{L}_][\p{L}\p{M}0-9₀-₉_]*")]
+    /// The parts of C's arrays and structs have names such as `state[0].z`.
+    #[regex(r"[\p{L}_][\p{L}\p{M}0-9₀-₉_]*(\[[0-9]+\]|\.[A-Za-z_][A-Za-z0-9_]*)*")]
     Name,
     #[regex("[⁰¹²³⁴-⁹]+")]
     Superscript,
@@ -124,7 +125,7 @@ fn stray_character(text: &str, start: usize) -> Fault {
         '|' => "write `||` for or, and `abs(x)` for an absolute value",
         '%' => "values are real numbers, so there is no remainder",
         '–' | '—' => "write `-` for a minus sign",
-        '\0' => "this looks like a binary file, or UTF-16 without a byte-order mark",
+        '\0' => "this looks like a binary file",
         _ => "remove it, or move it into a `//` comment",
     };
     let span = Span { start, end: start + character.len_utf8() };
@@ -145,6 +146,11 @@ pub fn without_comments(text: &str) -> String {
         end = range.end;
     }
     plain
+}
+
+/// Whether the text can name a variable.
+pub fn is_name(text: &str) -> bool {
+    Token::lexer(text).spanned().eq([(Ok(Token::Name), 0..text.len())])
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {

@@ -1,16 +1,24 @@
-//! Reads `.pil` text into a typed program with source spans. Trusted.
+//! Reads `.pil` and C into one typed program with source spans. Trusted.
 
 pub mod ast;
+pub mod c;
+mod encoding;
 mod error;
 mod expression;
 mod lexer;
+mod operator;
 mod parser;
+mod reading;
+mod rounding;
 mod semantics;
 mod source;
 mod statement;
 
+pub use encoding::{Saved, decode};
 pub use error::{Fault, InputError};
-pub use lexer::{same_tokens, unwrapped, without_comments};
-pub use parser::{parse_formula, parse_program};
+pub use lexer::without_comments;
+pub use operator::{Bitwise, Hazard, Integer, Operator, Towards, Type};
+pub use parser::parse_formula;
+pub use reading::{Arithmetic, Entry, Language, Reading, is_same_program, read_program};
 pub use semantics::Semantics;
-pub use source::{Source, Span, decode, read_limited};
+pub use source::{Source, Span, read_limited};

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::ast::{Formula, LoopId, Names, Program, VariableId};
 use super::lexer::{Token, tokenize};
-use super::{Fault, Span};
+use super::{Fault, Span, Type};
 use crate::algebra::Budget;
 use crate::limits::{MAX_EXPANSION_WORK, MAX_NESTING, MAX_SOURCE_BYTES, MAX_VARIABLES};
 
@@ -13,7 +13,7 @@ pub fn parse_program(text: &str) -> Result<Program, Fault> {
     let mut parser = Parser::new(text, Cow::Owned(Names::default()))?;
     let body = parser.block()?;
     parser.expect(Token::EndOfText, "a statement", "no `while` or `if` is open here")?;
-    Ok(Program { names: parser.names.into_owned(), body })
+    Ok(Program { names: parser.names.into_owned(), body, ..Program::default() })
 }
 
 /// Reads a formula over known variables. `old` refers to the entry of `scope`.
@@ -172,7 +172,7 @@ impl<'a> Parser<'a> {
                 let message = format!("the program has more than {MAX_VARIABLES} variables");
                 Err(Fault::new(span, message, "analyse its parts one by one"))
             }
-            Cow::Owned(names) => Ok(names.add(name)),
+            Cow::Owned(names) => Ok(names.add(name, Type::Real)),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The one walk over expressions, so that every reading of them agrees on order and meaning.
 
-use super::Span;
 use super::ast::{Expr, ExprKind, Factor, LoopId, VariableId};
+use super::{Operator, Span};
 use crate::algebra::Rat;
 
 /// A way to give expressions a value. Operands are evaluated from left to right.
@@ -27,6 +27,18 @@ pub trait Semantics {
         span: Span,
     ) -> Result<Self::Value, Self::Error>;
 
+    fn apply(
+        &mut self,
+        operator: Operator,
+        operands: Vec<Self::Value>,
+        span: Span,
+    ) -> Result<Self::Value, Self::Error>;
+
+    fn abs(&mut self, value: Self::Value) -> Result<Self::Value, Self::Error> {
+        let opposite = self.negate(value.clone())?;
+        self.max(value, opposite)
+    }
+
     fn evaluate(&mut self, expr: &Expr) -> Result<Self::Value, Self::Error> {
         match &expr.kind {
             ExprKind::Number(value) => Ok(self.number(value)),
@@ -42,7 +54,7 @@ pub trait Semantics {
                 factors.iter().try_fold(self.evaluate(first)?, |product, factor| {
                     let factor = match factor {
                         Factor::Times(factor) => self.evaluate(factor)?,
-                        Factor::Over(divisor) => self.number(&(Rat::ONE / divisor)),
+                        Factor::Over(_, divisor) => self.number(&(Rat::ONE / divisor)),
                     };
                     self.multiply(product, factor)
                 })
@@ -54,8 +66,7 @@ pub trait Semantics {
             }
             ExprKind::Abs(inner) => {
                 let value = self.evaluate(inner)?;
-                let opposite = self.negate(value.clone())?;
-                self.max(value, opposite)
+                self.abs(value)
             }
             ExprKind::Max(first, rest) => {
                 rest.iter().try_fold(self.evaluate(first)?, |most, next| {
@@ -74,6 +85,11 @@ pub trait Semantics {
             ExprKind::Choice(a, b) => {
                 let (a, b) = (self.evaluate(a)?, self.evaluate(b)?);
                 self.choose(a, b, expr.span)
+            }
+            ExprKind::Apply(operator, operands) => {
+                let operands = operands.iter().map(|operand| self.evaluate(operand));
+                let operands = operands.collect::<Result<_, _>>()?;
+                self.apply(*operator, operands, expr.span)
             }
         }
     }

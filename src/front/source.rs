@@ -3,10 +3,10 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 
-use encoding_rs::{Encoding, WINDOWS_1252};
-
-use super::{Fault, InputError};
+use super::c::{Origin, origins};
+use super::{Fault, InputError, Language, Saved};
 use crate::Error;
 use crate::limits::MAX_SOURCE_BYTES;
 
@@ -24,34 +24,68 @@ impl Span {
 }
 
 /// The text of a program, with the name that messages call it by.
+///
+/// A name that ends in `.c`, `.h` or `.i` is that of a C program, and any other that of a `.pil` one.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
     text: String,
     line_starts: Vec<usize>,
+    language: Language,
+    /// Where each line comes from, if the text is what a preprocessor made.
+    origins: Vec<Origin>,
+    saved: Arc<Saved>,
 }
 
 impl Source {
     /// A program held in memory.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let after_breaks = text.match_indices('\n').map(|(at, _)| at + 1);
-        let line_starts = std::iter::once(0).chain(after_breaks).collect();
-        Self { name: name.into(), text, line_starts }
+        Self::of(name.into(), Saved::plain(text))
     }
 
-    /// Reads a file in UTF-8, in UTF-16 with a byte-order mark, or else in Windows-1252.
+    fn of(name: String, saved: Saved) -> Self {
+        let text =
+            saved.text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let after_breaks = text.match_indices('\n').map(|(at, _)| at + 1);
+        let line_starts = std::iter::once(0).chain(after_breaks).collect();
+        let is_c = [".c", ".h", ".i"].iter().any(|ending| name.to_lowercase().ends_with(ending));
+        let language = if is_c { Language::C } else { Language::Pil };
+        Self { name, text, line_starts, language, origins: Vec::new(), saved: Arc::new(saved) }
+    }
+
+    /// Reads a file in UTF-8, in UTF-16, or else in Windows-1252. The path `-` is standard input.
     ///
     /// # Errors
     /// If the file cannot be read, or is too large.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let bytes = read_limited(path, MAX_SOURCE_BYTES)?;
-        let name = path.display().to_string();
+        let name = if path == "-" { "stdin".to_owned() } else { path.display().to_string() };
         if bytes.len() > MAX_SOURCE_BYTES {
             return Err(Self::new(name, "").locate(Fault::too_long()).into());
         }
-        Ok(Self::new(name, &decode(&bytes)))
+        Ok(Self::of(name, Saved::new(&bytes)))
+    }
+
+    /// The same text as a C program, whatever its name.
+    #[must_use]
+    pub fn as_c(self) -> Self {
+        Self { language: Language::C, ..self }
+    }
+
+    /// A text that is ready to be read: for C, one with the line marks of a preprocessor.
+    pub(crate) fn prepared(name: impl Into<String>, text: &str, language: Language) -> Self {
+        let source = Self::new(name, text);
+        let origins = if language == Language::C { origins(&source.text) } else { Vec::new() };
+        Self { language, origins, ..source }
+    }
+
+    pub(crate) fn language(&self) -> Language {
+        self.language
+    }
+
+    pub(crate) fn saved(&self) -> &Saved {
+        &self.saved
     }
 
     /// The name given to [`Source::new`], or the path given to [`Source::read`].
@@ -64,8 +98,18 @@ impl Source {
         &self.text
     }
 
+    /// The line in the user's file. For an included text, that of its `#include`.
     pub(crate) fn line(&self, span: Span) -> usize {
-        self.line_starts.partition_point(|start| *start <= span.start)
+        self.origin(span).map_or(self.row(span) + 1, |origin| origin.line)
+    }
+
+    pub(crate) fn origin(&self, span: Span) -> Option<&Origin> {
+        self.origins.get(self.row(span))
+    }
+
+    /// The line of this very text, from 0.
+    fn row(&self, span: Span) -> usize {
+        self.line_starts.partition_point(|start| *start <= span.start) - 1
     }
 
     /// The span of each line.
@@ -79,7 +123,7 @@ impl Source {
     }
 
     /// The text of a span on one line.
-    fn excerpt(&self, span: Span) -> String {
+    pub(crate) fn excerpt(&self, span: Span) -> String {
         self.text[span.start..span.end].split_whitespace().collect::<Vec<_>>().join(" ")
     }
 
@@ -93,10 +137,13 @@ impl Source {
     }
 
     pub(crate) fn locate(&self, fault: Fault) -> InputError {
-        let line = self.line(fault.span);
-        let rest = &self.text[self.line_starts[line - 1]..];
-        let offset = fault.span.start - self.line_starts[line - 1];
-        InputError::new(&self.name, line, rest.lines().next().unwrap_or(""), offset, fault)
+        let start = self.line_starts[self.row(fault.span)];
+        let (file, line) = match self.origin(fault.span).and_then(|origin| origin.header.as_ref()) {
+            Some((header, line)) => (&**header, *line),
+            None => (&*self.name, self.line(fault.span)),
+        };
+        let text = self.text[start..].lines().next().unwrap_or("");
+        InputError::new(file, line, text, fault.span.start - start, fault)
     }
 }
 
@@ -104,16 +151,10 @@ impl Source {
 pub fn read_limited(path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
     let read = || -> io::Result<_> {
         let mut bytes = Vec::new();
-        File::open(path)?.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+        let input: Box<dyn Read> =
+            if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        input.take(limit as u64 + 1).read_to_end(&mut bytes)?;
         Ok(bytes)
     };
     read().map_err(|cause| Error::Read { path: path.to_owned(), cause })
-}
-
-pub fn decode(bytes: &[u8]) -> String {
-    match (Encoding::for_bom(bytes), std::str::from_utf8(bytes)) {
-        (Some((encoding, _)), _) => encoding.decode(bytes).0.into_owned(),
-        (None, Ok(text)) => text.to_owned(),
-        (None, Err(_)) => WINDOWS_1252.decode(bytes).0.into_owned(),
-    }
 }

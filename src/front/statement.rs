@@ -36,7 +36,7 @@ impl Parser<'_> {
             _ if self.take(Token::Break) => StatementKind::Break,
             _ if self.take(Token::Skip) => StatementKind::Skip,
             _ if self.take(Token::Assume) => StatementKind::Assume(self.condition()?),
-            _ if self.take(Token::Assert) => StatementKind::Assert(self.formula()?),
+            _ if self.take(Token::Assert) => StatementKind::Assert(Vec::new(), self.claim()?),
             Token::Invariant => {
                 return Err(
                     self.unexpected("a statement", "`invariant` goes between the guard and `do`")
@@ -48,7 +48,7 @@ impl Parser<'_> {
                 );
             }
         };
-        Ok(Statement { kind, span: self.since(start) })
+        Ok(Statement { kind, span: self.since(start), place: start.start })
     }
 
     fn assignment(&mut self) -> Result<StatementKind, Fault> {
@@ -111,7 +111,7 @@ impl Parser<'_> {
         self.open_loops.push((id, BTreeSet::new()));
         let mut claims = Vec::new();
         while self.take(Token::Invariant) {
-            claims.push(self.formula()?);
+            claims.push(self.claim()?);
             self.take(Token::Semicolon);
         }
         self.expect(Token::Do, "`do`", SHAPE)?;
@@ -121,6 +121,6 @@ impl Parser<'_> {
         if let Some((_, outer)) = self.open_loops.last_mut() {
             outer.extend(&assigned);
         }
-        Ok(StatementKind::While(Loop { id, guard, claims, body, assigned }))
+        Ok(StatementKind::While(Loop { id, guard, claims, body, assigned, outline: None }))
     }
 }

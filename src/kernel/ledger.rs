@@ -8,10 +8,12 @@ use rayon::prelude::*;
 
 use super::ranged::Ends;
 use super::{Argument, Doubt, Obligation, Premise, Proof, Refusal, Step, Task};
-use crate::algebra::{Interval, Var};
-use crate::front::ast::LoopId;
+use crate::algebra::{Interval, Rat, Var, rational};
+use crate::front::ast::{LoopId, VariableId};
 use crate::front::parse_formula;
-use crate::model::{Clause, Location, LocationId, LocationKind, Model, clauses};
+use crate::model::{
+    Atom, Clause, Location, LocationId, LocationKind, Model, Relation, Symbol, clauses,
+};
 
 /// Facts are numbered in the order in which they were proved.
 pub type FactId = usize;
@@ -23,6 +25,8 @@ pub struct Fact {
     scope: Option<LoopId>,
     at: Vec<LocationId>,
     clauses: Vec<Clause>,
+    /// What is shown for each clause, where that is less than the clause itself.
+    goals: BTreeMap<usize, Clause>,
 }
 
 impl Fact {
@@ -48,7 +52,12 @@ impl Fact {
             Ok(clauses) => {
                 match at.iter().find(|location| !is_seen(&model.locations[**location], &clauses)) {
                     Some(location) => Err(Refusal::Location(*location)),
-                    None => Ok(Self { formula, scope, at, clauses }),
+                    None => {
+                        let goal =
+                            |(at, clause): (usize, &Clause)| Some((at, whole_goal(model, clause)?));
+                        let goals = clauses.iter().enumerate().filter_map(goal).collect();
+                        Ok(Self { formula, scope, at, clauses, goals })
+                    }
                 }
             }
             Err(fault) => {
@@ -82,6 +91,23 @@ impl Fact {
     pub fn clauses(&self) -> &[Clause] {
         &self.clauses
     }
+
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        self.clauses.iter().flatten().flat_map(|atom| atom.poly.vars())
+    }
+
+    pub fn goal(&self, clause: usize) -> &Clause {
+        self.goals.get(&clause).unwrap_or(&self.clauses[clause])
+    }
+}
+
+/// For an integer `x` and a whole `k`, showing `x < k + 1` shows `x <= k`.
+fn whole_goal(model: &Model, clause: &[Atom]) -> Option<Clause> {
+    let [atom] = clause else { return None };
+    let (var, slope, end) = (model.program.is_typed).then(|| atom.as_bound())??;
+    let applies =
+        atom.relation == Relation::NonNegative && end.is_int() && model.kind(var).is_integer();
+    applies.then(|| vec![Atom::positive(atom.poly.plus(&rational::abs(&slope)))])
 }
 
 /// An assignment's location sees the assigned values only. Any other variable would be a stale one.
@@ -185,6 +211,24 @@ impl Ledger {
     /// The tightest bounds that facts give for the variable by itself.
     pub fn range(&self, location: LocationId, var: Var) -> Interval {
         self.ends(location, var).map(Ends::interval).unwrap_or_default()
+    }
+
+    /// The ranges that the model assumes, and that the facts do not yet show.
+    pub fn open_assumptions(&self) -> Vec<(LoopId, VariableId)> {
+        let is_shown = |(scope, id): (LoopId, VariableId), (lo, hi): &(Rat, Rat)| {
+            let proved = self.range(self.model.loops[scope].head, Symbol::State(id).var());
+            Interval::between(lo.clone(), hi.clone()).holds(&proved)
+        };
+        let assumed = self.model.setting.assumed.iter();
+        assumed.filter(|(key, range)| !is_shown(**key, range)).map(|(key, _)| *key).collect()
+    }
+
+    /// Whether the facts are true of the program, and not of the model alone.
+    ///
+    /// Up to the first time that a run leaves an assumed range it is a run of the model, where the
+    /// facts say that it does not.
+    pub fn is_unconditional(&self) -> bool {
+        !self.model.setting.is_ideal && self.open_assumptions().is_empty()
     }
 
     /// The premises behind [`Ledger::range`].

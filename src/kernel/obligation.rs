@@ -25,7 +25,7 @@ impl Task {
 
     /// The clause to show, over the state at the edge's end.
     pub fn goal(self, lemma: &Lemma) -> &Clause {
-        &lemma.facts[self.offset].clauses()[self.clause]
+        lemma.facts[self.offset].goal(self.clause)
     }
 
     pub fn describe(self, model: &Model, lemma: &Lemma) -> String {

@@ -1,6 +1,6 @@
 //! Polynomial constraints.
 
-use crate::algebra::{Poly, Rat, TooLarge, Var};
+use crate::algebra::{Interval, Poly, Rat, TooLarge, Var};
 use crate::front::ast::Comparison;
 
 /// How a polynomial stands to zero.
@@ -89,6 +89,13 @@ impl Atom {
         let slope = self.poly.slope(var);
         let root = -self.poly.constant_term() / &slope;
         alone.then_some((var, slope, root))
+    }
+
+    /// The variable that it bounds by itself, and the closed range that it leaves that.
+    pub fn as_range(&self) -> Option<(Var, Interval)> {
+        let (var, slope, end) = self.as_bound()?;
+        let keeps = |side: bool| (self.relation == Relation::Zero || side).then(|| end.clone());
+        Some((var, Interval { lo: keeps(slope > Rat::ZERO), hi: keeps(slope < Rat::ZERO) }))
     }
 }
 

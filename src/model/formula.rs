@@ -6,7 +6,7 @@ use super::constraint::simplified;
 use super::{Atom, Clause, Symbol};
 use crate::algebra::{Budget, Poly, Rat, TooLarge};
 use crate::front::ast::{Comparison, Condition, Formula, LoopId, VariableId};
-use crate::front::{Fault, Semantics, Span};
+use crate::front::{Fault, Operator, Semantics, Span};
 use crate::limits::{MAX_CLAUSES, MAX_EXPANSION_WORK, MAX_NESTING};
 
 /// Clauses whose conjunction is equivalent to the formula.
@@ -232,6 +232,10 @@ impl Semantics for Expander {
 
     fn max(&mut self, left: Tree, right: Tree) -> Expanded<Tree> {
         self.node(Piece::Max(left, right))
+    }
+
+    fn apply(&mut self, _: Operator, _: Vec<Tree>, _: Span) -> Expanded<Tree> {
+        unreachable!("a formula is read over the reals")
     }
 
     fn choose(&mut self, _: Tree, _: Tree, _: Span) -> Expanded<Tree> {

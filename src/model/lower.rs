@@ -3,13 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::path::evaluations;
+use super::path::{Typing, evaluations};
+use super::typed::{Remarks, Value};
 use super::{
-    Assertion, Assigned, Atom, Edge, Location, LocationId, LocationKind, Loop, Symbol, clauses,
+    Assertion, Assigned, Atom, Edge, Location, LocationId, LocationKind, Loop, Relation, Setting,
+    Symbol, clauses, summary,
 };
-use crate::algebra::{Budget, Poly, TooLarge, Var};
+use crate::algebra::{Budget, Poly, Rat, TooLarge, Var};
 use crate::front::ast::{
-    self, Comparison, Condition, Expr, Program, Statement, StatementKind, VariableId,
+    self, Claimed, Comparison, Condition, Expr, Label, Program, Statement, StatementKind,
+    VariableId,
 };
 use crate::front::{Fault, Span};
 use crate::limits::MAX_EXPANSION_WORK;
@@ -27,46 +30,62 @@ pub struct System {
     pub assertions: Vec<Assertion>,
 }
 
-pub fn lower(program: &Program) -> Result<System, Fault> {
+pub fn lower(program: &Program, setting: &Setting) -> Result<(System, Remarks), Fault> {
+    let typing = Typing { program, remarks: Remarks::default(), is_ideal: setting.is_ideal };
     let mut lowering = Lowering {
         system: System::default(),
-        variables: program.names.list().len(),
+        program,
+        setting,
+        typing: program.is_typed.then_some(typing),
         breaks: Vec::new(),
-        budget: Budget::new(MAX_EXPANSION_WORK),
+        jumps: Jumps::new(),
+        asserted: BTreeMap::new(),
+        // Tracking ranges costs about as much again as the polynomials do.
+        budget: Budget::new(MAX_EXPANSION_WORK * if program.is_typed { 2 } else { 1 }),
         span: Span::default(),
+        place: 0,
         unrolling: false,
         spare: Budget::new(MAX_UNROLLING_WORK),
     };
-    let start = lowering.location(LocationKind::Start, BTreeMap::new())?;
+    let start = lowering.cut(LocationKind::Start, &Vec::new(), None)?;
     lowering.block(vec![lowering.leaving(start)], &program.body)?;
     lowering.system.loops.sort_by_key(|found| found.id);
-    Ok(lowering.system)
+    Ok((lowering.system, lowering.typing.map(|typing| typing.remarks).unwrap_or_default()))
 }
 
 /// Edges that have left a location and not yet arrived at one.
 type Paths = Vec<Edge>;
+/// The paths that wait for each label.
+type Jumps = BTreeMap<Label, Paths>;
 
-struct Lowering {
+struct Lowering<'a> {
     system: System,
-    variables: usize,
+    program: &'a Program,
+    setting: &'a Setting,
+    typing: Option<Typing<'a>>,
     /// For each enclosing loop, the paths that have left it by `break`.
     breaks: Vec<Paths>,
+    jumps: Jumps,
+    /// The location of each assertion so far, by its place.
+    asserted: BTreeMap<usize, LocationId>,
     budget: Budget,
     /// The statement at hand.
     span: Span,
+    place: usize,
     /// Whether this is an unrolled copy of a loop. It has no locations, and fails if it needs one.
     unrolling: bool,
     /// For all unrolled copies together.
     spare: Budget,
 }
 
-impl Lowering {
+impl Lowering<'_> {
     fn block(&mut self, paths: Paths, statements: &[Statement]) -> Result<Paths, Fault> {
         statements.iter().try_fold(paths, |paths, statement| {
-            let around = std::mem::replace(&mut self.span, statement.span);
+            let around = (self.span, self.place);
+            (self.span, self.place) = (statement.span, statement.place);
             let paths = self.gathered(paths)?;
             let paths = self.statement(paths, statement)?;
-            self.span = around;
+            (self.span, self.place) = around;
             Ok(paths)
         })
     }
@@ -77,26 +96,41 @@ impl Lowering {
             StatementKind::Assign(pairs) => self.assignment(paths, pairs),
             StatementKind::Assume(condition) => Ok(self.branch(paths, condition)?.0),
             StatementKind::While(repetition) if self.unrolling => self.unrolled(paths, repetition),
-            StatementKind::While(repetition) if self.breaks.is_empty() => {
+            StatementKind::While(repetition)
+                if self.breaks.is_empty() || self.setting.keeps_loops =>
+            {
                 self.repetition(paths, repetition)
             }
             StatementKind::While(repetition) => {
                 // The loop keeps its own locations for its own sake. Its exits are those of the copy.
+                let waiting = std::mem::take(&mut self.jumps);
                 let copy = self.try_unrolling(&paths, repetition);
                 let exits = self.repetition(paths, repetition)?;
-                Ok(copy.unwrap_or(exits))
+                let own = (exits, std::mem::replace(&mut self.jumps, waiting));
+                let (exits, jumps) = copy.unwrap_or(own);
+                jumps
+                    .into_iter()
+                    .for_each(|(label, paths)| self.jumps.entry(label).or_default().extend(paths));
+                Ok(exits)
             }
-            StatementKind::Assert(_) if self.unrolling => Ok(paths),
+            StatementKind::Assert(..) if self.unrolling => Ok(paths),
+            StatementKind::Jump(label) => {
+                self.jumps.entry(*label).or_default().extend(paths);
+                Ok(Vec::new())
+            }
+            StatementKind::Label(label) => {
+                Ok([paths, self.jumps.remove(label).unwrap_or_default()].concat())
+            }
             StatementKind::Break => {
                 self.breaks.last_mut().expect("the parser refuses a stray break").extend(paths);
                 Ok(Vec::new())
             }
-            StatementKind::Assert(formula) => {
-                clauses(formula)?;
-                let location = self.location(LocationKind::Assertion, BTreeMap::new())?;
+            StatementKind::Assert(operands, claimed) => {
                 let copies = self.copies(&paths)?;
-                self.arrive(copies, location);
-                self.system.assertions.push(Assertion { location, formula: formula.clone() });
+                let copies =
+                    if operands.is_empty() { copies } else { self.assignment(copies, operands)? };
+                let read = operands.iter().flat_map(|(_, operand)| operand.variables()).collect();
+                self.assertion(copies, claimed, read)?;
                 Ok(paths)
             }
             StatementKind::If { arms, otherwise } => {
@@ -112,18 +146,48 @@ impl Lowering {
         }
     }
 
+    fn assertion(
+        &mut self,
+        mut paths: Paths,
+        claimed: &Claimed,
+        read: Vec<VariableId>,
+    ) -> Result<(), Fault> {
+        let clauses = clauses(&claimed.formula)?;
+        let location = match self.asserted.get(&self.place) {
+            Some(location) => *location,
+            None => {
+                let location = self.location(LocationKind::Assertion, BTreeMap::new())?;
+                self.asserted.insert(self.place, location);
+                self.system.assertions.push(Assertion { location, claimed: claimed.clone(), read });
+                location
+            }
+        };
+        let vars: BTreeSet<_> =
+            clauses.iter().flatten().flat_map(|atom| atom.poly.vars()).collect();
+        paths.iter_mut().for_each(|path| summary::forget_suspects(path, &vars, self.span));
+        self.arrive(paths, location);
+        Ok(())
+    }
+
     fn assignment(&mut self, paths: Paths, pairs: &[(VariableId, Expr)]) -> Result<Paths, Fault> {
         let (mut done, mut results) = (Vec::new(), Vec::new());
+        let is_shown = pairs
+            .iter()
+            .any(|(id, value)| !self.program.names.is_hidden(*id) && !value.is_arbitrary());
         for path in paths {
-            for (mut path, values) in
-                evaluations(path, pairs.iter().map(|(_, expr)| expr), &mut self.budget)?
+            let exprs = pairs.iter().map(|(_, expr)| expr);
+            for (mut path, values) in evaluations(path, exprs, &mut self.budget, &mut self.typing)?
             {
-                let assigned = |((id, expr), value): (&(_, Expr), _)| {
-                    (Symbol::State(*id).var(), path.assigned(value, expr.span))
+                let assigned = |((id, expr), value): (&(_, Expr), Value)| {
+                    let var = Symbol::State(*id).var();
+                    if path.known.is_some() {
+                        path.known_mut().held.insert(var, value.held());
+                    }
+                    (var, path.assigned(value.poly, expr.span))
                 };
                 let update: BTreeMap<_, _> = pairs.iter().zip(values).map(assigned).collect();
                 let before = std::mem::replace(&mut path.update, update.clone());
-                if !self.breaks.is_empty() && !self.unrolling {
+                if is_shown && !self.breaks.is_empty() && !self.unrolling {
                     results.push(self.copy(&path)?);
                 }
                 path.update = before;
@@ -139,12 +203,13 @@ impl Lowering {
     }
 
     fn repetition(&mut self, mut paths: Paths, repetition: &ast::Loop) -> Result<Paths, Fault> {
-        let ast::Loop { id, guard, claims, body, assigned } = repetition;
-        claims.iter().try_for_each(|claim| clauses(claim).map(drop))?;
-        let head = self.location(LocationKind::Head, common_constants(&paths, assigned))?;
-        self.spend(paths.len() * self.variables)?;
+        let ast::Loop { id, guard, claims, body, assigned, outline } = repetition;
+        claims.iter().try_for_each(|claim| clauses(&claim.formula).map(drop))?;
+        let head = self.cut(LocationKind::Head, &paths, Some(repetition))?;
+        let variables = self.program.names.list().len();
+        self.spend(paths.len() * variables)?;
         for path in &mut paths {
-            remember_entry(path, *id, self.variables, self.span);
+            remember_entry(path, *id, variables, self.span);
         }
         self.arrive(paths, head);
         let (inside, mut leaving) = self.branch(vec![self.leaving(head)], guard)?;
@@ -153,19 +218,20 @@ impl Lowering {
         self.arrive(returning, head);
         leaving.extend(self.breaks.pop().unwrap_or_default());
         let region = head..self.system.locations.len();
-        self.system.loops.push(Loop { id: *id, head, region, claims: claims.clone() });
+        let (claims, assigned, outline) = (claims.clone(), assigned.clone(), outline.clone());
+        self.system.loops.push(Loop { id: *id, head, region, claims, assigned, outline });
         Ok(leaving)
     }
 
-    fn try_unrolling(&mut self, paths: &Paths, repetition: &ast::Loop) -> Option<Paths> {
+    fn try_unrolling(&mut self, paths: &Paths, repetition: &ast::Loop) -> Option<(Paths, Jumps)> {
         std::mem::swap(&mut self.budget, &mut self.spare);
-        let (depth, span) = (self.breaks.len(), self.span);
+        let (depth, span, place) = (self.breaks.len(), self.span, self.place);
         self.unrolling = true;
         let exits = self.copies(paths).and_then(|paths| self.unrolled(paths, repetition));
-        (self.unrolling, self.span) = (false, span);
+        (self.unrolling, self.span, self.place) = (false, span, place);
         self.breaks.truncate(depth);
         std::mem::swap(&mut self.budget, &mut self.spare);
-        exits.ok()
+        exits.ok().zip(Some(std::mem::take(&mut self.jumps)))
     }
 
     /// The paths that leave the loop, if its guard is a constant on each path at each iteration.
@@ -231,34 +297,88 @@ impl Lowering {
     ) -> Result<(Paths, Paths), Fault> {
         let (mut yes, mut no) = (Vec::new(), Vec::new());
         for path in paths {
-            'evaluations: for (mut path, values) in
-                evaluations(path, terms.iter(), &mut self.budget)?
+            for (path, values) in
+                evaluations(path, terms.iter(), &mut self.budget, &mut self.typing)?
             {
+                let mut open = vec![path];
                 for (at, comparison) in comparisons.iter().enumerate() {
-                    let span = terms[at].span.to(terms[at + 1].span);
-                    let difference = self.budget.sum(&[values[at].clone(), -&values[at + 1]]);
-                    let difference = difference.map_err(|cause| Fault::too_large(span, cause))?;
-                    let mut failing = self.copy(&path)?;
-                    if failing.assume(Atom::comparing(&difference, comparison.negated()), span) {
-                        no.push(failing);
+                    let (span, mut passed) = (terms[at].span.to(terms[at + 1].span), Vec::new());
+                    for path in open {
+                        let operands = [&values[at], &values[at + 1]];
+                        for (path, holds) in self.outcomes(path, operands, *comparison, span)? {
+                            if holds { &mut passed } else { &mut no }.push(path);
+                        }
                     }
-                    if !path.assume(Atom::comparing(&difference, *comparison), span) {
-                        continue 'evaluations;
-                    }
+                    open = passed;
                 }
-                yes.push(path);
+                yes.extend(open);
             }
         }
         Ok((yes, no))
+    }
+
+    /// Each way in which one comparison can go, and whether it then holds.
+    fn outcomes(
+        &mut self,
+        mut path: Edge,
+        operands: [&Value; 2],
+        comparison: Comparison,
+        span: Span,
+    ) -> Result<Vec<(Edge, bool)>, Fault> {
+        let (polys, mut outcomes) = (operands.map(|operand| &operand.poly), Vec::new());
+        if path.known.as_ref().is_some_and(|known| polys.iter().any(|poly| known.may_be_nan(poly)))
+        {
+            let mut unordered = self.copy(&path)?;
+            unordered.known_mut().compared(polys, false);
+            outcomes.push((unordered, comparison == Comparison::Unequal));
+            self.typing.iter_mut().for_each(|typing| typing.remarks.wants_ranges = true);
+            if polys.iter().any(|poly| path.known().is_nan(poly)) {
+                return Ok(outcomes);
+            }
+            path.known_mut().compared(polys, true);
+        }
+        let difference = self.budget.sum(&[polys[0].clone(), -polys[1]]);
+        let difference = difference.map_err(|cause| Fault::too_large(span, cause))?;
+        let is_whole = operands.iter().all(|operand| operand.is_whole);
+        for (mut path, comparison, holds) in
+            [(self.copy(&path)?, comparison.negated(), false), (path, comparison, true)]
+        {
+            let mut clause = Atom::comparing(&difference, comparison);
+            for atom in
+                clause.iter_mut().filter(|atom| is_whole && atom.relation == Relation::Positive)
+            {
+                *atom = Atom::non_negative(atom.poly.plus(&Rat::NEG_ONE));
+            }
+            if path.assume(clause, span) {
+                outcomes.push((path, holds));
+            }
+        }
+        Ok(outcomes)
     }
 
     fn gathered(&mut self, paths: Paths) -> Result<Paths, Fault> {
         if paths.len() <= MAX_PATHS {
             return Ok(paths);
         }
-        let join = self.location(LocationKind::Join, common_constants(&paths, &BTreeSet::new()))?;
+        let join = self.cut(LocationKind::Join, &paths, None)?;
         self.arrive(paths, join);
         Ok(vec![self.leaving(join)])
+    }
+
+    /// A location that runs pass through, with what is known of every run that comes by these paths.
+    fn cut(
+        &mut self,
+        kind: LocationKind,
+        paths: &Paths,
+        repetition: Option<&ast::Loop>,
+    ) -> Result<LocationId, Fault> {
+        let id = self.location(kind, summary::constants(paths, repetition))?;
+        if self.program.is_typed {
+            self.spend(4 * (1 + paths.len()) * self.program.names.list().len())?;
+            let known = summary::known(&self.program.names, paths, repetition, self.setting);
+            self.system.locations[id].stay.known = Some(Arc::new(known));
+        }
+        Ok(id)
     }
 
     fn location(
@@ -281,8 +401,15 @@ impl Lowering {
             guards: Vec::new(),
             locals: Vec::new(),
             choices: Vec::new(),
+            known: None,
         };
-        self.system.locations.push(Location { kind, span, incoming: Vec::new(), stay });
+        self.system.locations.push(Location {
+            kind,
+            span,
+            place: self.place,
+            incoming: Vec::new(),
+            stay,
+        });
         Ok(id)
     }
 
@@ -293,7 +420,7 @@ impl Lowering {
     fn arrive(&mut self, paths: Paths, to: LocationId) {
         self.system.locations[to]
             .incoming
-            .extend(paths.into_iter().map(|path| Edge { to, ..path }));
+            .extend(paths.into_iter().map(|path| Edge { to, ..summary::finished(path) }));
     }
 
     fn copy(&mut self, path: &Edge) -> Result<Edge, Fault> {
@@ -317,17 +444,4 @@ fn remember_entry(path: &mut Edge, scope: ast::LoopId, variables: usize, span: S
         let value = path.update.get(&state.var()).cloned().unwrap_or_else(unchanged);
         path.update.insert(Symbol::Old(scope, id).var(), value);
     }
-}
-
-/// The variables, other than `changing`, that all the paths leave at the same number.
-fn common_constants(paths: &Paths, changing: &BTreeSet<VariableId>) -> BTreeMap<Var, Poly> {
-    let steady = |var: Var| matches!(Symbol::of(var), Symbol::State(id) if !changing.contains(&id));
-    let shared =
-        |var: Var, value: &Poly| paths.iter().all(|path| path.new_value(var) == Some(value));
-    let first = paths.iter().take(1).flat_map(|path| &path.update);
-    first
-        .map(|(var, assigned)| (*var, &assigned.value))
-        .filter(|(var, value)| value.degree() == 0 && steady(*var) && shared(*var, value))
-        .map(|(var, value)| (var, value.clone()))
-        .collect()
 }

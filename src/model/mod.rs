@@ -5,42 +5,123 @@
 
 mod constraint;
 mod formula;
+mod hints;
+mod known;
 mod lower;
 mod path;
+mod summary;
 mod symbol;
+mod typed;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
 pub use constraint::{Atom, Clause, Relation};
 pub use formula::clauses;
+use known::Known;
 pub use symbol::Symbol;
+pub use typed::Remarks;
 
-use crate::algebra::{Budget, Poly, TooLarge, Var};
-use crate::front::ast::{Formula, LoopId, Names, Program};
-use crate::front::{InputError, Source, Span, parse_program};
+use crate::algebra::{Budget, Monomial, Poly, Rat, TooLarge, Var};
+use crate::front::ast::{Claimed, LoopId, Names, Outline, Program, VariableId};
+use crate::front::{InputError, Reading, Source, Span, Type, read_program};
 
 pub type LocationId = usize;
+
+/// For some variables at the heads of some loops, two bounds.
+pub type Assumed = BTreeMap<(LoopId, VariableId), (Rat, Rat)>;
+
+/// How a program is lowered.
+#[derive(Clone, Debug, Default)]
+pub struct Setting {
+    /// The edges are right for runs that stay within these, so no fact counts until they are proved.
+    pub assumed: Assumed,
+    /// Leaves out rounding errors. No fact about such a model ever counts.
+    pub is_ideal: bool,
+    /// Unrolls no inner loop.
+    pub keeps_loops: bool,
+}
 
 #[derive(Debug)]
 pub struct Model {
     pub source: Source,
+    pub reading: Reading,
+    pub setting: Setting,
     pub program: Program,
     /// The first is the program's start, where every variable is arbitrary.
     pub locations: Vec<Location>,
     pub loops: Vec<Loop>,
     pub assertions: Vec<Assertion>,
+    pub remarks: Remarks,
 }
 
 impl Model {
-    pub fn build(source: Source) -> Result<Self, InputError> {
-        let lowered =
-            parse_program(source.text()).and_then(|program| Ok((lower::lower(&program)?, program)));
-        let (system, program) = lowered.map_err(|fault| source.locate(fault))?;
-        let lower::System { locations, loops, assertions } = system;
-        Ok(Self { source, program, locations, loops, assertions })
+    pub fn build(source: Source, reading: Reading, setting: Setting) -> Result<Self, InputError> {
+        let program = read_program(&source, &reading).map_err(|fault| source.locate(fault))?;
+        Self::lowered(source, reading, program, setting)
+    }
+
+    /// The same program in another setting.
+    pub fn with(&self, setting: Setting) -> Result<Self, InputError> {
+        Self::lowered(self.source.clone(), self.reading.clone(), self.program.clone(), setting)
+    }
+
+    fn lowered(
+        source: Source,
+        reading: Reading,
+        mut program: Program,
+        setting: Setting,
+    ) -> Result<Self, InputError> {
+        let (lower::System { locations, loops, assertions }, remarks) =
+            lower::lower(&program, &setting).map_err(|fault| source.locate(fault))?;
+        if program.is_typed {
+            program.hints = hints::of(&locations, program.names.list().len());
+        }
+        Ok(Self { source, reading, setting, program, locations, loops, assertions, remarks })
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = &Edge> {
+        self.locations.iter().flat_map(|location| &location.incoming)
+    }
+
+    pub fn is_linear(&self) -> bool {
+        self.edges().all(|edge| {
+            let tests = edge.guards.iter().flat_map(|guard| &guard.clause).map(|atom| &atom.poly);
+            tests.chain(edge.update.values().map(|new| &new.value)).all(|poly| poly.degree() <= 1)
+        })
+    }
+
+    /// Whether a new value is non-linear even when each input is fixed, or in an input by itself.
+    pub fn is_curved(&self) -> bool {
+        let bends = |monomial: &Monomial| {
+            let inputs = monomial.factors().iter().filter(|var| Symbol::is_local(**var)).count();
+            inputs > 1 || monomial.degree() - inputs > 1
+        };
+        self.edges()
+            .flat_map(|edge| edge.update.values())
+            .any(|new| new.value.monomials().any(bends))
+    }
+
+    /// The type of a variable, now or on entry to a loop.
+    pub fn kind(&self, var: Var) -> Type {
+        match Symbol::of(var) {
+            Symbol::State(id) | Symbol::Old(_, id) => self.names().kind(id),
+            Symbol::Local(_) => Type::Real,
+        }
+    }
+
+    /// Whether it is a temporary that the user did not write.
+    pub fn is_hidden(&self, var: Var) -> bool {
+        matches!(Symbol::of(var), Symbol::State(id) if self.names().is_hidden(id))
+    }
+
+    /// The loops in the order of the text. Their numbers follow the order of calls.
+    pub fn loops_by_line(&self) -> Vec<&Loop> {
+        let mut loops: Vec<_> = self.loops.iter().collect();
+        loops.sort_by_key(|found| self.locations[found.head].span.start);
+        loops
     }
 
     pub fn names(&self) -> &Names {
@@ -95,6 +176,8 @@ pub enum LocationKind {
 pub struct Location {
     pub kind: LocationKind,
     pub span: Span,
+    /// That of its statement.
+    pub place: usize,
     pub incoming: Vec<Edge>,
     /// The edge from here to here that changes nothing.
     pub stay: Edge,
@@ -105,14 +188,18 @@ pub struct Loop {
     pub head: LocationId,
     /// The head, and every location in the body.
     pub region: Range<LocationId>,
-    pub claims: Vec<Formula>,
+    pub claims: Vec<Claimed>,
     pub id: LoopId,
+    pub assigned: BTreeSet<VariableId>,
+    pub outline: Option<Outline>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Assertion {
     pub location: LocationId,
-    pub formula: Formula,
+    pub claimed: Claimed,
+    /// The variables behind its hidden operands.
+    pub read: Vec<VariableId>,
 }
 
 /// One path through the program between two locations.
@@ -129,6 +216,8 @@ pub struct Edge {
     pub locals: Vec<Arc<Local>>,
     /// The choices of a run along this edge, in order. A `*` is 1 or 0.
     pub choices: Vec<Arc<Poly>>,
+    /// For a typed program, while the edge is being made.
+    known: Option<Arc<Known>>,
 }
 
 impl Edge {
@@ -153,8 +242,10 @@ impl Edge {
     pub fn is_conditional(&self) -> bool {
         let bounds_a_choice =
             |atom: &Atom| atom.as_bound().is_some_and(|(var, ..)| Symbol::is_local(var));
-        self.guards.len() > 2 * self.locals.len()
-            || !self.guards.iter().flat_map(|guard| &guard.clause).all(bounds_a_choice)
+        let tests = || self.guards.iter().filter(|guard| !guard.is_derived);
+        let choices = self.locals.iter().filter(|local| local.role != Role::Rounding);
+        tests().count() > 2 * choices.count()
+            || !tests().flat_map(|guard| &guard.clause).all(bounds_a_choice)
     }
 
     /// Whether a guard or a variable's new value depends on the variable.
@@ -182,6 +273,8 @@ impl Edge {
 pub struct Guard {
     pub clause: Clause,
     pub span: Span,
+    /// Whether it only describes a local, so that it stops no run.
+    pub is_derived: bool,
 }
 
 #[derive(Debug)]
@@ -193,15 +286,27 @@ pub struct Assigned {
 /// A value that exists along one edge only. Guards say all that is known about it.
 #[derive(Debug)]
 pub struct Local {
-    /// The two ends of a `non_det`. `None` for a name given to a computed value.
+    /// Its two ends, if it has any. They guide the search only.
     pub between: Option<(Poly, Poly)>,
+    pub role: Role,
     pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Choice,
+    /// The error of some floating-point operations.
+    Rounding,
+    Computed,
 }
 
 #[cfg(test)]
 impl Model {
     pub fn of(text: &str) -> Arc<Self> {
-        Arc::new(Self::build(Source::new("test.pil", text)).unwrap())
+        Arc::new(
+            Self::build(Source::new("test.pil", text), Reading::default(), Setting::default())
+                .unwrap(),
+        )
     }
 
     /// The polynomial that `text` denotes, with `old` for the first loop.

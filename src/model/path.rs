@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::constraint::simplified;
-use super::{Assigned, Atom, Clause, Edge, Guard, Local, Symbol};
-use crate::algebra::{Budget, Poly, Rat, TooLarge};
-use crate::front::ast::{Expr, LoopId, VariableId};
-use crate::front::{Fault, Semantics, Span};
+use super::typed::{Remarks, TypedWalk, Value};
+use super::{Assigned, Atom, Clause, Edge, Guard, Known, Local, Role, Symbol};
+use crate::algebra::{Budget, Interval, Poly, Rat, TooLarge};
+use crate::front::ast::{Expr, LoopId, Program, VariableId};
+use crate::front::{Fault, Operator, Semantics, Span};
 
 /// How many `abs`, `min` and `max` of one statement split its path. Later ones become locals.
 const MAX_SPLITS: usize = 4;
@@ -14,12 +15,35 @@ const MAX_SPLITS: usize = 4;
 impl Edge {
     /// Adds a guard. False if no run can pass it.
     pub(super) fn assume(&mut self, clause: Clause, span: Span) -> bool {
-        let Some(clause) = simplified(clause) else {
+        self.guard(clause, span, false)
+    }
+
+    /// Adds a guard that describes a local, and stops no run.
+    pub(super) fn derive(&mut self, clause: Clause, span: Span) {
+        self.guard(clause, span, true);
+    }
+
+    fn guard(&mut self, clause: Clause, span: Span, is_derived: bool) -> bool {
+        let Some(mut clause) = simplified(clause) else {
             return true;
         };
+        if let Some(known) = &mut self.known {
+            clause.retain(|atom| known.truth(atom) != Some(false));
+            if let [atom] = &clause[..] {
+                Arc::make_mut(known).learn(atom);
+            }
+        }
         let possible = !clause.is_empty();
-        self.guards.push(Arc::new(Guard { clause, span }));
+        self.guards.push(Arc::new(Guard { clause, span, is_derived }));
         possible
+    }
+
+    pub(super) fn known(&self) -> &Known {
+        self.known.as_ref().expect("the paths of a typed program track ranges")
+    }
+
+    pub(super) fn known_mut(&mut self) -> &mut Known {
+        Arc::make_mut(self.known.get_or_insert_default())
     }
 
     /// Gives a large value a name, so that long bodies do not expand without end.
@@ -29,7 +53,7 @@ impl Edge {
         if !swollen {
             return Arc::new(Assigned { value, span });
         }
-        let name = self.local(None, span);
+        let name = self.local(None, Role::Computed, span);
         self.assume(vec![Atom::zero(&name - &value)], span);
         Arc::new(Assigned { value: name, span })
     }
@@ -39,10 +63,29 @@ impl Edge {
         Ok(self.clone())
     }
 
-    fn local(&mut self, between: Option<(Poly, Poly)>, span: Span) -> Poly {
-        self.locals.push(Arc::new(Local { between, span }));
+    pub(super) fn bounded_local(&mut self, role: Role, range: Interval, span: Span) -> Poly {
+        let ends =
+            range.ends().map(|(lo, hi)| (Poly::constant(lo.clone()), Poly::constant(hi.clone())));
+        let local = self.local(ends, role, span);
+        let sides = [range.lo.map(|lo| local.plus(&-lo)), range.hi.map(|hi| (-&local).plus(&hi))];
+        sides
+            .into_iter()
+            .flatten()
+            .for_each(|side| self.derive(vec![Atom::non_negative(side)], span));
+        local
+    }
+
+    fn local(&mut self, between: Option<(Poly, Poly)>, role: Role, span: Span) -> Poly {
+        self.locals.push(Arc::new(Local { between, role, span }));
         Symbol::Local(self.locals.len() - 1).poly()
     }
+}
+
+/// What the evaluation of a typed program needs.
+pub(super) struct Typing<'a> {
+    pub program: &'a Program,
+    pub remarks: Remarks,
+    pub is_ideal: bool,
 }
 
 /// Each way in which `exprs` can evaluate on `path`, with the path as it then stands.
@@ -50,7 +93,8 @@ pub(super) fn evaluations<'a>(
     path: Edge,
     exprs: impl Iterator<Item = &'a Expr> + Clone,
     budget: &mut Budget,
-) -> Result<Vec<(Edge, Vec<Poly>)>, Fault> {
+    typing: &mut Option<Typing>,
+) -> Result<Vec<(Edge, Vec<Value>)>, Fault> {
     let mut results = Vec::new();
     let mut pending = vec![Vec::new()];
     while let Some(decisions) = pending.pop() {
@@ -62,24 +106,34 @@ pub(super) fn evaluations<'a>(
         for expr in exprs.clone() {
             span = expr.span;
             walk.span = span;
-            values.push(walk.evaluate(expr).map_err(|cause| Fault::too_large(span, cause))?);
+            let value = match typing {
+                None => walk.evaluate(expr).map(|poly| Value::exactly(poly, Interval::default())),
+                Some(Typing { program, remarks, is_ideal }) => {
+                    let mut walk =
+                        TypedWalk { walk: &mut walk, program, remarks, is_ideal: *is_ideal };
+                    walk.evaluate(expr).map(|value| walk.settled(value))
+                }
+            };
+            values.push(value.map_err(|cause| Fault::too_large(span, cause))?);
         }
         // Each decision taken by default has a sibling still to explore.
         let siblings =
             (given..walk.decisions.len()).map(|at| [&walk.decisions[..at], &[false]].concat());
         pending.extend(siblings);
-        results.push((walk.path, values));
+        if walk.path.guards.iter().all(|guard| !guard.clause.is_empty()) || typing.is_none() {
+            results.push((walk.path, values));
+        }
     }
     Ok(results)
 }
 
-struct Walk<'a> {
-    path: Edge,
-    /// For each `max` that splits, whether its left side wins.
+pub(super) struct Walk<'a> {
+    pub path: Edge,
+    /// Which way each split goes. For a `max`, whether its left side wins.
     decisions: Vec<bool>,
     splits: usize,
-    span: Span,
-    budget: &'a mut Budget,
+    pub span: Span,
+    pub budget: &'a mut Budget,
 }
 
 impl Walk<'_> {
@@ -89,7 +143,19 @@ impl Walk<'_> {
         Ok(value)
     }
 
-    fn assume_any(&mut self, non_negative: impl IntoIterator<Item = Poly>) {
+    /// One way for the path to go on; the other is explored later. `None` if it has split too often.
+    pub fn split(&mut self) -> Option<bool> {
+        if self.splits == MAX_SPLITS {
+            return None;
+        }
+        if self.splits == self.decisions.len() {
+            self.decisions.push(true);
+        }
+        self.splits += 1;
+        Some(self.decisions[self.splits - 1])
+    }
+
+    pub fn assume_any(&mut self, non_negative: impl IntoIterator<Item = Poly>) {
         self.path.assume(non_negative.into_iter().map(Atom::non_negative).collect(), self.span);
     }
 }
@@ -139,34 +205,40 @@ impl Semantics for Walk<'_> {
         if known(-&lead) {
             return Ok(right);
         }
-        if self.splits == MAX_SPLITS {
+        let Some(left_wins) = self.split() else {
             self.budget.spend(8 * lead.len())?;
-            let most = self.path.local(None, self.span);
+            let most = self.path.local(None, Role::Computed, self.span);
             self.assume_any([&most - &left]);
             self.assume_any([&most - &right]);
             self.assume_any([&left - &most, &right - &most]);
             return Ok(most);
-        }
-        if self.splits == self.decisions.len() {
-            self.decisions.push(true);
-        }
-        let left_wins = self.decisions[self.splits];
-        self.splits += 1;
+        };
         self.assume_any([if left_wins { lead } else { -&lead }]);
         Ok(if left_wins { left } else { right })
     }
 
     fn choose(&mut self, a: Poly, b: Poly, span: Span) -> Result<Poly, TooLarge> {
+        let choice = self.between(a, b, Role::Choice, span)?;
+        self.path.choices.push(Arc::new(choice.clone()));
+        Ok(choice)
+    }
+
+    fn apply(&mut self, _: Operator, _: Vec<Poly>, _: Span) -> Result<Poly, TooLarge> {
+        unreachable!("only a typed program has a machine's operations")
+    }
+}
+
+impl Walk<'_> {
+    /// Any value between the two.
+    pub fn between(&mut self, a: Poly, b: Poly, role: Role, span: Span) -> Result<Poly, TooLarge> {
         let width = self.budget.sum(&[b.clone(), -&a])?.as_constant();
         if width.as_ref().is_some_and(Rat::is_zero) {
-            self.path.choices.push(Arc::new(a.clone()));
             return Ok(a);
         }
         self.budget.spend(8 + 4 * (a.len() + b.len()))?;
         let (a, b) =
             if width.as_ref().is_some_and(|width| *width < Rat::ZERO) { (b, a) } else { (a, b) };
-        let choice = self.path.local(Some((a.clone(), b.clone())), span);
-        self.path.choices.push(Arc::new(choice.clone()));
+        let choice = self.path.local(Some((a.clone(), b.clone())), role, span);
         let (above_a, below_b) = (&choice - &a, &b - &choice);
         let around = std::mem::replace(&mut self.span, span);
         if width.is_some() {

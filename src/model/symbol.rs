@@ -59,6 +59,11 @@ impl Names {
 impl Poly {
     /// The polynomial in `.pil` syntax, given a text for each variable that binds tighter than `^`.
     pub fn show(&self, name: impl Fn(Var) -> String) -> String {
+        self.written(|size, monomial| show_term(size, monomial, &name))
+    }
+
+    /// The terms with signs between them, given a text for a monomial times a positive number.
+    pub fn written(&self, term: impl Fn(&Rat, &Monomial) -> String) -> String {
         // `x - 2*y^3` reads better than `-2*y^3 + x`.
         let mut terms: Vec<_> = self.terms().collect();
         if let Some(first) = terms.iter().position(|(m, c)| *c > Rat::ZERO && m.degree() > 0) {
@@ -72,7 +77,7 @@ impl Poly {
                 (false, true) => " - ",
                 (false, false) => " + ",
             };
-            text += &show_term(&rational::abs(&coefficient), monomial, &name);
+            text += &term(&rational::abs(&coefficient), monomial);
         }
         if text.is_empty() { "0".to_owned() } else { text }
     }

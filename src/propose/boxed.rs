@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::algebra::{Interval, Poly, Rat, Var, rational};
 use crate::kernel::{Ledger, Premise, Term};
-use crate::model::{Edge, Relation};
+use crate::model::Edge;
 
 pub struct Boxed<'a> {
     pub edge: &'a Edge,
@@ -28,17 +28,9 @@ impl<'a> Boxed<'a> {
         let mut forms = Vec::new();
         for (index, guard) in edge.guards.iter().enumerate() {
             let [atom] = &guard.clause[..] else { continue };
-            if let Some((var, slope, value)) = atom.as_bound() {
-                let keeps =
-                    |side: bool| (atom.relation == Relation::Zero || side).then(|| value.clone());
+            if let Some((var, range)) = atom.as_range() {
                 let known = ranges.remove(&var).unwrap_or_default();
-                ranges.insert(
-                    var,
-                    known.meet(Interval {
-                        lo: keeps(slope > Rat::ZERO),
-                        hi: keeps(slope < Rat::ZERO),
-                    }),
-                );
+                ranges.insert(var, known.meet(range));
             } else if atom.poly.degree() == 1 {
                 forms.push((index, &atom.poly));
             }

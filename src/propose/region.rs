@@ -72,8 +72,10 @@ impl<'a> Region<'a> {
                     .flat_map(|atom| atom.poly.vars()),
             );
         }
-        let set_on_entry =
-            |var: &Var| entries.iter().any(|edge| edge.from != 0 || edge.mentions(*var));
+        let set_on_entry = |var: &Var| {
+            !model.is_hidden(*var)
+                && entries.iter().any(|edge| edge.from != 0 || edge.mentions(*var))
+        };
         let meaningful = model.variables().filter(|var| read.contains(var) || set_on_entry(var));
         let vars: Vec<_> =
             meaningful.filter(|var| chosen.is_none_or(|chosen| chosen.contains(var))).collect();
@@ -123,7 +125,10 @@ impl<'a> Region<'a> {
                 .map(move |var| (at, *var))
         };
         let all = self.model.loops[self.id].region.clone().filter(own).flat_map(targets);
-        all.filter(|(_, var)| self.chosen.is_none_or(|chosen| chosen.contains(var))).collect()
+        all.filter(|(_, var)| {
+            !self.model.is_hidden(*var) && self.chosen.is_none_or(|chosen| chosen.contains(var))
+        })
+        .collect()
     }
 
     /// The variables that are not known constants, in the order of the source.

@@ -35,6 +35,8 @@ pub struct Audit<'a> {
     pub progress: &'a Progress,
     pub claims: &'a [Claim],
     pub judgements: Vec<Judgement>,
+    /// Whether the invariants and tight ranges have been found already.
+    pub has_searched: bool,
 }
 
 impl Audit<'_> {
@@ -54,8 +56,14 @@ impl Audit<'_> {
             self.unroll(&UNROLLINGS[..2]);
             self.falsify(Thoroughness::Long);
             self.aim(true);
-            if self.is_open() {
-                synthesise(self.prover, self.options, self.chosen, self.progress, Depth::Ranges);
+            if self.is_open() && !self.has_searched {
+                synthesise(
+                    self.prover,
+                    self.options,
+                    self.chosen,
+                    self.progress,
+                    Depth::Tightening,
+                );
             }
             self.prove(Methods::Direct);
             self.unroll(&UNROLLINGS[2..]);
@@ -70,7 +78,10 @@ impl Audit<'_> {
 
     fn open(&self) -> Vec<usize> {
         (0..self.claims.len())
-            .filter(|at| matches!(self.judgements[*at].ruling, Ruling::Open))
+            .filter(|at| {
+                matches!(self.judgements[*at].ruling, Ruling::Open)
+                    && self.claims[*at].unreadable.is_none()
+            })
             .collect()
     }
 
@@ -83,7 +94,9 @@ impl Audit<'_> {
     }
 
     fn synthesise(&mut self) {
-        synthesise(self.prover, self.options, self.chosen, self.progress, Depth::Coarse);
+        if !self.has_searched {
+            synthesise(self.prover, self.options, self.chosen, self.progress, Depth::Coarse);
+        }
         let loops = self.progress.snapshot().loops;
         self.prover.relate_all(
             loops.iter().flat_map(|found| &found.highlights).map(|highlight| highlight.fact),
@@ -168,11 +181,11 @@ impl Audit<'_> {
     /// Decides whether a loop's claim is inductive by itself, and proves it if so.
     fn induction_alone(&mut self, at: usize) {
         let claim = &self.claims[at];
-        let Some(id) =
-            claim.head_of(self.model).filter(|_| self.judgements[at].inductive.is_none())
-        else {
-            return;
-        };
+        // Edges that rest on assumed ranges cannot tell what a claim keeps by itself.
+        let wanted = self.judgements[at].inductive.is_none()
+            && claim.unreadable.is_none()
+            && self.model.setting.assumed.is_empty();
+        let Some(id) = claim.head_of(self.model).filter(|_| wanted) else { return };
         let region = Region::new(self.model, id, None);
         let alone = |audit: &mut Self, methods| {
             let facts = audit
@@ -306,7 +319,13 @@ impl Audit<'_> {
             claim.head_of(self.model).filter(|_| self.judgements[at].inductive != Some(true));
         let Some((id, bounding)) = wanted.zip(Bounding::of(claim, self.model)) else { return };
         let region = Region::new(self.model, id, self.chosen);
-        let inductive = bounding.inductive(self.prover, &region, self.options);
+        let inductive = self
+            .model
+            .setting
+            .assumed
+            .is_empty()
+            .then(|| bounding.inductive(self.prover, &region, self.options))
+            .flatten();
         if !self.is_proved(at) {
             if let Some(mut tightener) =
                 Tightener::new(self.prover, &region, self.options.precision())

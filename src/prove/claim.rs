@@ -12,6 +12,10 @@ use crate::run::Violation;
 pub struct Claim {
     /// The spans of `condition` are in this text.
     pub text: String,
+    /// The claim as its author wrote it.
+    pub label: String,
+    /// Why it cannot be judged.
+    pub unreadable: Option<String>,
     /// `None` if it is not written in the program.
     pub line: Option<usize>,
     pub location: LocationId,
@@ -33,6 +37,8 @@ impl Claim {
         Ok(Self {
             clauses: clauses(&formula)?,
             condition: formula.condition,
+            label: text.clone(),
+            unreadable: None,
             text,
             line,
             location,

@@ -8,7 +8,7 @@ use nalgebra::DVector;
 use super::prover::Prover;
 use super::witness::gram;
 use crate::algebra::{Poly, Rat, Var, rational};
-use crate::model::{Clause, Edge, Symbol};
+use crate::model::{Clause, Edge, Model, Role, Symbol};
 use crate::numeric::FloatPoly;
 use crate::propose::{Boxed, Region};
 use crate::smt::Found;
@@ -26,6 +26,17 @@ pub struct BadStep {
     pub after: BTreeMap<Var, Rat>,
 }
 
+impl BadStep {
+    /// Whether a machine can take the step. The model's numbers are real, and its errors only bounds.
+    fn is_possible(&self, model: &Model, edge: &Edge) -> bool {
+        let fits = |(var, value): (&Var, &Rat)| model.kind(*var).conform(value.clone()) == *value;
+        !model.program.is_typed
+            || (edge.locals.iter().all(|local| local.role == Role::Choice)
+                && self.before.iter().chain(&self.after).all(fits)
+                && self.choices.iter().all(Rat::is_int))
+    }
+}
+
 pub enum Stepping {
     Leaves(BadStep),
     /// Z3 finds that no single iteration leaves the claim.
@@ -34,7 +45,9 @@ pub enum Stepping {
 }
 
 pub fn find(prover: &mut Prover, region: &Region, clauses: &[Clause]) -> Stepping {
-    if let Some(step) = region.iterations().find_map(|edge| by_ascent(prover, edge, clauses)) {
+    let mut ascents =
+        region.iterations().filter_map(|edge| Some((edge, by_ascent(prover, edge, clauses)?)));
+    if let Some((_, step)) = ascents.find(|(edge, step)| step.is_possible(region.model, edge)) {
         return Stepping::Leaves(step);
     }
     let mut stays = region.locations.len() == 1;
@@ -50,7 +63,9 @@ pub fn find(prover: &mut Prover, region: &Region, clauses: &[Clause]) -> Steppin
         } {
             Found::Nothing => {}
             Found::Unknown => stays = false,
-            Found::Run(suggestion) => match checked(edge, clauses, &suggestion.start) {
+            Found::Run(suggestion) => match checked(edge, clauses, &suggestion.start)
+                .filter(|step| step.is_possible(region.model, edge))
+            {
                 Some(step) => return Stepping::Leaves(step),
                 None => stays = false,
             },

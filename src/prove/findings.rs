@@ -42,6 +42,8 @@ pub struct LoopFindings {
     pub obstacles: Vec<Obstacle>,
     /// Values that real runs get below and above.
     pub reached: BTreeMap<(LocationId, Var), Interval>,
+    /// About how far rounding errors can move each value.
+    pub rounding: BTreeMap<(LocationId, Var), Rat>,
     pub finished: bool,
 }
 
@@ -55,18 +57,25 @@ pub struct Findings {
     pub interruption: Option<Obstacle>,
 }
 
+impl Findings {
+    pub fn new(model: &Arc<Model>) -> Self {
+        let (ledger, loops) =
+            (Ledger::new(Arc::clone(model)), vec![LoopFindings::default(); model.loops.len()]);
+        Self { ledger, loops, judgements: Vec::new(), interruption: None }
+    }
+}
+
 #[derive(Clone)]
 pub struct Progress(Arc<Mutex<Findings>>);
 
 impl Progress {
     pub fn new(model: &Arc<Model>) -> Self {
-        let loops = vec![LoopFindings::default(); model.loops.len()];
-        Self(Arc::new(Mutex::new(Findings {
-            ledger: Ledger::new(Arc::clone(model)),
-            loops,
-            judgements: Vec::new(),
-            interruption: None,
-        })))
+        Self(Arc::new(Mutex::new(Findings::new(model))))
+    }
+
+    /// Forgets all that was found, for another model of the same program.
+    pub fn restart(&self, model: &Arc<Model>) {
+        self.update(|findings| *findings = Findings::new(model));
     }
 
     pub fn update(&self, change: impl FnOnce(&mut Findings)) {

@@ -1,6 +1,7 @@
 //! The search for proofs, and for the best constants. Not trusted: the kernel checks all of it.
 
 mod assignments;
+mod assuming;
 mod audit;
 mod claim;
 mod counterexample;
@@ -13,15 +14,17 @@ mod prover;
 mod ranges;
 mod reached;
 mod repair;
+mod rounding_share;
 mod search;
 mod synthesis;
 mod tighten;
 mod witness;
 
+pub use assuming::assume_ranges;
 pub use audit::Audit;
 pub use claim::{Claim, Judgement, Repair, Ruling};
 pub use counterexample::BadStep;
-pub use findings::{Findings, Highlight, Kind, Progress};
+pub use findings::{Findings, Highlight, Kind, LoopFindings, Progress};
 pub use obstacles::Obstacle;
 pub use prover::Prover;
 pub use synthesis::{Depth, synthesise};

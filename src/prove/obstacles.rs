@@ -48,6 +48,10 @@ pub enum Obstacle {
     Growth { variables: String, polynomial: String, excess: String },
     #[error("no range for {variables}: simulated runs grow without bound")]
     Escape { variables: String },
+    #[error(
+        "no range for {variables}: there is one in exact arithmetic, but rounding errors, overflow or a NaN may break it"
+    )]
+    Rounding { variables: String },
     #[error("no range for {variables}: no candidate could be proved")]
     Unproved { variables: String },
     #[error(

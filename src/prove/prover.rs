@@ -7,14 +7,14 @@ use itertools::Itertools;
 
 use super::search::Search;
 use super::witness::{Bound, Methods};
-use crate::algebra::{Interval, Monomial, Poly, Var};
+use crate::algebra::{Interval, Poly, Var};
 use crate::deadline::Deadline;
 use crate::front::ast::LoopId;
 use crate::kernel::{
     Argument, Branch, Confirm, Doubt, Fact, FactId, Ledger, Lemma, Obligation, Premise, Proof,
     Proved, Referee, Refusal, Rule, Step, Task,
 };
-use crate::model::{Atom, Edge, LocationId, Model, Relation, Symbol};
+use crate::model::{Atom, Edge, LocationId, Model, Relation};
 use crate::options::{Options, ProverKind};
 use crate::smt::{Effort, Solver};
 
@@ -72,30 +72,27 @@ impl Prover {
             if options.prover == ProverKind::Direct { Effort::Patient } else { Effort::Brief };
         let mut solver = Solver::new(&options.worker, deadline, effort);
         solver.warm_up();
-        let is_linear =
-            model.locations.iter().flat_map(|location| &location.incoming).all(|edge| {
-                let tests =
-                    edge.guards.iter().flat_map(|guard| &guard.clause).map(|atom| &atom.poly);
-                tests
-                    .chain(edge.update.values().map(|new| &new.value))
-                    .all(|poly| poly.degree() <= 1)
-            });
-        let bends = |monomial: &Monomial| {
-            let inputs = monomial.factors().iter().filter(|var| Symbol::is_local(**var)).count();
-            inputs > 1 || monomial.degree() - inputs > 1
-        };
-        let mut values = model
-            .locations
-            .iter()
-            .flat_map(|location| &location.incoming)
-            .flat_map(|edge| edge.update.values());
-        let is_curved = values.any(|new| new.value.monomials().any(bends));
+        Self::with_solver(model, solver, options.prover, deadline)
+    }
+
+    /// Starts afresh on another model, and keeps the solver's process.
+    pub fn restarted(self, model: Arc<Model>) -> Self {
+        Self::with_solver(model, self.solver, self.kind, self.deadline)
+    }
+
+    fn with_solver(
+        model: Arc<Model>,
+        solver: Solver,
+        kind: ProverKind,
+        deadline: Deadline,
+    ) -> Self {
+        let (is_linear, is_curved) = (model.is_linear(), model.is_curved());
         let ledger = Ledger::new(model);
         Self {
             ledger,
             solver,
             deadline,
-            kind: options.prover,
+            kind,
             is_linear,
             is_curved,
             relations: Vec::new(),
@@ -167,11 +164,23 @@ impl Prover {
     pub fn establish(
         &mut self,
         rule: Rule,
-        mut facts: Vec<Arc<Fact>>,
+        facts: Vec<Arc<Fact>>,
         strategy: Strategy,
     ) -> Vec<FactId> {
+        let labelled = facts.into_iter().map(|fact| ((), fact)).collect();
+        self.establish_labelled(rule, labelled, strategy).into_iter().map(|((), id)| id).collect()
+    }
+
+    /// The same for facts that each have a label. Gives the labels of those proved too.
+    pub fn establish_labelled<T>(
+        &mut self,
+        rule: Rule,
+        mut facts: Vec<(T, Arc<Fact>)>,
+        strategy: Strategy,
+    ) -> Vec<(T, FactId)> {
         while !facts.is_empty() && !self.is_spent() {
-            let lemma = Lemma { rule, facts: facts.clone() };
+            let lemma =
+                Lemma { rule, facts: facts.iter().map(|(_, fact)| Arc::clone(fact)).collect() };
             let (mut proofs, mut failed) = (Vec::new(), BTreeSet::new());
             for task in self.ledger.tasks(&lemma) {
                 let proof = (!failed.contains(&task.offset))
@@ -188,7 +197,9 @@ impl Prover {
             }
             if failed.is_empty() {
                 return match self.submit(lemma, proofs, Confirm::EveryStep) {
-                    Ok(proved) => self.record(proved).collect(),
+                    Ok(proved) => {
+                        facts.into_iter().map(|(label, _)| label).zip(self.record(proved)).collect()
+                    }
                     Err(failure) => {
                         tracing::debug!("{} facts are dropped: {failure}", facts.len());
                         Vec::new()
@@ -196,32 +207,11 @@ impl Prover {
                 };
             }
             for offset in failed.into_iter().rev() {
-                let dropped = facts.remove(offset);
+                let (_, dropped) = facts.remove(offset);
                 tracing::debug!("no proof of {}", dropped.brief());
             }
         }
         Vec::new()
-    }
-
-    /// As [`Prover::establish`], for facts that each have a label. Gives the labels of those proved too.
-    pub fn establish_labelled<T: Copy>(
-        &mut self,
-        rule: Rule,
-        facts: Vec<(T, Arc<Fact>)>,
-        strategy: Strategy,
-    ) -> Vec<(T, FactId)> {
-        let proved = self.establish(
-            rule,
-            facts.iter().map(|(_, fact)| Arc::clone(fact)).collect(),
-            strategy,
-        );
-        let label = |id: FactId| {
-            Some((
-                facts.iter().find(|(_, fact)| Arc::ptr_eq(fact, &self.ledger.facts()[id]))?.0,
-                id,
-            ))
-        };
-        proved.into_iter().filter_map(label).collect()
     }
 
     fn holds(&mut self, lemma: &Lemma, task: Task, proof: &Proof) -> bool {

@@ -6,11 +6,12 @@ use itertools::Itertools;
 
 use super::dichotomy::{round_number, short_between};
 use super::prover::{Prover, Strategy, Support};
+use super::tighten::ranged;
 use super::witness::{Bound, Methods};
 use crate::algebra::rational::{self, Round, power_of_ten, ratio};
 use crate::algebra::{Interval, Monomial, Poly, Rat, Var};
 use crate::kernel::{Argument, Confirm, FactId, Lemma, Premise, Proof, Rule, Term, Witness};
-use crate::model::{Atom, Edge};
+use crate::model::{Atom, Edge, LocationId};
 use crate::propose::Boxed;
 use crate::propose::{Ellipsoid, Form, Region};
 
@@ -237,6 +238,25 @@ pub fn by_enclosure(
         prover.submit(Lemma { rule: Rule::Consequence, facts }, proofs, Confirm::EveryStep).ok()?;
     prover.record(proved);
     Some(())
+}
+
+/// Rounds the ranges of integers inwards.
+pub fn to_whole_numbers(prover: &mut Prover, points: Vec<(LocationId, Var)>) {
+    let (ledger, model) = (prover.ledger(), prover.ledger().model());
+    let fact = |(location, var): (LocationId, Var)| {
+        let range = ledger.range(location, var);
+        let whole = Some(range.whole_part())
+            .filter(|whole| model.kind(var).is_integer() && *whole != range)?;
+        prover.fact(whole.formula(&model.names().of(var))?, None, &[location]).ok()
+    };
+    let lemma =
+        Lemma { rule: Rule::Consequence, facts: points.into_iter().filter_map(fact).collect() };
+    let proofs = vec![ranged(None); ledger.tasks(&lemma).len()];
+    if !proofs.is_empty()
+        && let Ok(proved) = prover.submit(lemma, proofs, Confirm::StepsWithoutWitness)
+    {
+        prover.record(proved);
+    }
 }
 
 /// The range of an `old` value.

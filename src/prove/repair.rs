@@ -24,7 +24,7 @@ pub struct Bounding {
 
 impl Bounding {
     pub fn of(claim: &Claim, model: &Model) -> Option<Self> {
-        claim.head_of(model)?;
+        claim.head_of(model).filter(|_| claim.unreadable.is_none())?;
         let Condition::Compare { terms, comparisons } = &claim.condition else { return None };
         let rising = match comparisons[..] {
             [Comparison::Less | Comparison::AtMost] => true,

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::Number;
 use crate::algebra::{Rat, Var};
 use crate::front::ast::Names;
-use crate::model::Symbol;
+use crate::model::{Model, Symbol};
 use crate::prove::{self, BadStep, Claim, Findings, Judgement, Ruling};
 use crate::run::{Snapshot, Violation};
 
@@ -18,7 +18,7 @@ use crate::run::{Snapshot, Violation};
 pub enum Verdict {
     /// It holds on every run.
     Proved,
-    /// A run breaks it, and has been replayed in exact arithmetic.
+    /// A run breaks it, and has been replayed in the program's own arithmetic.
     Violated,
     /// Neither could be shown.
     Unknown,
@@ -99,7 +99,7 @@ impl ClaimReport {
         let (verdict, trace) = match &judgement.ruling {
             Ruling::Proved(_) => (Verdict::Proved, None),
             Ruling::Violated(violation) => {
-                (Verdict::Violated, Some(Trace::new(violation, claim, names)))
+                (Verdict::Violated, Some(Trace::new(violation, claim, findings.ledger.model())))
             }
             Ruling::Open => (Verdict::Unknown, None),
         };
@@ -107,7 +107,7 @@ impl ClaimReport {
             repair.clone().map(|repair| Repair { formula: repair.formula, k: Number(repair.k) })
         };
         Self {
-            formula: claim.text.clone(),
+            formula: claim.label.clone(),
             line: claim.line,
             verdict,
             inductive: judgement.inductive,
@@ -125,6 +125,9 @@ impl ClaimReport {
 
 fn reason(claim: &Claim, judgement: &Judgement, findings: &Findings) -> String {
     const NEITHER: &str = "it does not follow from the invariants that were found, and no run was found that breaks it";
+    if let Some(cause) = &claim.unreadable {
+        return format!("it cannot be judged: {cause}");
+    }
     let obstacle = claim.scope.and_then(|scope| findings.loops[scope].obstacles.first());
     match (&findings.interruption, obstacle) {
         (Some(interruption), _) => interruption.to_string(),
@@ -137,14 +140,23 @@ fn reason(claim: &Claim, judgement: &Judgement, findings: &Findings) -> String {
 }
 
 impl Trace {
-    fn new(violation: &Violation, claim: &Claim, names: &Names) -> Self {
+    fn new(violation: &Violation, claim: &Claim, model: &Model) -> Self {
         const MAX_COLUMNS: usize = 6;
+        let (names, own) =
+            (model.names(), model.assertions.iter().find(|own| own.location == claim.location));
         let (run, snapshots) = (violation.run(), violation.snapshots());
         let mentioned = |id: usize| {
-            claim.clauses.iter().flatten().any(|atom| atom.poly.mentions(Symbol::State(id).var()))
+            own.is_some_and(|own| own.read.contains(&id))
+                || claim
+                    .clauses
+                    .iter()
+                    .flatten()
+                    .any(|atom| atom.poly.mentions(Symbol::State(id).var()))
         };
         let mut shown: Vec<_> = (0..names.list().len())
-            .filter(|id| snapshots.iter().any(|seen| seen.state[*id].is_some()))
+            .filter(|id| {
+                !names.is_hidden(*id) && snapshots.iter().any(|seen| seen.state[*id].is_some())
+            })
             .collect();
         shown.sort_by_key(|id| !mentioned(*id));
         shown.truncate(MAX_COLUMNS);

@@ -1,19 +1,23 @@
 //! What a search proved, for programs and for people.
 
+pub(crate) mod assumptions;
 mod claims;
 mod claims_text;
 mod ranges;
 mod text;
 
+use itertools::Itertools;
 use serde::{Serialize, Serializer};
 
 pub use claims::{ClaimReport, InductionStep, Repair, Trace, Verdict};
 pub use ranges::Range;
 
+use crate::front::Span;
 use crate::kernel::Ledger;
+use crate::model::Model;
 use crate::propose::{Origin, Region};
 use crate::prove::{Claim, Findings, Highlight, Kind, Ruling};
-use crate::{Certificate, Number};
+use crate::{Arithmetic, Certificate, Number};
 
 const SCHEMA: u32 = 1;
 
@@ -24,15 +28,38 @@ pub struct Report {
     schema: u32,
     /// The name of the source.
     pub file: String,
-    arithmetic: &'static str,
+    /// The meaning that its numbers were given.
+    pub arithmetic: Arithmetic,
     /// What the proofs take for granted, in words.
     pub assumptions: Vec<String>,
+    /// What in the program was not modelled, or looks like a slip.
+    pub warnings: Vec<Warning>,
     /// The loops, in source order.
     pub loops: Vec<LoopReport>,
     /// The verdicts on assertions, in source order. Only `check` gives any.
     pub assertions: Vec<ClaimReport>,
     #[serde(skip)]
     certificate: Option<Certificate>,
+}
+
+/// A remark on one line of the program.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[non_exhaustive]
+pub struct Warning {
+    /// The line, from 1.
+    pub line: usize,
+    /// What there is to say.
+    pub message: String,
+}
+
+impl Warning {
+    pub(crate) fn all(model: &Model) -> Vec<Self> {
+        let warning = |(span, message): &(Span, String)| Self {
+            line: model.source.line(*span),
+            message: message.clone(),
+        };
+        model.program.warnings.iter().map(warning).sorted().dedup().collect()
+    }
 }
 
 /// What holds at the head of one loop.
@@ -80,27 +107,46 @@ impl Report {
     pub(crate) fn new(findings: Findings, claims: &[Claim]) -> Self {
         let (ledger, model) = (&findings.ledger, findings.ledger.model());
         let judged = || claims.iter().zip(&findings.judgements);
-        let verdicts = |head| {
+        let verdicts = |head: Option<usize>| {
             let here = judged().filter(|(claim, _)| claim.head_of(model) == head);
-            here.map(|(claim, judgement)| ClaimReport::new(claim, judgement, &findings)).collect()
+            // The copies of an assertion in a helper get the worst of their verdicts.
+            let copies = here.enumerate().chunk_by(|(at, (claim, _))| {
+                head.map_or(model.locations[claim.location].span.start, |_| *at)
+            });
+            let worst = copies.into_iter().filter_map(|(_, copies)| {
+                copies.map(|(_, copy)| copy).min_by_key(|(_, judgement)| match judgement.ruling {
+                    Ruling::Violated(_) => 0,
+                    Ruling::Open => 1,
+                    Ruling::Proved(_) => 2,
+                })
+            });
+            worst.map(|(claim, judgement)| ClaimReport::new(claim, judgement, &findings)).collect()
         };
         let (mut loops, mut results) = (Vec::new(), Vec::new());
-        for (id, found) in findings.loops.iter().enumerate() {
+        for id in model.loops_by_line().into_iter().map(|found| found.id) {
+            let found = &findings.loops[id];
             let region = Region::new(model, id, None);
-            let range = |point| Range::new(ledger, &region, point, found.reached.get(&point));
-            let (heads, assigned): (Vec<_>, _) =
-                (model.variables().map(|var| (region.head, var)).collect(), region.assignments());
+            let range = |point| Range::new(ledger, &region, point, found);
+            let (heads, assigned): (Vec<_>, _) = (
+                model
+                    .variables()
+                    .filter(|var| !model.is_hidden(*var))
+                    .map(|var| (region.head, var))
+                    .collect(),
+                region.assignments(),
+            );
             let ranges: Vec<_> = heads.iter().copied().map(range).collect();
-            let mut invariants: Vec<_> = found
-                .highlights
-                .iter()
-                .map(|highlight| Invariant::new(highlight, ledger))
-                .collect();
+            let is_shown = |highlight: &&Highlight| {
+                !ledger.facts()[highlight.fact].vars().any(|var| model.is_hidden(var))
+            };
+            let highlights = found.highlights.iter().filter(is_shown);
+            let mut invariants: Vec<_> =
+                highlights.clone().map(|highlight| Invariant::new(highlight, ledger)).collect();
             if invariants.is_empty() {
                 invariants.extend(ranges.iter().filter_map(Range::as_invariant));
             }
             if !invariants.is_empty() {
-                results.extend(found.highlights.iter().map(|highlight| highlight.fact));
+                results.extend(highlights.map(|highlight| highlight.fact));
                 results.extend(
                     heads.iter().chain(&assigned).flat_map(|point| ranges::facts(ledger, *point)),
                 );
@@ -127,8 +173,9 @@ impl Report {
         Self {
             schema: SCHEMA,
             file: model.source.name().to_owned(),
-            arithmetic: "real",
-            assumptions: Vec::new(),
+            arithmetic: model.reading.arithmetic,
+            assumptions: assumptions::of(ledger),
+            warnings: Warning::all(model),
             loops,
             assertions: verdicts(None),
             certificate: (!results.is_empty()).then(|| Certificate::new(ledger.clone(), results)),

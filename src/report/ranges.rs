@@ -10,7 +10,7 @@ use crate::algebra::{Interval, Rat, Var};
 use crate::kernel::{FactId, Ledger, Premise};
 use crate::model::LocationId;
 use crate::propose::{Origin, Region};
-use crate::prove::Kind;
+use crate::prove::{Kind, LoopFindings};
 
 /// Bounds on a variable at a loop's head, or on the value that an assignment gives it.
 #[derive(Clone, Debug, Serialize)]
@@ -30,6 +30,8 @@ pub struct Range {
     pub reached_hi: Option<Number>,
     /// How many bits before the binary point hold it in two's complement, the sign included.
     pub integer_bits: Option<usize>,
+    /// About how far rounding errors can move each end. It is an estimate, for linear loops only.
+    pub rounding: Option<Number>,
     /// Whether the loop changes the variable, and it has a meaning at the head.
     #[serde(skip)]
     pub(super) is_state: bool,
@@ -40,10 +42,10 @@ impl Range {
         ledger: &Ledger,
         region: &Region,
         (location, var): (LocationId, Var),
-        reached: Option<&Interval>,
+        found: &LoopFindings,
     ) -> Self {
         let proved = ledger.range(location, var);
-        let reached = reached.cloned().unwrap_or_default();
+        let reached = found.reached.get(&(location, var)).cloned().unwrap_or_default();
         let inwards = |reached: Option<Rat>, bound: &Option<Rat>, direction| {
             let (reached, bound) = (reached?, bound.as_ref()?);
             let radius = proved.centre_and_radius().map_or(reached.clone(), |(_, radius)| radius);
@@ -62,6 +64,12 @@ impl Range {
             reached_lo: inwards(reached.lo, &proved.lo, Round::Up),
             reached_hi: inwards(reached.hi, &proved.hi, Round::Down),
             integer_bits: proved.ends().map(|(lo, hi)| integer_bits(lo, hi)),
+            rounding: found
+                .rounding
+                .get(&(location, var))
+                .filter(|_| proved.ends().is_some())
+                .cloned()
+                .map(Number),
             lo: proved.lo.map(Number),
             hi: proved.hi.map(Number),
             is_state: region.is_state(var),

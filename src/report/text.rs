@@ -27,7 +27,11 @@ impl fmt::Display for Report {
         if !self.assertions.is_empty() {
             writeln!(out, "{}, assertions", self.file)?;
         }
-        self.assertions.iter().try_for_each(|assertion| assertion.write(out, "pass"))
+        self.assertions.iter().try_for_each(|assertion| assertion.write(out, "pass"))?;
+        if !self.assumptions.is_empty() {
+            writeln!(out, "{} assumes", self.file)?;
+        }
+        self.assumptions.iter().try_for_each(|assumption| writeln!(out, "  {assumption}"))
     }
 }
 
@@ -67,9 +71,14 @@ impl LoopReport {
             .collect_vec();
         if rows.iter().any(|(range, _)| range.is_bounded()) {
             writeln!(out, "  ranges")?;
-            let heading = ["variable", "proved", "reached by a run", "integer bits"]
+            let mut heading = ["variable", "proved", "reached by a run", "integer bits"]
                 .map(String::from)
                 .to_vec();
+            heading.extend(
+                rows.iter()
+                    .any(|(range, _)| range.rounding.is_some())
+                    .then(|| "due to rounding".to_owned()),
+            );
             table(
                 out,
                 &[heading]
@@ -132,6 +141,7 @@ impl Range {
             between(&self.lo, &self.hi, "no bound"),
             between(&self.reached_lo, &self.reached_hi, ""),
             bits,
+            self.rounding.as_ref().map(ToString::to_string).unwrap_or_default(),
         ]
     }
 }

@@ -147,7 +147,7 @@ impl Climber<'_> {
             Machine::new(self.program, Tape::new(), script.play(), given, self.deadline);
         let (mut best, mut last): (Option<Visit>, Option<Visit>) = (None, None);
         let mut point = Vec::new();
-        machine.run(self.program, &mut |place, machine| {
+        machine.run(&mut |place, machine| {
             if place != objective.place {
                 return Ok(());
             }

@@ -7,6 +7,7 @@ use dashu_int::{IBig, UBig};
 
 use super::machine::Arithmetic;
 use crate::algebra::{Rat, rational};
+use crate::front::Type;
 
 /// Values up to this length stay exact, so that counters compare equal.
 const SHORT_BITS: usize = 128;
@@ -116,6 +117,21 @@ impl Arithmetic for Enclosing {
             None => {
                 let ((a, b), (c, d)) = (self.ends(&left), self.ends(&right));
                 Enclosure::Between(a.max(c), b.max(d))
+            }
+        })
+    }
+
+    fn exact(&self, value: &Enclosure) -> Option<Rat> {
+        if let Enclosure::Exact(exact) = value { Some(exact.clone()) } else { None }
+    }
+
+    fn conform(&mut self, value: Enclosure, kind: Type) -> Option<Enclosure> {
+        Some(match value {
+            _ if kind == Type::Real => value,
+            Enclosure::Exact(exact) => Enclosure::Exact(kind.conform(exact)),
+            Enclosure::Between(lo, hi) => {
+                let [lo, hi] = [lo, hi].map(|end| kind.conform(self.value(end)));
+                (lo == hi).then_some(Enclosure::Exact(lo))?
             }
         })
     }

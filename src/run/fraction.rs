@@ -68,6 +68,10 @@ impl Arithmetic for Exact {
         Some((&left.numerator * &right.denominator).cmp(&(&right.numerator * &left.denominator)))
     }
 
+    fn exact(&self, value: &Fraction) -> Option<Rat> {
+        Some(value.exact())
+    }
+
     fn cost(&self, value: &Fraction) -> usize {
         // A polynomial body doubles the length at each step, and must run out of fuel early.
         if value.bits() > MAX_BITS { usize::MAX } else { 1 + value.bits() / 512 }

@@ -1,20 +1,23 @@
 //! The interpreter. It reads the program itself, so it shares nothing with the model.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
-use crate::algebra::{Rat, Var};
+use super::hardware;
+use crate::algebra::{Interval, Rat, Var};
 use crate::deadline::Deadline;
 use crate::front::ast::{
-    Comparison, Condition, Loop, LoopId, Program, Statement, StatementKind, VariableId,
+    Condition, Expr, ExprKind, Label, Loop, LoopId, Opening, Program, Statement, StatementKind,
+    VariableId,
 };
-use crate::front::{Semantics, Span};
+use crate::front::{Operator, Semantics, Span, Type};
 use crate::model::{LocationId, LocationKind, Model, Symbol};
 
 /// The run is over: an assumption failed, the choices or the fuel ran out, or a watcher has seen enough.
 #[derive(Debug)]
 pub struct Stop;
 
-/// A point of the program, named by where its statement starts in the text.
+/// A point of the program, named by its statement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place(usize);
 
@@ -24,7 +27,7 @@ impl Place {
             model.locations[location].kind,
             LocationKind::Start | LocationKind::Join
         ));
-        Self(model.locations[location].span.start)
+        Self(model.locations[location].place)
     }
 }
 
@@ -39,6 +42,29 @@ pub trait Arithmetic {
     fn compare(&mut self, left: &Self::Value, right: &Self::Value) -> Option<Ordering>;
     /// What it cost to compute the value, where a short number costs 1.
     fn cost(&self, value: &Self::Value) -> usize;
+
+    /// `None` if it is not known exactly.
+    fn exact(&self, value: &Self::Value) -> Option<Rat>;
+
+    /// `None` for a result that is undefined, or not finite.
+    fn apply(&mut self, operator: Operator, operands: &[Self::Value]) -> Option<Self::Value> {
+        if let (Operator::Divide(None), [dividend, divisor]) = (operator, operands) {
+            let inverse = operator.exact(&[Rat::ONE, self.exact(divisor)?])?;
+            let inverse = self.number(&inverse);
+            return Some(self.multiply(dividend, &inverse));
+        }
+        let operands: Option<Vec<_>> = operands.iter().map(|operand| self.exact(operand)).collect();
+        Some(self.number(&hardware::exactly(operator, &operands?)?))
+    }
+
+    /// The nearest value of the type.
+    fn conform(&mut self, value: Self::Value, kind: Type) -> Option<Self::Value> {
+        Some(if kind == Type::Real {
+            value
+        } else {
+            self.number(&kind.conform(self.exact(&value)?))
+        })
+    }
 
     fn max(&mut self, left: Self::Value, right: Self::Value) -> Option<Self::Value> {
         Some(if self.compare(&left, &right)? == Ordering::Less { right } else { left })
@@ -68,23 +94,27 @@ pub enum Pick {
 
 /// Resolves what the program leaves open. `None` ends the run.
 pub trait Choices {
-    fn initial(&mut self, id: VariableId) -> Rat;
+    /// `hint` is where the program is likely to accept it.
+    fn initial(&mut self, id: VariableId, hint: &Interval) -> Rat;
     fn pick(&mut self, site: usize) -> Option<Pick>;
     /// `guarding` is the loop whose guard holds the `*`, with the iterations it has done.
     fn coin(&mut self, site: usize, guarding: Option<(LoopId, usize)>) -> Option<bool>;
 }
 
 /// Sees each loop head, each assertion, and the state just after each assignment.
-pub type Watcher<'a, A, C> = dyn FnMut(Place, &mut Machine<A, C>) -> Result<(), Stop> + 'a;
+pub type Watcher<'a, A, C> = dyn FnMut(Place, &mut Machine<'_, A, C>) -> Result<(), Stop> + 'a;
 
-pub struct Machine<A: Arithmetic, C> {
+pub struct Machine<'a, A: Arithmetic, C> {
+    program: &'a Program,
     pub arithmetic: A,
     choices: C,
     state: Vec<Option<A::Value>>,
+    /// The variables whose values cannot be followed. A run ends if it depends on one.
+    lost: BTreeSet<VariableId>,
     /// The arbitrary first values that the run has read.
     pub initial: Vec<Option<A::Value>>,
     /// The state when each open loop was entered.
-    entries: Vec<(LoopId, Vec<Option<A::Value>>)>,
+    entries: Vec<Entry<A::Value>>,
     /// The value of each `non_det` and `*` so far, if they are being kept.
     pub made: Option<Vec<A::Value>>,
     guarding: Option<(LoopId, usize)>,
@@ -92,14 +122,18 @@ pub struct Machine<A: Arithmetic, C> {
     deadline: Deadline,
 }
 
+/// A loop, with the state and the lost variables when it was entered.
+type Entry<V> = (LoopId, Vec<Option<V>>, BTreeSet<VariableId>);
+
 enum Flow {
     Next,
     Break,
+    Jump(Label),
 }
 
-impl<A: Arithmetic, C: Choices> Machine<A, C> {
+impl<'a, A: Arithmetic, C: Choices> Machine<'a, A, C> {
     pub fn new(
-        program: &Program,
+        program: &'a Program,
         arithmetic: A,
         choices: C,
         fuel: usize,
@@ -107,9 +141,11 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
     ) -> Self {
         let unset = vec![None; program.names.list().len()];
         Self {
+            program,
             arithmetic,
             choices,
             state: unset.clone(),
+            lost: BTreeSet::new(),
             initial: unset,
             entries: Vec::new(),
             made: None,
@@ -119,14 +155,14 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
         }
     }
 
-    pub fn run(&mut self, program: &Program, watcher: &mut Watcher<A, C>) {
+    pub fn run(&mut self, watcher: &mut Watcher<A, C>) {
         // However the run ends, the watcher has seen all that it did.
-        let _ = self.block(&program.body, watcher);
+        let _ = self.block(&self.program.body, watcher);
     }
 
     /// The value of a variable, if it has been assigned or read.
     pub fn known(&self, id: VariableId) -> Option<&A::Value> {
-        self.state[id].as_ref().or(self.initial[id].as_ref())
+        self.state[id].as_ref().or(self.initial[id].as_ref()).filter(|_| !self.lost.contains(&id))
     }
 
     pub fn read(&mut self, var: Var) -> Result<A::Value, Stop> {
@@ -159,10 +195,8 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
                     terms.iter().map(|term| self.evaluate(term)).collect::<Result<Vec<_>, _>>()?;
                 values.windows(2).zip(comparisons).try_fold(true, |all, (pair, comparison)| {
                     Ok(all
-                        && accepts(
-                            *comparison,
-                            self.arithmetic.compare(&pair[0], &pair[1]).ok_or(Stop)?,
-                        ))
+                        && comparison
+                            .accepts(self.arithmetic.compare(&pair[0], &pair[1]).ok_or(Stop)?))
                 })
             }
         }
@@ -173,9 +207,15 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
         statements: &[Statement],
         watcher: &mut Watcher<A, C>,
     ) -> Result<Flow, Stop> {
-        for statement in statements {
-            if let Flow::Break = self.statement(statement, watcher)? {
-                return Ok(Flow::Break);
+        let mut rest = statements.iter();
+        while let Some(statement) = rest.next() {
+            match self.statement(statement, watcher)? {
+                Flow::Next => {}
+                Flow::Jump(label)
+                    if rest.any(
+                        |later| matches!(later.kind, StatementKind::Label(own) if own == label),
+                    ) => {}
+                leaving => return Ok(leaving),
             }
         }
         Ok(Flow::Next)
@@ -186,23 +226,29 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
         statement: &Statement,
         watcher: &mut Watcher<A, C>,
     ) -> Result<Flow, Stop> {
-        let place = Place(statement.span.start);
+        let place = Place(statement.place);
         match &statement.kind {
-            StatementKind::Skip => {}
+            StatementKind::Skip | StatementKind::Label(_) => {}
+            StatementKind::Jump(label) => return Ok(Flow::Jump(*label)),
             StatementKind::Break => return Ok(Flow::Break),
-            StatementKind::While(repetition) => self.repeat(repetition, place, watcher)?,
+            StatementKind::While(repetition) => return self.repeat(repetition, place, watcher),
             StatementKind::Assume(condition) => self.holds(condition)?.then_some(()).ok_or(Stop)?,
-            StatementKind::Assert(formula) => {
+            StatementKind::Assert(operands, claimed) => {
+                // C may not evaluate all the operands, so one that is undefined ends nothing.
+                for (id, operand) in operands {
+                    let value = self.evaluate(operand).ok();
+                    self.set(*id, value);
+                }
                 // It never stops a run, but the variables that it reads belong in the trace.
-                let _ = self.holds(&formula.condition);
+                let _ = self.holds(&claimed.formula.condition);
                 watcher(place, self)?;
             }
             StatementKind::Assign(pairs) => {
                 let values = pairs
                     .iter()
-                    .map(|(_, expr)| self.evaluate(expr))
+                    .map(|(_, expr)| self.followed(expr))
                     .collect::<Result<Vec<_>, _>>()?;
-                pairs.iter().zip(values).for_each(|((id, _), value)| self.state[*id] = Some(value));
+                pairs.iter().zip(values).for_each(|((id, _), value)| self.set(*id, value));
                 watcher(place, self)?;
             }
             StatementKind::If { arms, otherwise } => {
@@ -222,8 +268,9 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
         repetition: &Loop,
         place: Place,
         watcher: &mut Watcher<A, C>,
-    ) -> Result<(), Stop> {
-        self.entries.push((repetition.id, self.state.clone()));
+    ) -> Result<Flow, Stop> {
+        self.entries.push((repetition.id, self.state.clone(), self.lost.clone()));
+        let mut flow = Flow::Next;
         for iteration in 0.. {
             self.spend(4)?;
             if iteration % 16 == 0 && self.deadline.passed() {
@@ -233,16 +280,39 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
             self.guarding = Some((repetition.id, iteration));
             let enters = self.holds(&repetition.guard)?;
             self.guarding = None;
-            if !enters || matches!(self.block(&repetition.body, watcher)?, Flow::Break) {
+            flow = if enters { self.block(&repetition.body, watcher)? } else { Flow::Break };
+            if !matches!(flow, Flow::Next) {
                 break;
             }
         }
         self.entries.pop();
-        Ok(())
+        Ok(if matches!(flow, Flow::Break) { Flow::Next } else { flow })
+    }
+
+    /// `None` for a value that the program decides in a way that is not modelled.
+    fn followed(&mut self, expr: &Expr) -> Result<Option<A::Value>, Stop> {
+        let is_lost = matches!(expr.kind, ExprKind::Apply(Operator::Unmodelled(_), _))
+            || (!self.lost.is_empty() && expr.variables().iter().any(|id| self.lost.contains(id)));
+        // A later choice in it would be missing from the trace.
+        let chooses = matches!(expr.kind, ExprKind::Apply(Operator::Choose(_), _));
+        if is_lost && !chooses { Ok(None) } else { self.evaluate(expr).map(Some) }
+    }
+
+    fn set(&mut self, id: VariableId, value: Option<A::Value>) {
+        if value.is_none() {
+            self.lost.insert(id);
+        } else if !self.lost.is_empty() {
+            self.lost.remove(&id);
+        }
+        self.state[id] = value;
     }
 
     fn first_value(&mut self, id: VariableId) -> A::Value {
-        let arbitrary = || self.arithmetic.input(&self.choices.initial(id), Input::Initial(id));
+        let arbitrary = || {
+            let hint = self.program.hints.get(&Opening::Initial(id));
+            let value = self.choices.initial(id, hint.unwrap_or(&Interval::default()));
+            self.arithmetic.input(&self.program.names.kind(id).conform(value), Input::Initial(id))
+        };
         self.initial[id].get_or_insert_with(arbitrary).clone()
     }
 
@@ -256,18 +326,7 @@ impl<A: Arithmetic, C: Choices> Machine<A, C> {
     }
 }
 
-fn accepts(comparison: Comparison, order: Ordering) -> bool {
-    match comparison {
-        Comparison::Less => order.is_lt(),
-        Comparison::AtMost => order.is_le(),
-        Comparison::Greater => order.is_gt(),
-        Comparison::AtLeast => order.is_ge(),
-        Comparison::Equal => order.is_eq(),
-        Comparison::Unequal => order.is_ne(),
-    }
-}
-
-impl<A: Arithmetic, C: Choices> Semantics for Machine<A, C> {
+impl<A: Arithmetic, C: Choices> Semantics for Machine<'_, A, C> {
     type Value = A::Value;
     type Error = Stop;
 
@@ -276,11 +335,18 @@ impl<A: Arithmetic, C: Choices> Semantics for Machine<A, C> {
     }
 
     fn variable(&mut self, id: VariableId) -> Result<A::Value, Stop> {
-        Ok(self.state[id].clone().unwrap_or_else(|| self.first_value(id)))
+        match &self.state[id] {
+            Some(value) => Ok(value.clone()),
+            None if self.lost.contains(&id) => Err(Stop),
+            None => Ok(self.first_value(id)),
+        }
     }
 
     fn old(&mut self, scope: LoopId, id: VariableId) -> Result<A::Value, Stop> {
-        let (_, entry) = self.entries.iter().find(|(open, _)| *open == scope).ok_or(Stop)?;
+        let (_, entry, lost) = self.entries.iter().find(|(open, ..)| *open == scope).ok_or(Stop)?;
+        if lost.contains(&id) {
+            return Err(Stop);
+        }
         Ok(entry[id].clone().unwrap_or_else(|| self.first_value(id)))
     }
 
@@ -307,6 +373,48 @@ impl<A: Arithmetic, C: Choices> Semantics for Machine<A, C> {
     }
 
     fn choose(&mut self, a: A::Value, b: A::Value, span: Span) -> Result<A::Value, Stop> {
+        self.pick(Type::Real, [a, b], true, span)
+    }
+
+    fn apply(
+        &mut self,
+        operator: Operator,
+        operands: Vec<A::Value>,
+        span: Span,
+    ) -> Result<A::Value, Stop> {
+        let Operator::Choose(kind) = operator else {
+            let value = self.arithmetic.apply(operator, &operands).ok_or(Stop)?;
+            self.spend(operands.len().saturating_sub(2))?;
+            return self.paid(value);
+        };
+        match operands.try_into() {
+            Ok(ends) => self.pick(kind, ends, true, span),
+            Err(_) => {
+                let hint = self.program.hints.get(&Opening::Choice(span.start)).cloned();
+                let ends = searched(hint.unwrap_or_default().meet(kind.range()));
+                let ends = ends.map(|end| self.arithmetic.number(&end));
+                self.pick(kind, ends, false, span)
+            }
+        }
+    }
+}
+
+/// The part of a range in which a choice is sought.
+fn searched(Interval { lo, hi }: Interval) -> [Rat; 2] {
+    let reach = || Rat::from(1000);
+    let lo = lo.unwrap_or_else(|| hi.clone().unwrap_or_default().min(Rat::ZERO) - reach());
+    [lo.clone(), hi.unwrap_or_else(|| lo.max(Rat::ZERO) + reach())]
+}
+
+impl<A: Arithmetic, C: Choices> Machine<'_, A, C> {
+    /// A value of the type. Unless the ends are `binding`, a recorded value may lie outside them.
+    fn pick(
+        &mut self,
+        kind: Type,
+        [a, b]: [A::Value; 2],
+        binding: bool,
+        span: Span,
+    ) -> Result<A::Value, Stop> {
         let arithmetic = &mut self.arithmetic;
         let value = match self.choices.pick(span.start).ok_or(Stop)? {
             Pick::Share(share, input) if (Rat::ZERO..=Rat::ONE).contains(&share) => {
@@ -322,12 +430,14 @@ impl<A: Arithmetic, C: Choices> Semantics for Machine<A, C> {
                     .compare(&value, &a)
                     .zip(arithmetic.compare(&value, &b))
                     .ok_or(Stop)?;
-                if sides.0 == sides.1 && sides.0.is_ne() {
+                if binding && sides.0 == sides.1 && sides.0.is_ne() {
                     return Err(Stop);
                 }
                 value
             }
         };
+        // The ends are of the type, so this stays between them.
+        let value = self.arithmetic.conform(value, kind).ok_or(Stop)?;
         self.made.iter_mut().for_each(|made| made.push(value.clone()));
         self.paid(value)
     }

@@ -7,6 +7,7 @@ mod climb;
 mod enclosure;
 mod falsify;
 mod fraction;
+mod hardware;
 mod machine;
 mod reach;
 mod replay;

@@ -125,9 +125,9 @@ fn observe(
             Machine::new(program, Enclosing { places }, script.play(), fuel, deadline);
         let mut seen = vec![Extremes::default(); wanted.len()];
         let (mut visits, mut vague) = (0, false);
-        machine.run(program, &mut |here, machine| {
+        machine.run(&mut |here, machine| {
             for at in by_place.get(&here).into_iter().flatten() {
-                let value = machine.read(wanted[*at].var)?;
+                let Ok(value) = machine.read(wanted[*at].var) else { continue };
                 vague |= Enclosing { places: places - base }.is_vague(&value);
                 seen[*at].include(value);
             }

@@ -52,7 +52,7 @@ pub fn replay(
     machine.made = Some(Vec::new());
     let mut kept: VecDeque<(usize, Vec<Option<Fraction>>)> = VecDeque::new();
     let mut broken = false;
-    machine.run(program, &mut |seen, machine| {
+    machine.run(&mut |seen, machine| {
         if seen != place {
             return Ok(());
         }

@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::machine::{Choices, Input, Pick};
-use crate::algebra::{Rat, rational};
+use crate::algebra::{Interval, Rat, rational};
 use crate::front::ast::{LoopId, VariableId};
 
 /// A plan. Choices are filed by their place in the text, so a change of path does not shift the rest.
@@ -87,8 +87,10 @@ impl Playing<'_> {
 }
 
 impl Choices for Playing<'_> {
-    fn initial(&mut self, id: VariableId) -> Rat {
-        rational::from_f64(self.script.value(Input::Initial(id))).unwrap_or_default()
+    fn initial(&mut self, id: VariableId, hint: &Interval) -> Rat {
+        let value = rational::from_f64(self.script.value(Input::Initial(id))).unwrap_or_default();
+        let value = hint.lo.iter().cloned().fold(value, Rat::max);
+        hint.hi.iter().cloned().fold(value, Rat::min)
     }
 
     fn pick(&mut self, site: usize) -> Option<Pick> {
@@ -134,7 +136,7 @@ struct Replaying<'a> {
 }
 
 impl Choices for Replaying<'_> {
-    fn initial(&mut self, id: VariableId) -> Rat {
+    fn initial(&mut self, id: VariableId, _: &Interval) -> Rat {
         self.initial.get(&id).cloned().unwrap_or_default()
     }
 

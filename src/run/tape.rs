@@ -2,8 +2,12 @@
 
 use std::cmp::Ordering;
 
+use smallvec::SmallVec;
+
+use super::hardware;
 use super::machine::{Arithmetic, Input};
-use crate::algebra::{Rat, rational};
+use crate::algebra::{Format, Rat, rational};
+use crate::front::{Operator, Type};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Traced {
@@ -73,6 +77,53 @@ impl Arithmetic for Tape {
 
     fn compare(&mut self, left: &Traced, right: &Traced) -> Option<Ordering> {
         left.value.partial_cmp(&right.value)
+    }
+
+    fn exact(&self, value: &Traced) -> Option<Rat> {
+        rational::from_f64(value.value)
+    }
+
+    /// The value is the machine's, and the derivative that of the operation without its rounding.
+    fn apply(&mut self, operator: Operator, operands: &[Traced]) -> Option<Traced> {
+        let values: SmallVec<[f64; 8]> = operands.iter().map(|operand| operand.value).collect();
+        let first = *operands.first()?;
+        let smooth = match (operator, &operands[1..]) {
+            (Operator::Add(_), rest) => rest.iter().fold(first, |sum, term| self.add(&sum, term)),
+            (Operator::Multiply(_), [other]) => self.multiply(&first, other),
+            (Operator::Power(_, exponent), _) => {
+                (1..exponent).fold(first, |power, _| self.multiply(&power, &first))
+            }
+            (Operator::Divide(_) | Operator::Quotient(_), [divisor]) => {
+                let quotient = first.value / divisor.value;
+                self.derived(
+                    quotient,
+                    [(first.node, 1.0 / divisor.value), (divisor.node, -quotient / divisor.value)],
+                )
+            }
+            _ => first,
+        };
+        let value = match (hardware::compute(operator, &values), operator, &values[..]) {
+            (Some(value), ..) => value,
+            (_, Operator::Divide(_), _) => smooth.value,
+            (_, Operator::Within(_), [value, lo, hi]) => {
+                (lo..=hi).contains(&value).then_some(*value)?
+            }
+            _ => {
+                let exact: Option<Vec<_>> =
+                    operands.iter().map(|operand| self.exact(operand)).collect();
+                rational::to_f64(&operator.exact(&exact?)?)
+            }
+        };
+        value.is_finite().then_some(Traced { value, ..smooth })
+    }
+
+    fn conform(&mut self, traced: Traced, kind: Type) -> Option<Traced> {
+        let value = match kind {
+            Type::Float(Format::Single) => f64::from(traced.value as f32),
+            Type::Integer(_) => traced.value.round(),
+            _ => traced.value,
+        };
+        Some(Traced { value, ..traced })
     }
 
     fn cost(&self, _: &Traced) -> usize {

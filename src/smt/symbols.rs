@@ -172,7 +172,7 @@ impl<'a> Symbols<'a> {
         let time = if assigned.is_some() { Time::After } else { Time::Before };
         // The `@` keeps a variable apart from the names of facts, guards and SMT-LIB itself.
         let stem = |id: usize| match &self.model.names().list()[id] {
-            name if name.is_ascii() => name.clone(),
+            name if name.is_ascii() => name.replace('[', "<").replace(']', ">"),
             _ => format!("variable${id}"),
         };
         let name = match Symbol::of(var) {

@@ -12,7 +12,7 @@ use super::level::{Levels, Subject};
 use super::obstacles::{self, Obstacle};
 use super::prover::{Prover, Support};
 use super::witness::Methods;
-use super::{assignments, equalities, reached};
+use super::{assignments, equalities, reached, rounding_share};
 use crate::algebra::{Budget, Interval, Monomial, Poly, Rat, Var, rational};
 use crate::kernel::FactId;
 use crate::limits::MAX_BASIS;
@@ -30,6 +30,8 @@ pub enum Depth {
     /// Invariants, and whatever ranges they give at once.
     Coarse,
     /// Tight ranges, once [`Depth::Coarse`] is done.
+    Tightening,
+    /// Both.
     Ranges,
     /// Both, with the ranges of assignments and what runs reach.
     Tight,
@@ -45,7 +47,7 @@ pub fn synthesise(
 ) {
     let (model, deadline) = (prover.ledger().model().clone(), prover.deadline);
     let regions = (0..model.loops.len()).map(|id| Region::new(&model, id, chosen)).collect_vec();
-    if depth != Depth::Ranges {
+    if depth != Depth::Tightening {
         tracing::debug!(target: "progress", "looking for equalities");
         let shown = equalities::establish(prover, &regions, options);
         progress.update(|findings| {
@@ -160,7 +162,7 @@ struct Synthesis<'a> {
 impl Synthesis<'_> {
     fn run(&mut self, depth: Depth) {
         let mut notes = Vec::from_iter(obstacles::unsolvable(self.region));
-        if depth == Depth::Ranges {
+        if depth == Depth::Tightening {
             self.tighten(&mut notes);
             return;
         }
@@ -178,6 +180,10 @@ impl Synthesis<'_> {
         self.ranges();
         let exact = self.eigenvectors(&linearised);
         self.ellipsoids();
+        self.whole_numbers();
+        if depth == Depth::Ranges {
+            self.tighten(&mut notes);
+        }
         if depth == Depth::Tight {
             let mut tightener = self.tighten(&mut notes);
             self.stage("bounding the assigned values");
@@ -187,6 +193,7 @@ impl Synthesis<'_> {
                 tightener.as_mut(),
                 self.options.precision(),
             );
+            super::ranges::to_whole_numbers(self.prover, self.region.assignments());
             self.publish(None);
             self.stage("looking for the farthest runs");
             let (ledger, region, progress, deadline) =
@@ -197,7 +204,11 @@ impl Synthesis<'_> {
             std::thread::scope(|scope| {
                 scope.spawn(|| {
                     let reached = reached::by_runs(&ledger, region, settling, precision, deadline);
-                    progress.update(|findings| findings.loops[region.id].reached = reached);
+                    let rounding = rounding_share::of(region);
+                    progress.update(|findings| {
+                        let found = &mut findings.loops[region.id];
+                        (found.reached, found.rounding) = (reached, rounding);
+                    });
                 });
                 self.modes(&linearised, &exact);
             });

@@ -99,8 +99,17 @@ impl<'a> Synthesis<'a> {
         self.stage("tightening the ranges");
         ranges::of_forms(self.prover, self.region, self.templates(&loose));
         ranges::by_induction(self.prover, self.region, &loose, self.prover.methods());
-        self.publish(None);
+        self.whole_numbers();
         tightener
+    }
+
+    pub(super) fn whole_numbers(&mut self) {
+        let points = itertools::iproduct!(
+            self.region.locations.iter().copied(),
+            self.region.vars.iter().copied()
+        );
+        ranges::to_whole_numbers(self.prover, points.collect());
+        self.publish(None);
     }
 
     /// The linear forms that each path turns into a variable, where that is a real change of direction.

@@ -1,0 +1,78 @@
+//! How a text is to be read as a program.
+
+use serde::{Deserialize, Serialize};
+
+use super::ast::Program;
+use super::{Fault, Source, c, lexer, parser, rounding};
+use crate::algebra::Format;
+
+/// The meaning of a program's numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Arithmetic {
+    /// Nothing rounds. The integers of C keep their meaning.
+    #[default]
+    Real,
+    /// IEEE 754 single precision. In C it stands for `float` and `double` alike.
+    F32,
+    /// IEEE 754 double precision. In C it stands for `float` and `double` alike.
+    F64,
+    /// The types that a C program declares. For `.pil` that is [`Arithmetic::Real`].
+    Declared,
+}
+
+impl Arithmetic {
+    /// The format in which a value of the declared one is computed.
+    pub(crate) fn format(self, declared: Option<Format>) -> Option<Format> {
+        match self {
+            Self::Real => None,
+            Self::F32 => Some(Format::Single),
+            Self::F64 => Some(Format::Double),
+            Self::Declared => declared,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Language {
+    #[default]
+    Pil,
+    C,
+}
+
+/// Where the runs of a C program start.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Entry {
+    /// At `main`, or if there is none at each function that has something to judge.
+    #[default]
+    Usual,
+    Function(String),
+    /// At each function with a loop, so that what is proved holds for every caller.
+    EveryLoop,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Reading {
+    pub arithmetic: Arithmetic,
+    pub entry: Entry,
+}
+
+/// C must have been preprocessed.
+pub fn read_program(source: &Source, reading: &Reading) -> Result<Program, Fault> {
+    if source.language() == Language::C {
+        return c::translate(source, reading);
+    }
+    let mut program = parser::parse_program(source.text())?;
+    if let Some(format) = reading.arithmetic.format(None) {
+        rounding::apply(&mut program, format)?;
+    }
+    Ok(program)
+}
+
+/// Whether two programs differ in comments and layout at most.
+pub fn is_same_program(left: &Source, right: &Source) -> bool {
+    let same = if left.language() == Language::C { c::same_tokens } else { lexer::same_tokens };
+    left.language() == right.language() && same(left.text(), right.text())
+}

@@ -1,0 +1,79 @@
+//! What the facts of a ledger take for granted, in words.
+
+use itertools::Itertools;
+
+use crate::Arithmetic;
+use crate::front::{Hazard, Language, Span};
+use crate::kernel::Ledger;
+use crate::model::{Setting, Symbol};
+
+const MAX_LINES: usize = 12;
+
+pub fn of(ledger: &Ledger) -> Vec<String> {
+    let model = ledger.model();
+    let mut all = Vec::new();
+    match (model.source.language(), model.reading.arithmetic) {
+        (Language::C, Arithmetic::Real) => all.push(
+            "float and double are exact reals: rounding, overflow and NaN are not covered"
+                .to_owned(),
+        ),
+        (Language::C, arithmetic) => all.extend(
+            arithmetic
+                .format(None)
+                .map(|format| format!("float and double are both {}", format.name())),
+        ),
+        (Language::Pil, _) => {}
+    }
+    if model.program.rounds {
+        all.extend([
+            "floating point is IEEE 754, rounding to nearest, with subnormal numbers and no excess precision",
+            "the compiler may fuse a multiplication with an addition, but reorders nothing (no -ffast-math)",
+            "a formula says nothing of a variable while it is infinite or NaN; one with two bounds never is",
+        ].map(String::from));
+    }
+    all.extend(model.program.assumptions.iter().cloned());
+    for (hazard, places) in &hazards(ledger).into_iter().chunk_by(|(hazard, _)| *hazard) {
+        let lines = places
+            .map(|(_, start)| model.source.line(Span { start, end: start }))
+            .sorted()
+            .dedup()
+            .collect_vec();
+        let more = if lines.len() > MAX_LINES { ", and more" } else { "" };
+        let noun = if lines.len() > 1 { "lines" } else { "line" };
+        all.push(format!(
+            "{} on {noun} {}{more}",
+            absence(hazard),
+            lines.iter().take(MAX_LINES).join(", ")
+        ));
+    }
+    all
+}
+
+/// Those that the proved ranges do not rule out. The ranges hold up to the first one that happens.
+fn hazards(ledger: &Ledger) -> Vec<(Hazard, usize)> {
+    let model = ledger.model();
+    let mut open = model.remarks.hazards.clone();
+    let ranges = model.loops.iter().flat_map(|found| {
+        let range = |id: &usize| {
+            Some(((found.id, *id), ledger.range(found.head, Symbol::State(*id).var())))
+        };
+        found.assigned.iter().filter_map(range)
+    });
+    let assumed = ranges.filter_map(|(key, range)| Some((key, range.lo.zip(range.hi)?))).collect();
+    if !open.is_empty()
+        && let Ok(narrowed) = model.with(Setting { assumed, ..model.setting.clone() })
+    {
+        open.retain(|hazard| narrowed.remarks.hazards.contains(hazard));
+    }
+    open.into_iter().collect()
+}
+
+fn absence(hazard: Hazard) -> &'static str {
+    match hazard {
+        Hazard::Overflow => "no signed overflow",
+        Hazard::DivisionByZero => "no division by zero",
+        Hazard::Shift => "no shift by a negative count or the whole width",
+        Hazard::Index => "no index outside its array",
+        Hazard::Conversion => "no conversion to an integer type that is too small",
+    }
+}
