@@ -248,6 +248,13 @@ impl Edge {
             || !tests().flat_map(|guard| &guard.clause).all(bounds_a_choice)
     }
 
+    /// The locals that are rounding errors.
+    pub fn errors(&self) -> impl Iterator<Item = Var> {
+        (0..self.locals.len())
+            .filter(|at| self.locals[*at].role == Role::Rounding)
+            .map(|at| Symbol::Local(at).var())
+    }
+
     /// Whether a guard or a variable's new value depends on the variable.
     pub fn reads(&self, var: Var) -> bool {
         let values = self

@@ -95,9 +95,14 @@ fn maps_along(boxed: &Boxed, vars: &[Var]) -> Option<Vec<Map>> {
         .filter(|guard| guard.clause.len() == 1)
         .map(|guard| &guard.clause[0].poly);
     let guards = single.filter(|test| own(test)).cloned().collect_vec();
+    // Rounding errors would multiply the corners, and any margin covers them.
+    let errors = edge.errors().collect_vec();
+    let exact = |value: &Poly| {
+        value.filter(|monomial| !monomial.factors().iter().any(|var| errors.contains(var)))
+    };
     let mut open = vec![
         vars.iter()
-            .map(|var| edge.new_value(*var).cloned().unwrap_or_else(|| Poly::var(*var)))
+            .map(|var| edge.new_value(*var).map_or_else(|| Poly::var(*var), exact))
             .collect_vec(),
     ];
     // The last input first, since the ends of a choice may mention earlier ones.

@@ -7,7 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::algebra::{Budget, Monomial, Poly, Rat, Var, rational};
 use crate::front::Span;
-use crate::model::{Edge, Symbol};
+use crate::model::{Edge, Role, Symbol};
 use crate::numeric::spectrum;
 
 /// Groups the items that depend on each other. A group comes after those that it depends on.
@@ -59,13 +59,17 @@ impl Centred {
         Self::at(edge, vars, &rational::ratio(1, 2))
     }
 
-    /// With each choice so far along its range instead.
+    /// With each choice so far along its range instead. Rounding errors stay at zero.
     pub fn at(edge: &Edge, vars: &[Var], share: &Rat) -> Option<Self> {
         let budget = &mut Budget::new(2_000_000);
         let mut middles: BTreeMap<Var, Poly> = BTreeMap::new();
         for (index, local) in edge.locals.iter().enumerate() {
             if let Some((a, b)) = &local.between {
-                let middle = a + &(b - a).scale(share);
+                let middle = if local.role == Role::Rounding {
+                    Poly::ZERO
+                } else {
+                    a + &(b - a).scale(share)
+                };
                 middles.insert(
                     Symbol::Local(index).var(),
                     middle.substitute(&|var| middles.get(&var), budget).ok()?,

@@ -4,6 +4,7 @@ pub mod attraction;
 mod boxed;
 mod candidate;
 pub mod corners;
+pub mod drifts;
 pub mod dynamics;
 pub mod eigenvectors;
 mod ellipsoid;

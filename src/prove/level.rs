@@ -94,7 +94,8 @@ impl Levels<'_> {
             (None, Bound::Unknown) => First::Guess {
                 value: if start.is_zero() { Rat::ONE } else { start },
                 factor: 10,
-                tries: 4,
+                // A level that rounding errors spoil is slow to fail.
+                tries: if self.region.model.program.rounds { 1 } else { 4 },
             },
             (None, step) => First::Estimate(step.value().unwrap_or(Rat::ZERO).max(start)),
         };

@@ -282,6 +282,7 @@ impl Prover {
             obligation: &obligation,
             premises,
             shapes,
+            errors: obligation.edge.errors().collect(),
             methods: strategy.methods,
             deadline: self.deadline,
         }
@@ -320,6 +321,7 @@ impl Prover {
             obligation: &obligation,
             premises,
             shapes: &shapes,
+            errors: obligation.edge.errors().collect(),
             methods: strategy.methods,
             deadline: self.deadline,
         };

@@ -20,6 +20,7 @@ pub struct Search<'a> {
     pub obligation: &'a Obligation<'a>,
     pub premises: Vec<Premise>,
     pub shapes: &'a [Poly],
+    pub errors: Vec<Var>,
     pub methods: Methods,
     pub deadline: Deadline,
 }
@@ -177,7 +178,12 @@ impl Search<'_> {
         // A fact's cases matter more often than a guard's.
         disjunctions.sort_by_key(|(premise, ..)| !matches!(premise, Premise::Fact(..)));
         View {
-            context: Context { hypotheses, shapes: self.shapes, methods: self.methods },
+            context: Context {
+                hypotheses,
+                shapes: self.shapes,
+                errors: &self.errors,
+                methods: self.methods,
+            },
             disjunctions,
         }
     }

@@ -64,7 +64,7 @@ impl LoopReport {
         let inside = self
             .assignments
             .iter()
-            .filter(|assigned| assigned.is_bounded() && !self.repeats(assigned));
+            .filter(|assigned| assigned.lo != assigned.hi && !self.repeats(assigned));
         let rows = at_head.map(|range| (range, range.variable.clone()));
         let rows = rows
             .chain(inside.map(|range| (range, format!("{} (line {})", range.variable, range.line))))
@@ -76,7 +76,9 @@ impl LoopReport {
                 .to_vec();
             heading.extend(
                 rows.iter()
-                    .any(|(range, _)| range.rounding.is_some())
+                    .any(|(range, _)| {
+                        range.rounding.as_ref().is_some_and(|share| !share.0.is_zero())
+                    })
                     .then(|| "due to rounding".to_owned()),
             );
             table(

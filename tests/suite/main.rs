@@ -5,6 +5,7 @@ mod branches;
 mod certificates;
 mod commands;
 mod common;
+mod compiler;
 mod equalities;
 mod input;
 mod properties;

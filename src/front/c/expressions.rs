@@ -212,9 +212,9 @@ impl<'a> Translator<'a> {
                 return self.condition(operand).and_then(|condition| self.flag(not(condition), at));
             }
             Unary::Plus | Unary::Indirection => {
-                return self
-                    .value(operand)
-                    .and_then(|value| self.converted(value.clone(), &self.promoted(&value.of), at));
+                return self.value(operand).and_then(|value| {
+                    self.converted(value.clone(), &self.promoted(&value.of), at)
+                });
             }
             Unary::PreIncrement | Unary::PostIncrement => Binary::Plus,
             Unary::PreDecrement | Unary::PostDecrement => Binary::Minus,

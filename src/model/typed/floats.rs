@@ -1,9 +1,9 @@
 //! Bounds on the errors of floating-point operations. `docs/rounding.md` states the model.
 
-use super::{Computed, TypedWalk, Value};
+use super::{Computed, Side, TypedWalk, Value};
 use crate::algebra::float::{is_power_of_two, power_of_two};
 use crate::algebra::rational::{self, Round};
-use crate::algebra::{Format, Interval, Monomial, Poly, Rat, Var};
+use crate::algebra::{Format, Interval, Monomial, Poly, Rat, TooLarge, Var};
 use crate::front::{Hazard, Semantics, Type};
 use crate::model::{Atom, Role, Symbol};
 
@@ -26,6 +26,7 @@ impl TypedWalk<'_, '_> {
         if !terms.iter().all(|term| self.is_finite(term)) {
             return Ok(self.lost());
         }
+        let bounds = pushed_one_way(&terms);
         // The polynomial of `sum` leaves out `waiting`, which is added in one go.
         let (mut sum, mut waiting) = (None::<Value>, Vec::new());
         for term in terms {
@@ -54,7 +55,7 @@ impl TypedWalk<'_, '_> {
         }
         let sum = sum.unwrap_or_else(|| Value::constant(Rat::ZERO));
         waiting.push(sum.poly);
-        Ok(Value { poly: self.walk.sum(waiting)?, ..sum })
+        Ok(Value { poly: self.walk.sum(waiting)?, bounds, ..sum })
     }
 
     /// The operand of an addition, which may use a product before it is rounded.
@@ -125,7 +126,7 @@ impl TypedWalk<'_, '_> {
         format: Format,
         value: &Value,
         factor: &Rat,
-    ) -> Result<Option<Value>, crate::algebra::TooLarge> {
+    ) -> Result<Option<Value>, TooLarge> {
         let exact = Value {
             error: &value.error * rational::abs(factor),
             is_whole: value.is_whole && factor.is_int(),
@@ -175,7 +176,12 @@ impl TypedWalk<'_, '_> {
     }
 
     pub(super) fn convert(&mut self, format: Format, value: &Value) -> Value {
-        let exact = Value { slack: Rat::ZERO, stored_slack: Rat::ZERO, ..value.clone() };
+        let exact = Value {
+            slack: Rat::ZERO,
+            stored_slack: Rat::ZERO,
+            bounds: Vec::new(),
+            ..value.clone()
+        };
         let rounded = if self.is_finite(value) { self.rounded(format, exact) } else { None };
         rounded.unwrap_or_else(|| self.lost())
     }
@@ -224,6 +230,24 @@ impl TypedWalk<'_, '_> {
             None => exact,
         })
     }
+}
+
+/// A variable to which terms of one sign are added, as in `y - step`, moves that way only.
+fn pushed_one_way(terms: &[Value]) -> Vec<(Poly, Side)> {
+    let Some((first, rest)) = terms.split_first() else { return Vec::new() };
+    let is_stored = first.error.is_zero()
+        && first.slack.is_zero()
+        && first.stored_slack.is_zero()
+        && first.poly.degree() == 1;
+    let sides = [
+        (Interval::is_non_negative as fn(&Interval) -> bool, Side::AtLeast),
+        (Interval::is_non_positive, Side::AtMost),
+    ];
+    let kept = sides.into_iter().filter(|(has_sign, _)| {
+        is_stored
+            && rest.iter().all(|term| has_sign(&term.range) && term.range.contains(&Rat::ZERO))
+    });
+    kept.map(|(_, side)| (first.poly.clone(), side)).collect()
 }
 
 /// Rounding is monotone, so this holds the rounded values, and the unrounded ones too.

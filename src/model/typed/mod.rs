@@ -26,12 +26,20 @@ pub struct Value {
     slack: Rat,
     /// The same once it has been stored: `error` then no longer covers the unrounded product.
     stored_slack: Rat,
+    /// A float that the exact value is at least, or else at most. Rounding cannot cross it.
+    bounds: Vec<(Poly, Side)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Side {
+    AtLeast,
+    AtMost,
 }
 
 impl Value {
     pub fn exactly(poly: Poly, range: Interval) -> Self {
-        let (error, slack, stored_slack) = Default::default();
-        Self { poly, range, is_whole: false, error, slack, stored_slack }
+        let (error, slack, stored_slack, bounds) = Default::default();
+        Self { poly, range, is_whole: false, error, slack, stored_slack, bounds }
     }
 
     fn constant(value: Rat) -> Self {
@@ -85,19 +93,25 @@ impl Edge {
 
 impl TypedWalk<'_, '_> {
     /// Gives the error a name, so that the polynomial is the value itself.
-    pub fn settled(&mut self, value: Value) -> Value {
+    pub fn settled(&mut self, mut value: Value) -> Value {
         if value.error.is_zero() {
             return value;
         }
         let error = rational::round_digits(&value.error, 3, Round::Up);
         let poly = &value.poly + &self.local(Role::Rounding, Interval::between(-&error, error));
-        // Rounding keeps a sign, which an error of constant size does not show.
-        for (sign, side) in
-            [(value.range.is_non_negative(), poly.clone()), (value.range.is_non_positive(), -&poly)]
-        {
-            if sign {
-                self.derive([Atom::non_negative(side)]);
-            }
+        // Rounding is monotone, which an error of constant size does not show.
+        let signs = [
+            (value.range.is_non_negative(), Side::AtLeast),
+            (value.range.is_non_positive(), Side::AtMost),
+        ];
+        let signs =
+            signs.into_iter().filter(|(holds, _)| *holds).map(|(_, side)| (Poly::ZERO, side));
+        for (bound, side) in signs.chain(std::mem::take(&mut value.bounds)) {
+            self.derive([Atom::non_negative(if matches!(side, Side::AtLeast) {
+                &poly - &bound
+            } else {
+                &bound - &poly
+            })]);
         }
         Value { poly, error: Rat::ZERO, ..value }
     }
@@ -189,6 +203,7 @@ impl Semantics for TypedWalk<'_, '_> {
 
     fn negate(&mut self, value: Value) -> Computed {
         Ok(Value {
+            bounds: Vec::new(),
             poly: self.walk.negate(value.poly)?,
             range: value.range.scale(&Rat::NEG_ONE),
             ..value

@@ -76,6 +76,7 @@ pub fn synthesise(
                 scope,
                 plain,
                 ranged: 0,
+                sums: Vec::new(),
                 causes: Vec::new(),
             }
             .run(depth);
@@ -155,6 +156,8 @@ struct Synthesis<'a> {
     plain: bool,
     /// How many of the prover's relations have been turned into ranges.
     ranged: usize,
+    /// The variables that only a counter can bound.
+    sums: Vec<Var>,
     /// Reasons, met along the way, why some variables may have no range.
     causes: Vec<(Vec<Var>, Obstacle)>,
 }
@@ -180,6 +183,25 @@ impl Synthesis<'_> {
         self.ranges();
         let exact = self.eigenvectors(&linearised);
         self.ellipsoids();
+        // Rounded literals make eigenvalues irrational, and a real mode can spare thousands of slabs.
+        let has_modes = self.region.model.program.rounds
+            && !self.region.model.setting.is_ideal
+            && depth != Depth::Coarse;
+        if has_modes {
+            let known = self.prover.relations().len();
+            self.modes(&linearised, &exact);
+            let mut slabs = self.prover.relations()[known..].to_vec();
+            slabs.retain(|fact| self.prover.ledger().facts()[*fact].clauses().len() == 2);
+            super::ranges::by_consequence(self.prover, self.region, self.vars, &slabs);
+        }
+        self.sums = self
+            .region
+            .vars
+            .iter()
+            .copied()
+            .filter(|var| self.region.is_state(*var) && !self.is_bounded(*var))
+            .collect();
+        self.drifts();
         self.whole_numbers();
         if depth == Depth::Ranges {
             self.tighten(&mut notes);
@@ -210,7 +232,9 @@ impl Synthesis<'_> {
                         (found.reached, found.rounding) = (reached, rounding);
                     });
                 });
-                self.modes(&linearised, &exact);
+                if !has_modes {
+                    self.modes(&linearised, &exact);
+                }
             });
         }
         self.finish(notes);

@@ -6,7 +6,7 @@ use super::Synthesis;
 use crate::algebra::rational::{self, Round};
 use crate::algebra::{Monomial, Poly, Rat, Var};
 use crate::kernel::Ledger;
-use crate::propose::Region;
+use crate::propose::{Region, drifts};
 use crate::prove::obstacles::{self, Obstacle};
 use crate::prove::ranges;
 use crate::prove::tighten::Tightener;
@@ -99,8 +99,20 @@ impl<'a> Synthesis<'a> {
         self.stage("tightening the ranges");
         ranges::of_forms(self.prover, self.region, self.templates(&loose));
         ranges::by_induction(self.prover, self.region, &loose, self.prover.methods());
+        self.drifts();
         self.whole_numbers();
         tightener
+    }
+
+    pub(super) fn drifts(&mut self) {
+        let forms = drifts::forms(self.prover.ledger(), self.region, &self.sums);
+        let known = self.prover.relations().len();
+        ranges::of_forms(self.prover, self.region, forms);
+        let new = self.prover.relations()[known..].to_vec();
+        ranges::by_consequence(self.prover, self.region, &self.sums, &new);
+        if !new.is_empty() {
+            self.intervals(Methods::Linear);
+        }
     }
 
     pub(super) fn whole_numbers(&mut self) {

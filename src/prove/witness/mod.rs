@@ -2,6 +2,7 @@
 
 mod columns;
 mod equality;
+mod errors;
 mod frame;
 mod linear;
 mod polynomial;
@@ -18,6 +19,8 @@ use crate::algebra::{Poly, Rat, Var};
 use crate::kernel::{Premise, Term};
 use crate::model::{Atom, Relation};
 
+const SUPPOSED: Premise = Premise::Sign(usize::MAX);
+
 #[derive(Clone, Debug)]
 pub struct Hypothesis {
     pub premise: Premise,
@@ -27,7 +30,11 @@ pub struct Hypothesis {
 impl Hypothesis {
     /// One that only estimates use, so that no witness will name it.
     pub fn supposed(atom: Atom) -> Self {
-        Self { premise: Premise::Sign(usize::MAX), atom }
+        Self { premise: SUPPOSED, atom }
+    }
+
+    fn is_supposed(&self) -> bool {
+        self.premise == SUPPOSED
     }
 }
 
@@ -71,6 +78,8 @@ pub struct Context<'a> {
     pub hypotheses: Vec<Hypothesis>,
     /// Concave quadratics, positive on about the region that matters. They set the numeric scale.
     pub shapes: &'a [Poly],
+    /// The locals that are rounding errors.
+    pub errors: &'a [Var],
     pub methods: Methods,
 }
 
@@ -93,8 +102,10 @@ impl Context<'_> {
             (Methods::Squares, polynomial::prove),
         ];
         let mut allowed = methods.into_iter().filter(|(method, _)| *method <= self.methods);
-        linear::prove(&relevant.hypotheses, goal)
-            .or_else(|| allowed.find_map(|(_, prove)| prove(&relevant, goal)))
+        errors::prove(&relevant, goal).unwrap_or_else(|| {
+            linear::prove(&relevant.hypotheses, goal)
+                .or_else(|| allowed.find_map(|(_, prove)| prove(&relevant, goal)))
+        })
     }
 
     /// About the least `k` for which [`Context::prove`] can show `objective <= k`.
@@ -103,6 +114,9 @@ impl Context<'_> {
             return Bound::At(value);
         }
         let relevant = self.bearing_on(objective);
+        if let Some(bound) = errors::bound(&relevant, objective) {
+            return bound;
+        }
         let exact = linear::bound(&relevant.hypotheses, objective);
         if self.methods == Methods::Linear || exact == Bound::Empty {
             return exact;

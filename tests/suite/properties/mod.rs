@@ -1,7 +1,7 @@
 //! On random loops, whatever is reported as proved holds on exact runs by a separate interpreter.
 
 mod generate;
-mod oracle;
+pub mod oracle;
 
 use std::time::Duration;
 

@@ -78,6 +78,20 @@ pub struct State {
 }
 
 impl State {
+    pub fn of(values: impl Iterator<Item = (String, RBig)>) -> Self {
+        Self { now: values.collect(), ..Self::default() }
+    }
+
+    /// Whether it has a value for all that the formula names.
+    pub fn covers(&self, formula: &str) -> bool {
+        let mut words = formula.split(|c: char| !c.is_alphanumeric() && !"._[]".contains(c));
+        words.all(|word| {
+            !word.starts_with(char::is_alphabetic)
+                || ["abs", "max"].contains(&word)
+                || self.now.contains_key(word)
+        })
+    }
+
     pub fn holds(&self, formula: &str) -> bool {
         !Reader::evaluate(formula, self, &mut |_| unreachable!()).unwrap().is_zero()
     }
@@ -215,7 +229,7 @@ impl Reader<'_, '_> {
         let numeric = self.rest.starts_with(|c: char| c.is_ascii_digit());
         let inside = |(at, c): &(usize, char)| {
             c.is_alphanumeric()
-                || "._".contains(*c)
+                || "._[]".contains(*c)
                 || (numeric && *c == '-' && self.rest[..*at].ends_with('e'))
         };
         let (word, rest) = self.rest.split_at(self.rest.char_indices().take_while(inside).count());
