@@ -114,6 +114,8 @@ pub enum Operator {
     Remainder(Towards),
     PowerOfTwo,
     Bits(Bitwise, Integer),
+    /// Of an index, pairs of a key and a value, and a last value: that of the key that the index equals, or else the last.
+    Select(Type),
     /// A choice between the two operands, or with none of any value of the type, NaN too.
     Choose(Type),
     /// As [`Operator::Choose`], but for a value that the program decides in a way that is not
@@ -152,6 +154,13 @@ impl Operator {
                 u8::try_from(count.floor()).ok().map(|count| power_of_two(count.into()))
             }
             (Self::Bits(bitwise, _), [a, b]) => Some(bitwise.of(a.floor(), b.floor()).into()),
+            (Self::Select(_), [index, pairs @ .., last]) => Some(
+                pairs
+                    .chunks_exact(2)
+                    .find(|pair| pair[0] == *index)
+                    .map_or(last, |pair| &pair[1])
+                    .clone(),
+            ),
             _ => None,
         }
     }

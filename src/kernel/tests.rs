@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::Premise::{Fact as Known, Guard, NotGoal, Sign};
 use super::*;
 use crate::algebra::{Poly, rational};
-use crate::model::{Model, Symbol};
+use crate::front::{Arithmetic, Language, Reading, Source};
+use crate::model::{Model, Setting, Symbol};
 
 /// Guard 0 is `u >= 0` and guard 1 is `1 - u >= 0`. The least inductive bound on `x` is 2.
 const HALVING: &str = "x = 0; while * do x = x/2 + non_det(0, 1) done";
@@ -365,4 +366,53 @@ fn a_proof_counts_only_for_its_own_ledger() {
     let own = Ledger::new(Model::of(HALVING));
     let proved = prove(&own, Rule::Induction, &["x <= 2"], bound_proofs()).unwrap();
     Ledger::new(Model::of("x = 9; while * do skip done")).record(proved);
+}
+
+fn typed(text: &str, language: Language, arithmetic: Arithmetic, setting: Setting) -> Ledger {
+    let reading = Reading { arithmetic, ..Reading::default() };
+    Ledger::new(Arc::new(
+        Model::build(Source::prepared("test", text, language), reading, setting).unwrap(),
+    ))
+}
+
+fn by_ranges(count: usize) -> Vec<Proof> {
+    vec![Proof::Leaf(Argument::Ranged(Witness { goal: Some(0), terms: Vec::new() })); count]
+}
+
+#[test]
+fn a_bound_rounds_inwards_for_an_integer_only() {
+    let rounded = |kind: &str, known: &str, wanted: &str| {
+        let text = format!("void f(void) {{ {kind} x = 0; while (1) x = 3; }}");
+        let mut ledger = typed(&text, Language::C, Arithmetic::Real, Setting::default());
+        ledger.record(prove(&ledger, Rule::Induction, &[known], by_ranges(2)).unwrap());
+        flaw(prove(&ledger, Rule::Consequence, &[wanted], by_ranges(1)))
+    };
+    assert_eq!(rounded("int", "x <= 4.9", "x <= 4"), None);
+    assert_eq!(rounded("int", "-3*x <= 2.9", "3*x >= 0"), None);
+    assert_eq!(rounded("int", "x <= 5", "x <= 4"), Some(Flaw::NotStrict));
+    assert_eq!(rounded("int", "2*x <= 10", "2*x <= 8"), Some(Flaw::NotStrict));
+    assert_eq!(rounded("int", "x <= 4.9", "x <= 4.5"), Some(Flaw::NegativeWeight));
+    assert_eq!(rounded("int", "x <= 4.9", "x < 4"), Some(Flaw::NegativeWeight));
+    assert_eq!(rounded("float", "x <= 4.9", "x <= 4"), Some(Flaw::NegativeWeight));
+}
+
+#[test]
+fn facts_count_only_once_the_assumed_ranges_are_proved() {
+    let after = |hi: u8, is_ideal: bool, formula: &str, proofs: usize| {
+        let setting = Setting {
+            assumed: [((0, 0), (0.into(), hi.into()))].into(),
+            is_ideal,
+            ..Setting::default()
+        };
+        let mut ledger =
+            typed("x = 0; while * do x = 3 done", Language::Pil, Arithmetic::F32, setting);
+        assert!(!ledger.is_unconditional());
+        ledger.record(prove(&ledger, Rule::Induction, &[formula], by_ranges(proofs)).unwrap());
+        ledger.is_unconditional()
+    };
+    assert!(after(3, false, "0 <= x <= 3", 4));
+    assert!(!after(2, false, "0 <= x <= 3", 4));
+    assert!(!after(3, false, "x <= 3", 2));
+    assert!(!after(3, false, "x >= 0", 2));
+    assert!(!after(3, true, "0 <= x <= 3", 4));
 }

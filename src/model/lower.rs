@@ -11,10 +11,10 @@ use super::{
 };
 use crate::algebra::{Budget, Poly, Rat, TooLarge, Var};
 use crate::front::ast::{
-    self, Claimed, Comparison, Condition, Expr, Label, Program, Statement, StatementKind,
+    self, Claimed, Comparison, Condition, Expr, ExprKind, Label, Program, Statement, StatementKind,
     VariableId,
 };
-use crate::front::{Fault, Span};
+use crate::front::{Fault, Operator, Span};
 use crate::limits::MAX_EXPANSION_WORK;
 
 /// More open paths than this are gathered at a join before they can split again.
@@ -93,7 +93,12 @@ impl Lowering<'_> {
     fn statement(&mut self, paths: Paths, statement: &Statement) -> Result<Paths, Fault> {
         match &statement.kind {
             StatementKind::Skip => Ok(paths),
-            StatementKind::Assign(pairs) => self.assignment(paths, pairs),
+            StatementKind::Assign(pairs) => {
+                let paths = self.assignment(paths, pairs)?;
+                // The cases of each element would multiply in whatever reads them all.
+                let selects = |(_, value): &(_, Expr)| matches!(value.kind, ExprKind::Apply(Operator::Select(_), _));
+                if pairs.len() > 1 && pairs.iter().all(selects) { self.joined(paths) } else { Ok(paths) }
+            }
             StatementKind::Assume(condition) => Ok(self.branch(paths, condition)?.0),
             StatementKind::While(repetition) if self.unrolling => self.unrolled(paths, repetition),
             StatementKind::While(repetition)
@@ -357,9 +362,10 @@ impl Lowering<'_> {
     }
 
     fn gathered(&mut self, paths: Paths) -> Result<Paths, Fault> {
-        if paths.len() <= MAX_PATHS {
-            return Ok(paths);
-        }
+        if paths.len() <= MAX_PATHS { Ok(paths) } else { self.joined(paths) }
+    }
+
+    fn joined(&mut self, paths: Paths) -> Result<Paths, Fault> {
         let join = self.cut(LocationKind::Join, &paths, None)?;
         self.arrive(paths, join);
         Ok(vec![self.leaving(join)])

@@ -55,6 +55,7 @@ pub struct Model {
     pub loops: Vec<Loop>,
     pub assertions: Vec<Assertion>,
     pub remarks: Remarks,
+    read: BTreeSet<Var>,
 }
 
 impl Model {
@@ -76,10 +77,12 @@ impl Model {
     ) -> Result<Self, InputError> {
         let (lower::System { locations, loops, assertions }, remarks) =
             lower::lower(&program, &setting).map_err(|fault| source.locate(fault))?;
+        let edges = locations.iter().flat_map(|location| &location.incoming);
+        let read = edges.flat_map(Edge::polynomials).flat_map(Poly::vars).collect();
         if program.is_typed {
             program.hints = hints::of(&locations, program.names.list().len());
         }
-        Ok(Self { source, reading, setting, program, locations, loops, assertions, remarks })
+        Ok(Self { source, reading, setting, program, locations, loops, assertions, remarks, read })
     }
 
     pub fn edges(&self) -> impl Iterator<Item = &Edge> {
@@ -87,10 +90,7 @@ impl Model {
     }
 
     pub fn is_linear(&self) -> bool {
-        self.edges().all(|edge| {
-            let tests = edge.guards.iter().flat_map(|guard| &guard.clause).map(|atom| &atom.poly);
-            tests.chain(edge.update.values().map(|new| &new.value)).all(|poly| poly.degree() <= 1)
-        })
+        self.edges().flat_map(Edge::polynomials).all(|poly| poly.degree() <= 1)
     }
 
     /// Whether a new value is non-linear even when each input is fixed, or in an input by itself.
@@ -110,6 +110,11 @@ impl Model {
             Symbol::State(id) | Symbol::Old(_, id) => self.names().kind(id),
             Symbol::Local(_) => Type::Real,
         }
+    }
+
+    /// Whether some edge depends on the value that the variable has where it starts.
+    pub fn is_read(&self, var: Var) -> bool {
+        self.read.contains(&var)
     }
 
     /// Whether it is a temporary that the user did not write.
@@ -257,13 +262,17 @@ impl Edge {
 
     /// Whether a guard or a variable's new value depends on the variable.
     pub fn reads(&self, var: Var) -> bool {
+        self.polynomials().any(|poly| poly.mentions(var))
+    }
+
+    /// Those of its guards, and the variables' new values.
+    fn polynomials(&self) -> impl Iterator<Item = &Poly> {
         let values = self
             .update
             .iter()
             .filter(|(target, _)| matches!(Symbol::of(**target), Symbol::State(_)))
             .map(|(_, new)| &new.value);
-        let tests = self.guards.iter().flat_map(|guard| &guard.clause).map(|atom| &atom.poly);
-        values.chain(tests).any(|poly| poly.mentions(var))
+        values.chain(self.guards.iter().flat_map(|guard| &guard.clause).map(|atom| &atom.poly))
     }
 
     /// Whether the edge assigns the variable, tests it, or copies it.

@@ -7,7 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::algebra::{Budget, Monomial, Poly, Rat, Var, rational};
 use crate::front::Span;
-use crate::model::{Edge, Role, Symbol};
+use crate::model::{Edge, Relation, Role, Symbol};
 use crate::numeric::spectrum;
 
 /// Groups the items that depend on each other. A group comes after those that it depends on.
@@ -32,7 +32,10 @@ pub fn unsolvable(edge: &Edge, vars: &[Var]) -> Option<(Var, Span)> {
         monomial.factors().iter().copied().filter(|var| !Symbol::is_local(*var)).collect::<Vec<_>>()
     };
     // A value that was too large to expand is known by an equality only.
-    let is_opaque = |var: Var| matches!(Symbol::of(var), Symbol::Local(at) if edge.locals[at].between.is_none());
+    let equalities = || edge.guards.iter().flat_map(|guard| &guard.clause).filter(|atom| atom.relation == Relation::Zero);
+    let is_opaque = |var: Var| {
+        matches!(Symbol::of(var), Symbol::Local(at) if edge.locals[at].between.is_none()) && equalities().any(|atom| atom.poly.mentions(var))
+    };
     let mut faults = Vec::new();
     for block in blocks(vars, |var| edge.new_value(var).map(Poly::vars).unwrap_or_default()) {
         let at_fault = |monomial: &Monomial| {

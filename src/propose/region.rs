@@ -73,10 +73,20 @@ impl<'a> Region<'a> {
             );
         }
         let set_on_entry = |var: &Var| {
-            !model.is_hidden(*var)
+            (!model.is_hidden(*var) || model.is_read(*var))
                 && entries.iter().any(|edge| edge.from != 0 || edge.mentions(*var))
         };
-        let meaningful = model.variables().filter(|var| read.contains(var) || set_on_entry(var));
+        // C has many variables that are constants, or out of scope.
+        let is_idle = |var: &Var| {
+            let outline = model.loops.get(id).and_then(|found| found.outline.as_ref());
+            let is_unseen = matches!(Symbol::of(*var), Symbol::State(own) if outline.is_some_and(|outline| !outline.visible.contains_key(&own)));
+            model.program.is_typed
+                && (model.locations[head].stay.constants.contains_key(var)
+                    || (is_unseen && !model.is_read(*var)))
+        };
+        let meaningful = model
+            .variables()
+            .filter(|var| read.contains(var) || (set_on_entry(var) && !is_idle(var)));
         let vars: Vec<_> =
             meaningful.filter(|var| chosen.is_none_or(|chosen| chosen.contains(var))).collect();
         let vars = dynamics::blocks(&vars, |var| {

@@ -45,7 +45,11 @@ pub fn bound(
             && !edges.iter().any(Edge::is_conditional);
         if let Some((_, radius)) = range.centre_and_radius().filter(|_| plain) {
             let unit = rational::magnitude(&radius) + (0.1 * precision).log10().floor() as isize;
-            let range = if radius.is_zero() { range } else { range.rounded_out(unit) };
+            let range = match region.model.kind(var).is_integer() {
+                true => range.whole_part(),
+                false if radius.is_zero() => range,
+                false => range.rounded_out(unit),
+            };
             facts.extend(fact(prover, location, var, &range));
             let proof = |(anchor, clause): (&Option<Anchor>, usize)| {
                 ranged(anchor.as_ref().map(|anchor| along(anchor.fact, &anchor.scale, clause)))

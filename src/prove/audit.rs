@@ -277,10 +277,12 @@ impl Audit<'_> {
         for repetition in model.loops.iter().filter(|_| !goals.is_empty()) {
             let region = Region::new(model, repetition.id, self.chosen);
             let tightener = Tightener::new(self.prover, &region, self.options.precision());
-            let Some(mut tightener) = tightener else { continue };
-            for (edge, clause) in
-                goals.iter().filter(|(edge, _)| region.locations.contains(&edge.from))
-            {
+            let Some(whole) = tightener else { continue };
+            let mut tighteners = whole.parts(self.prover);
+            tighteners.push(whole);
+            let inside = goals.iter().filter(|(edge, _)| region.locations.contains(&edge.from));
+            for ((edge, clause), which) in itertools::iproduct!(inside, 0..tighteners.len()) {
+                let tightener = &mut tighteners[which];
                 let tests =
                     clause.iter().filter_map(|atom| edge.after(&atom.poly).ok()).collect_vec();
                 if widely {

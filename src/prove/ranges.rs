@@ -132,7 +132,19 @@ fn after_step(
     methods: Methods,
 ) -> Bound {
     let Ok(after) = edge.after(&side.poly()) else { return Bound::Unknown };
-    let remembers = side.form.vars().into_iter().all(|var| after.mentions(var));
+    // A selection keeps the old value in one of its cases.
+    let cases = || {
+        edge.guards
+            .iter()
+            .filter(|guard| guard.is_derived && guard.clause.len() > 1)
+            .flat_map(|guard| &guard.clause)
+    };
+    let is_kept = |var: Var| {
+        after.mentions(var)
+            || cases()
+                .any(|atom| atom.poly.mentions(var) && after.vars().is_subset(&atom.poly.vars()))
+    };
+    let remembers = side.form.vars().into_iter().all(is_kept);
     let rising = remembers.then(|| Atom::positive(&after - &side.poly()));
     let supposed: Vec<_> = supposed.iter().cloned().chain(rising).collect();
     padded(methods, |methods| {
@@ -149,6 +161,26 @@ pub fn of_the_start(prover: &mut Prover, region: &Region, vars: &[Var]) {
         known.is_none_or(|known| is_tighter(&start, &known)).then_some((side, start))
     };
     let bounds = sides.iter().zip(known(prover, region, &sides)).filter_map(bound).collect();
+    establish(prover, region, Rule::Induction, bounds);
+}
+
+/// The integers that start non-negative and stay so. What C's division and remainder give depends on that.
+pub fn of_signs(prover: &mut Prover, region: &Region) {
+    let integers = region
+        .vars
+        .iter()
+        .filter(|var| region.model.kind(**var).is_integer() && region.changing.contains(var));
+    let sides = integers.map(|var| Side { form: Poly::var(*var), upper: false }).collect_vec();
+    let is_new = |(side, known): &(&Side, Option<Rat>)| {
+        known.as_ref().is_none_or(|known| *known > Rat::ZERO)
+            && on_start(prover, region, side) <= Bound::At(Rat::ZERO)
+    };
+    let bounds = sides
+        .iter()
+        .zip(known(prover, region, &sides))
+        .filter(is_new)
+        .map(|(side, _)| (side, Rat::ZERO))
+        .collect();
     establish(prover, region, Rule::Induction, bounds);
 }
 
@@ -289,6 +321,8 @@ fn padded(methods: Methods, estimate: impl Fn(Methods) -> Bound) -> Bound {
         other => other,
     };
     match exact.min(roomy) {
+        // The ends of integer types stay as they are.
+        Bound::At(value) if value.is_int() && rational::bits(&value) <= 65 => Bound::At(value),
         Bound::At(value)
             if rational::bits(&value) > 24 || rational::decimal_digits(&value).is_none() =>
         {

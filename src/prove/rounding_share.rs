@@ -11,21 +11,33 @@ use crate::model::{Edge, LocationId, Role, Symbol};
 use crate::propose::Region;
 use crate::propose::dynamics::{Behaviour, Centred};
 
-const MAX_PATHS: usize = 8;
+const MAX_PATHS: usize = 16;
 /// In products, for each path.
 const MAX_WORK: usize = 50_000_000;
 
 /// For the values that are linear in damped variables, along the path where it is most.
 pub fn of(region: &Region) -> BTreeMap<(LocationId, Var), Rat> {
-    let mut shares: BTreeMap<_, f64> = BTreeMap::new();
-    for edge in region.iterations().filter(|_| region.model.program.rounds).take(MAX_PATHS) {
-        for (point, share) in along(region, edge).unwrap_or_default() {
+    let (mut shares, mut missed) = (BTreeMap::<_, f64>::new(), BTreeSet::new());
+    let is_plain = region.model.program.rounds
+        && region.locations.len() == 1
+        && region.inside.len() <= MAX_PATHS;
+    for edge in region.iterations().filter(|_| is_plain) {
+        let own = along(region, edge).unwrap_or_default();
+        let is_moved =
+            |var: &&Var| edge.new_value(**var).is_some_and(|value| *value != Poly::var(**var));
+        let moved = region.changing.iter().filter(is_moved).map(|var| (region.head, *var));
+        missed.extend(moved.filter(|point| own.iter().all(|(known, _)| known != point)));
+        for (point, share) in own {
             shares.entry(point).and_modify(|most| *most = most.max(share)).or_insert(share);
         }
     }
     let short =
         |share: f64| Some(rational::round_digits(&rational::from_f64(share)?, 2, Round::Nearest));
-    shares.into_iter().filter_map(|(point, share)| Some((point, short(share)?))).collect()
+    shares
+        .into_iter()
+        .filter(|(point, _)| !missed.contains(point))
+        .filter_map(|(point, share)| Some((point, short(share)?)))
+        .collect()
 }
 
 fn along(region: &Region, edge: &Edge) -> Option<Vec<((LocationId, Var), f64)>> {

@@ -82,12 +82,17 @@ impl Search<'_> {
         }
         let goal = &self.obligation.goal;
         let vars: BTreeSet<_> = goal.iter().flat_map(|atom| atom.poly.vars()).collect();
-        let linked = view.context.linked(vars);
+        let linked = view.context.linked(vars.clone());
         let bears = |own: &BTreeSet<Var>| linked.is_empty() || !own.is_disjoint(&linked);
         if branch.cases.len() == MAX_CASE_DEPTH {
             return None;
         }
-        if let Some((on, count, _)) = view.disjunctions.iter().find(|(.., own)| bears(own)) {
+        let is_near = |premise: &Premise, own: &BTreeSet<Var>| {
+            matches!(premise, Premise::Fact(..)) || !own.is_disjoint(&vars)
+        };
+        let bearing = view.disjunctions.iter().filter(|(.., own)| bears(own));
+        if let Some((on, count, _)) = bearing.min_by_key(|(premise, _, own)| !is_near(premise, own))
+        {
             let mut cases = Vec::new();
             for case in 0..*count {
                 let proof = self.descend(premises, &branch.in_case(*on, case), leaves)?;
@@ -145,7 +150,7 @@ impl Search<'_> {
         let plain = context.bound(objective);
         let cheap = Context { methods: Methods::Linear, ..context };
         let curved = plain == Bound::Unknown && supposed.iter().any(|atom| atom.poly.degree() > 1);
-        let doubtful = curved || self.obligation.edge.is_conditional();
+        let doubtful = curved || self.obligation.edge.is_conditional() || !branch.cases.is_empty();
         if plain == Bound::Empty || (doubtful && cheap.prove(&Atom::FALSE).is_some()) {
             return Bound::Empty;
         }

@@ -31,6 +31,7 @@ pub struct Range {
     /// How many bits before the binary point hold it in two's complement, the sign included.
     pub integer_bits: Option<usize>,
     /// About how far rounding errors can move each end. It is an estimate, for linear loops only.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub rounding: Option<Number>,
     /// Whether the loop changes the variable, and it has a meaning at the head.
     #[serde(skip)]
@@ -46,13 +47,14 @@ impl Range {
     ) -> Self {
         let proved = ledger.range(location, var);
         let reached = found.reached.get(&(location, var)).cloned().unwrap_or_default();
+        let is_point = reached.lo == reached.hi;
         let inwards = |reached: Option<Rat>, bound: &Option<Rat>, direction| {
             let (reached, bound) = (reached?, bound.as_ref()?);
             let radius = proved.centre_and_radius().map_or(reached.clone(), |(_, radius)| radius);
             // As many places as the bound has, and at least four digits of the width.
             let last_place = rational::decimal_digits(bound).map_or(0, |(_, exponent)| exponent);
             let unit = last_place.min(rational::magnitude(&radius) - 3);
-            Some(Number(if reached == *bound {
+            Some(Number(if reached == *bound || (is_point && region.model.program.is_typed) {
                 reached
             } else {
                 rational::round_at(&reached, unit, direction)

@@ -100,6 +100,14 @@ impl Arithmetic for Tape {
                     [(first.node, 1.0 / divisor.value), (divisor.node, -quotient / divisor.value)],
                 )
             }
+            (Operator::Select(_), [pairs @ .., last]) => {
+                return Some(
+                    pairs
+                        .chunks_exact(2)
+                        .find(|pair| pair[0].value == first.value)
+                        .map_or(*last, |pair| pair[1]),
+                );
+            }
             _ => first,
         };
         let value = match (hardware::compute(operator, &values), operator, &values[..]) {

@@ -1,7 +1,9 @@
 //! Tests through the binary and the public API. They are one crate, so that they link once.
 
+mod annotate;
 mod audit;
 mod branches;
+mod c;
 mod certificates;
 mod commands;
 mod common;
@@ -10,5 +12,6 @@ mod equalities;
 mod input;
 mod properties;
 mod ranges;
+mod rounding;
 mod solver;
 mod synthesis;

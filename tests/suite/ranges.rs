@@ -148,3 +148,17 @@ fn a_loop_that_settles_too_slowly_keeps_a_coarse_range_and_says_so() {
     assert!(range(&report, "x").1.is_finite());
     assert!(report.loops[0].notes[0].contains("may be wider than asked"), "{report}");
 }
+
+#[test]
+fn a_sum_is_bounded_by_the_counter_that_ends_it() {
+    let report =
+        synth("(s, n) = (0, 0); while n <= 99 do (s, n) = (s + non_det(-1, 2), n + 1) done");
+    assert_eq!(range(&report, "s"), (-100.0, 200.0));
+}
+
+#[test]
+fn a_branch_that_leaves_a_filter_alone_does_not_widen_it() {
+    let program = "(i, p, d) = (0, 0, 0); while * do e = non_det(-1, 1);
+        if * then i = 0 else i = min(max(i + e/9, -1), 1); (p, d) = (e, 0.8*d + 2*(e - p)) end done";
+    assert!((4.0..4.05).contains(&range(&synth(program), "d").1));
+}

@@ -13,8 +13,8 @@ use crate::algebra::Rat;
 use crate::front::ast::{Comparison, Expr, ExprKind, StatementKind};
 use crate::front::{Fault, Hazard, Operator, Span, Type};
 
-/// An index that is not constant splits the path into at most so many.
-const MAX_CANDIDATES: usize = 32;
+/// An index that is not constant splits the path into at most so many. Past that, it selects a number.
+const MAX_CANDIDATES: usize = 8;
 
 /// The slots of the hidden variables that one piece of text may need.
 pub mod slot {
@@ -174,7 +174,16 @@ impl Translator<'_> {
             return self.load_cells(cell, of, span);
         }
         if candidates.len() > MAX_CANDIDATES {
-            return self.any_of(&address, &candidates, span);
+            let Some(mut options) = self.numbers(&candidates, of, span)? else {
+                self.expose_pointees(address.object);
+                return self.unmodelled(of, "this element of a long array is not followed", span);
+            };
+            let last = options.pop().map_or(number(0, span), |(_, last)| last);
+            let selection = self.selection(&address, options, last, of, span).into_expr(span)?;
+            return Ok(Value::number(
+                of.unqualified(),
+                self.held(selection, slot::VALUE, self.machine_type(of), span)?,
+            ));
         }
         let result = self.temporary(span, "element", of)?;
         self.at_each(&address, &candidates, span, &mut |this, cell| {
@@ -194,40 +203,42 @@ impl Translator<'_> {
         value
     }
 
-    /// A value from the least to the greatest of a table's.
-    fn any_of(
-        &mut self,
+    /// The key of each candidate is the index that picks it.
+    fn selection(
+        &self,
         address: &Address,
-        candidates: &[CellId],
+        options: Vec<(CellId, Expr)>,
+        last: Expr,
+        of: &CType,
         span: Span,
-    ) -> Translated<Value> {
-        let entry = |cell: &CellId| match &self.memory.cells[*cell].storage {
-            Storage::Fixed(Data::Number(expr)) if address.of.is_number() => constant(expr).cloned(),
-            _ => None,
-        };
-        let entries: Option<Vec<_>> = candidates.iter().map(entry).collect();
-        let Some((lo, hi)) = entries.and_then(|entries| entries.into_iter().minmax().into_option())
-        else {
-            self.expose_pointees(address.object);
-            return self.unmodelled(
-                &address.of,
-                &format!("an index that varies is followed over {MAX_CANDIDATES} elements at most"),
-                span,
-            );
-        };
-        self.warn(
-            span,
-            "this reads a long table, so it is any value from its least to its greatest",
-        );
-        let kind = self.machine_type(&address.of);
-        let any = Expr {
-            kind: ExprKind::Apply(
-                Operator::Unmodelled(kind),
-                vec![number(lo, span), number(hi, span)],
-            ),
-            span,
-        };
-        Ok(Value::number(address.of.unqualified(), self.held(any, slot::VALUE, kind, span)?))
+    ) -> Value {
+        let index = address.index.map_or(number(0, span), |(index, _)| variable(index, span));
+        let pairs = options
+            .into_iter()
+            .flat_map(|(cell, value)| [number(cell as isize - address.cell, span), value]);
+        let operands = [index].into_iter().chain(pairs).chain([last]).collect();
+        Value::number(
+            of.unqualified(),
+            Expr { kind: ExprKind::Apply(Operator::Select(self.machine_type(of)), operands), span },
+        )
+    }
+
+    /// The number in each candidate, if all are followed.
+    fn numbers(
+        &mut self,
+        candidates: &[CellId],
+        of: &CType,
+        span: Span,
+    ) -> Translated<Option<Vec<(CellId, Expr)>>> {
+        let is_followed =
+            |cell: &CellId| !matches!(self.memory.cells[*cell].storage, Storage::Untracked);
+        if !of.is_number() || !candidates.iter().all(is_followed) {
+            return Ok(None);
+        }
+        candidates
+            .iter()
+            .map(|cell| Ok(Some((*cell, self.load_cells(*cell, of, span)?.into_expr(span)?))))
+            .collect()
     }
 
     pub fn load_cells(&mut self, first: CellId, of: &CType, span: Span) -> Translated<Value> {
@@ -278,6 +289,22 @@ impl Translator<'_> {
                     return self.at_each(&address, &candidates, span, &mut |this, first| {
                         this.store_cells((first..).zip(cells.clone()).collect(), span)
                     });
+                }
+                if let Some(options) = self.numbers(&candidates, &place.of, span)? {
+                    let new = self.frozen(value, span)?.into_expr(span)?;
+                    let each = |(cell, old)| {
+                        (
+                            cell,
+                            self.selection(
+                                &address,
+                                vec![(cell, new.clone())],
+                                old,
+                                &place.of,
+                                span,
+                            ),
+                        )
+                    };
+                    return self.store_cells(options.into_iter().map(each).collect(), span);
                 }
                 candidates.iter().flat_map(|first| *first..first + size).collect_vec()
             }

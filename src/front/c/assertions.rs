@@ -145,6 +145,7 @@ impl Translator<'_> {
         match &expr.kind {
             ExprKind::Number(value) => value.is_int(),
             ExprKind::Variable(id) => self.shared.names.kind(*id).is_integer(),
+            ExprKind::Apply(Operator::Select(kind), _) => kind.is_integer(),
             ExprKind::Apply(operator, _) => {
                 use Operator::{Bits, PowerOfTwo, Quotient, Remainder, Truncate, Within, Wrap};
                 matches!(

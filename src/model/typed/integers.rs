@@ -65,7 +65,8 @@ impl TypedWalk<'_, '_> {
                 continue;
             }
             self.walk.assume_any([(-&inside).plus(&Rat::NEG_ONE)]);
-            return match depth.lo.is_some_and(|deepest| deepest >= -integer.modulus()) {
+            return match !is_damped && depth.lo.is_some_and(|deepest| deepest >= -integer.modulus())
+            {
                 true => Value::whole(
                     poly.plus(&turn),
                     range.plus(&Interval::point(turn)).meet(integer.range()),

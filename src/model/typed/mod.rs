@@ -154,6 +154,32 @@ impl TypedWalk<'_, '_> {
         Ok(value)
     }
 
+    /// One of the values. Which one is left open, so that the path need not split.
+    fn selected(&mut self, kind: Type, values: Vec<Value>) -> Value {
+        let values: Vec<_> = values.into_iter().map(|value| self.settled(value)).collect();
+        if kind.format().is_some() && !values.iter().all(|value| self.is_finite(value)) {
+            return self.lost();
+        }
+        let range = values
+            .iter()
+            .map(|value| value.range.clone())
+            .reduce(Interval::hull)
+            .unwrap_or_default();
+        let is_table = values.iter().all(|value| value.poly.degree() == 0);
+        // Bounds that come from assumed ranges would only prove those ranges again.
+        let poly =
+            self.local(Role::Computed, if is_table { range.clone() } else { Interval::default() });
+        for sign in [Rat::ONE, Rat::NEG_ONE].iter().filter(|_| !is_table) {
+            self.derive(
+                values
+                    .iter()
+                    .map(|value| Atom::non_negative((&poly - &value.poly).scale(sign)))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        Value { is_whole: kind.is_integer(), ..Value::exactly(poly, range) }
+    }
+
     fn hazard(&mut self, hazard: Hazard) {
         self.remarks.hazards.insert((hazard, self.walk.span.start));
     }
@@ -175,6 +201,8 @@ impl TypedWalk<'_, '_> {
             (Operator::Remainder(towards), [a, b]) => Ok(self.division(towards, a, b)?.1),
             (Operator::PowerOfTwo, [count]) => Ok(self.power_of_two(count)),
             (Operator::Bits(bitwise, integer), [a, b]) => Ok(self.bits(bitwise, integer, a, b)),
+            (Operator::Select(kind), [_, pairs @ .., last]) => Ok(self
+                .selected(kind, pairs.iter().skip(1).step_by(2).chain([last]).cloned().collect())),
             (Operator::Choose(kind), _) => self.chosen(kind, Role::Choice, operands, span),
             (Operator::Unmodelled(kind), _) => self.chosen(kind, Role::Computed, operands, span),
             _ => unreachable!("the front end gives each operator its operands"),

@@ -61,8 +61,12 @@ impl Synthesis<'_> {
                 };
                 let proved = if corners.is_affine() {
                     // It can tighten the ranges of several variables, where it is cheap to prove.
+                    // The paths of integers are mostly wraps, which slabs show dead.
+                    let is_whole =
+                        block.iter().all(|var| self.region.model.kind(*var).is_integer());
                     corners.modes() > 1
-                        && (block.len() > 1 && !corners.sampled || !unbounded(self).is_empty())
+                        && (block.len() > 1 && !corners.sampled && !is_whole
+                            || !unbounded(self).is_empty())
                         && self.common(&corners)
                 } else {
                     ranges::of_the_start(self.prover, self.region, &unbounded(self));

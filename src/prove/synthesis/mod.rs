@@ -180,6 +180,7 @@ impl Synthesis<'_> {
             )
         };
         let linearised = self.paths.iter().map(linearise).collect_vec();
+        super::ranges::of_signs(self.prover, self.region);
         self.ranges();
         let exact = self.eigenvectors(&linearised);
         self.ellipsoids();

@@ -82,6 +82,11 @@ impl<'a> Synthesis<'a> {
         if self.plain && !missed.is_empty() && !self.prover.is_spent() {
             notes.push(Obstacle::Coarse { variables: obstacles::list(self.region, &missed) });
         }
+        for mut part in
+            tightener.iter().flat_map(|tightener| tightener.parts(self.prover)).collect_vec()
+        {
+            part.variables(self.prover, &publish);
+        }
         let is_tight =
             |var: &Var| tightener.as_ref().is_some_and(|tightener| tightener.is_tight(*var));
         let loose = self.region.vars.iter().copied().filter(|var| !is_tight(var)).collect_vec();

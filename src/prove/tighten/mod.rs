@@ -57,8 +57,21 @@ impl<'a> Tightener<'a> {
         feedback: Feedback,
     ) -> Option<Self> {
         let cast = (!prover.is_direct()).then(|| Casting::new(prover, region, feedback))??;
+        Some(Self::of(region, cast, precision))
+    }
+
+    fn of(region: &'a Region<'a>, cast: Casting<'a>, precision: f64) -> Self {
         let ((tight, anchors), digits) = (Default::default(), (3.0 - precision.log10()) as usize);
-        Some(Self { region, cast, tight, anchors, precision, digits, work: 0, settling: 0 })
+        Self { region, cast, tight, anchors, precision, digits, work: 0, settling: 0 }
+    }
+
+    /// For groups of variables that fewer branches disturb than all together.
+    pub fn parts(&self, prover: &Prover) -> Vec<Self> {
+        self.cast
+            .parts(prover, self.region)
+            .into_iter()
+            .map(|cast| Self::of(self.region, cast, self.precision))
+            .collect()
     }
 
     /// Tightens the range of each variable, and shows the ledger after each. Gives those that it could not.

@@ -14,6 +14,7 @@ use crate::prove::prover::Prover;
 use crate::prove::witness::{Bound, Methods};
 
 const MAX_MAIN_CANDIDATES: usize = 4;
+const MAX_PARTS: usize = 4;
 
 #[derive(Clone, PartialEq)]
 pub enum Role {
@@ -71,6 +72,54 @@ impl<'a> Casting<'a> {
         let (main, followed) = options
             .min_by_key(|(_, followed)| Reverse(followed.len()))
             .filter(|(_, followed)| !followed.is_empty())?;
+        Some(Self::of(prover, region, edges, main, followed, feedback))
+    }
+
+    /// Castings for parts of the variables, where branches that differ in the others alone can follow too.
+    pub fn parts(&self, prover: &Prover, region: &Region<'a>) -> Vec<Self> {
+        let upstream = |var: &Var| {
+            let (mut reached, mut pending) = (BTreeSet::new(), vec![*var]);
+            while let Some(var) = pending.pop() {
+                if self.followed.contains(&var) && reached.insert(var) {
+                    pending.extend(state_part(self.edges[self.main], var).vars());
+                }
+            }
+            reached
+        };
+        let boxed = |cast: &Self| cast.roles.iter().filter(|role| **role == Role::Boxed).count();
+        let sets = self
+            .followed
+            .iter()
+            .filter(|_| self.edges.len() > 2)
+            .map(upstream)
+            .filter(|set| set.len() > 1)
+            .unique();
+        let parts = sets.map(|set| {
+            Self::of(prover, region, self.edges.clone(), self.main, set, Feedback::Closed)
+        });
+        let mut kept: Vec<Self> = Vec::new();
+        for part in parts
+            .filter(|part| boxed(part) < boxed(self))
+            .sorted_by_key(|part| (boxed(part), Reverse(part.followed.len())))
+        {
+            if kept.len() < MAX_PARTS
+                && !kept.iter().any(|known| part.followed.is_subset(&known.followed))
+            {
+                kept.push(part);
+            }
+        }
+        kept
+    }
+
+    fn of(
+        prover: &Prover,
+        region: &Region<'a>,
+        edges: Vec<&'a Edge>,
+        main: usize,
+        followed: BTreeSet<Var>,
+        feedback: Feedback,
+    ) -> Self {
+        let is_inside = |edge: &Edge| region.locations.contains(&edge.from);
         let role = |edge: &&Edge| {
             let mut values = followed.iter().filter_map(|var| Some((*var, edge.new_value(*var)?)));
             if !is_inside(edge) {
@@ -96,7 +145,7 @@ impl<'a> Casting<'a> {
                 Role::Boxed
             }
         };
-        Some(Self { roles: edges.iter().map(role).collect(), edges, main, followed })
+        Self { roles: edges.iter().map(role).collect(), edges, main, followed }
     }
 }
 

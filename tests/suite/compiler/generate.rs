@@ -21,6 +21,7 @@ const PRELUDE: &str = "\
 struct lag { float z; int16_t count; };
 static struct lag s;
 static int16_t ring[3] = {4, -7};
+static uint8_t history[9];
 static const float gains[4] = {0.5f, -0.25f, 0.3f, 0.1f};
 static float lagged(struct lag *l, float gain, float in) { if (in > 50) return 50; l->z = gain * l->z + in; return l->z; }
 static void swap(int16_t *p, int16_t *q) { int16_t t = *p; *p = *q; *q = t; }
@@ -94,6 +95,7 @@ impl Generator {
             10 => format!("({}({a}))", self.pick(&["-", "~", "!"])),
             11 => format!("({} ? {a} : {b})", self.condition(depth - 1)),
             12 => format!("((int)(10 * {}))", self.float(depth - 1)),
+            _ if self.random.bool() => format!("history[(unsigned){a} % 9]"),
             _ => format!("ring[(unsigned){a} % 3]"),
         }
     }
@@ -156,6 +158,7 @@ impl Generator {
             3 => (format!("{whole} = {whole} < 30 ? {whole} + 1 : 0; SHOW({whole});"), ""),
             4..7 => (format!("{float} = {}; SHOW({float});", self.float(size)), ""),
             7 => (format!("{float} = lagged(&s, 0.6f, u); SHOW({float});"), ""),
+            8 if self.random.bool() => (format!("history[(n + 9) % 9] = {};", self.integer(1)), ""),
             8 => ("swap(&ring[0], ring + 2);".to_owned(), ""),
             9 | 10 => (format!("if {} {{", self.condition(1)), "}"),
             11 => (

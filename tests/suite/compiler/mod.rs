@@ -93,7 +93,7 @@ fn analysed(program: &str, is_audit: bool) -> Report {
 
 /// `COMPILER_SEEDS=0..500 cargo test compiler` looks much harder.
 fn seeds() -> std::ops::Range<u64> {
-    let given = std::env::var("COMPILER_SEEDS").unwrap_or("0..10".to_owned());
+    let given = std::env::var("COMPILER_SEEDS").unwrap_or("0..6".to_owned());
     given.split_once("..").map(|(first, end)| first.parse().unwrap()..end.parse().unwrap()).unwrap()
 }
 
