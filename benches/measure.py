@@ -71,16 +71,19 @@ def row(*cells: str) -> None:
     print(f"{cells[0]:34}" + "".join(f"{cell:>11}" for cell in cells[1:]), flush=True)
 
 
-def benchmark(binary: str, loop: Path, repeats: int, direct: bool) -> float:
+def benchmark(binary: str, loop: Path, repeats: int, direct: bool, arith: str) -> float:
     with tempfile.TemporaryDirectory() as out:
-        synth = measure([binary, "synth", "--certify", "--out", out, "--format", "json", str(loop)], repeats)
+        command = [binary, "synth", "--certify", "--out", out, "--format", "json", str(loop), "--arith"]
+        exact = measure([*command, "real"], repeats)
+        synth = exact if arith == "real" else measure([*command, arith], repeats)
         files = [Path(out, loop.stem + ending) for ending in (".cert.json", ".smt2")]
         sizes, verified = ["-", "-"], "-"
         if files[0].exists():
             sizes = [f"{file.stat().st_size / 1000:.0f}" for file in files]
             verified = f"{measure([binary, 'verify', str(files[0])], repeats).seconds:.3f}"
-    row(f"{loop.parent.name}/{loop.stem}", f"{synth.seconds:.3f}", f"{synth.peak_mib:.0f}",
-        tightness(json.loads(synth.output)), *sizes, verified, baseline(binary, loop) if direct else "-")
+    row(f"{loop.parent.name}/{loop.stem}", f"{synth.seconds:.3f}", f"{synth.seconds / exact.seconds:.1f}",
+        f"{synth.peak_mib:.0f}", tightness(json.loads(synth.output)), *sizes, verified,
+        baseline(binary, loop) if direct else "-")
     return synth.seconds
 
 
@@ -90,13 +93,14 @@ def main() -> None:
     parser.add_argument("--binary", default=str(ROOT / "target/release/pilat-check"))
     parser.add_argument("--repeats", type=int, default=5, help="runs of each quick command")
     parser.add_argument("--no-direct", action="store_true", help="skip the slow baseline")
+    parser.add_argument("--arith", choices=["real", "f32", "f64"], default="real")
     options = parser.parse_args()
     loops = [loop for folder in options.folders for loop in sorted(folder.glob("*.pil"))]
     if not loops or options.repeats < 1:
         parser.error("there is nothing to run")
     floor = measure(["z3", str(ROOT / "benches/floor.smt2")], 5 * options.repeats).seconds
-    row("loop", "synth s", "peak MiB", "tightness", "json kB", "smt2 kB", "verify s", "direct s")
-    times = [benchmark(options.binary, loop, options.repeats, not options.no_direct) for loop in loops]
+    row("loop", "synth s", "over real", "peak MiB", "tightness", "json kB", "smt2 kB", "verify s", "direct s")
+    times = [benchmark(options.binary, loop, options.repeats, not options.no_direct, options.arith) for loop in loops]
     median = statistics.median(times)
     print(f"floor {floor:.3f} s; median {median:.3f} s, {median / floor:.1f} times the floor; slowest {max(times):.3f} s")
 

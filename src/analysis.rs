@@ -21,7 +21,7 @@ use crate::{Arithmetic, Claims, Error, Options, Report, Source};
 pub fn synth(source: &Source, options: &Options) -> Result<Report, Error> {
     let job = Job::new(source, options)?;
     job.needs_a_loop()?;
-    Ok(Report::new(job.synthesise(Depth::Tight), &[]))
+    Ok(Report::new(source, job.synthesise(Depth::Tight), &[]))
 }
 
 /// Judges the program's own `invariant` clauses and assertions, and the given claims.
@@ -52,7 +52,7 @@ pub fn check(source: &Source, claims: &Claims, options: &Options) -> Result<Repo
     let claims = claims.resolve(findings.ledger.model())?;
     findings.judgements.resize(claims.len(), Judgement::default());
     findings.interruption = stopped.or(findings.interruption);
-    Ok(Report::new(findings, &claims))
+    Ok(Report::new(source, findings, &claims))
 }
 
 pub(crate) struct Job {

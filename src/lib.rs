@@ -25,12 +25,14 @@ mod deadline;
 mod error;
 mod files;
 mod front;
+mod import;
 mod kernel;
 mod limits;
 mod model;
 mod number;
 mod numeric;
 mod options;
+mod page;
 mod propose;
 mod prove;
 mod report;
@@ -47,12 +49,14 @@ pub use error::Error;
 pub use files::save;
 pub use front::c::Preprocessor;
 pub use front::{Arithmetic, InputError, Source};
+pub use import::{Coefficients, Form, ImportOptions, Imported, import};
 pub use number::Number;
 pub use options::{Options, ProverKind};
+pub use page::Page;
 pub use propose::Origin;
 pub use prove::Kind;
 pub use report::{
     ClaimReport, InductionStep, Invariant, LoopReport, Range, Repair, Report, Trace, Verdict,
     Warning,
 };
-pub use smt::serve_if_worker;
+pub use smt::{serve_if_worker, solver_version};

@@ -25,3 +25,5 @@ pub const MAX_PREPROCESSING_SECONDS: u64 = 10;
 pub const MAX_C_CHAIN: usize = 10_000;
 /// Of the C statements and expressions that are translated, with calls inlined and loops unrolled.
 pub const MAX_C_STEPS: usize = 400_000;
+/// Of an imported filter, whose loop must stay within [`MAX_VARIABLES`].
+pub const MAX_IMPORTED_STATES: usize = 1500;

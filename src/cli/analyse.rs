@@ -7,6 +7,7 @@ use pilat_check::{Certificate, Claims, Error, Report, Source, Verdict};
 use super::arguments::{Audit, Format, Search};
 use super::batch::{Batch, Output};
 use super::files::{Inputs, expanded, stems};
+use super::pictures::Pictures;
 use super::{Outcome, json_line};
 
 pub fn synth(search: &Search, batch: &Batch) -> Outcome {
@@ -62,16 +63,22 @@ fn each_file(
     analyse: impl Fn(&Source) -> Result<Report, Error> + Sync,
     outcome: impl Fn(&Report) -> Outcome + Sync,
 ) -> Outcome {
-    let files = match expanded(&search.files, &[".pil", ".c"]) {
-        Ok(files) => files,
+    let prepared = expanded(&search.files, &[".pil", ".c"]).and_then(|files| {
+        let inputs = Inputs::new(files.iter().chain(other_inputs));
+        Ok((Pictures::new(search, &files, &inputs)?, stems(&files), inputs, files))
+    });
+    let (pictures, stems, inputs, files) = match prepared {
+        Ok(prepared) => prepared,
         Err(error) => return batch.emit(Output::error(error)),
     };
-    let (inputs, stems) = (Inputs::new(files.iter().chain(other_inputs)), stems(&files));
-    batch.run(&files, |at, file| {
-        let report = match Source::read(file).and_then(|source| analyse(&source)) {
-            Ok(report) => report,
-            Err(error) => return Output::error(error),
-        };
+    let outcomes = batch.run(&files, |at, file| {
+        let (report, source) =
+            match Source::read(file).and_then(|source| Ok((analyse(&source)?, source))) {
+                Ok(analysed) => analysed,
+                Err(error) => return Output::error(error),
+            };
+        let survey = || pilat_check::synth(&source, &search.analysis.options(&search.common)).ok();
+        pictures.add(at, &report, || report.claims().next().and_then(|_| survey()));
         let written = report
             .certificate()
             .filter(|_| search.certify)
@@ -92,7 +99,12 @@ fn each_file(
         };
         output.warn(&report.file, &report.warnings);
         output
-    })
+    });
+    let drawn = pictures.write().map_or_else(
+        |error| batch.emit(Output::error(error)),
+        |lines| batch.tell(lines, search.format),
+    );
+    batch.conclude(&outcomes, ["proved", "violated"], search.format).max(drawn)
 }
 
 fn save(

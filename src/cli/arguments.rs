@@ -2,17 +2,36 @@
 
 use std::num::NonZero;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
 use pilat_check::{Number, Options, Preprocessor, ProverKind};
 
-const EXIT_CODES: &str =
-    "Exit codes: 0 proved, 1 violated or refused, 2 bad input or usage, 3 undecided.";
+use super::import::Import;
+
+const EXAMPLES: &str = "\
+Examples:
+  pilat-check synth --certify loop.pil             ranges, invariants and a certificate
+  pilat-check check firmware.c --report out.html   verdicts on its assertions, with pictures
+  pilat-check import --sos sos.csv | pilat-check synth --arith f32 -
+
+Exit codes: 0 proved, 1 violated or refused, 2 bad input or usage, 3 undecided.";
+
+const IMPORT_EXAMPLES: &str = "\
+Examples:
+  pilat-check import --ba b.csv a.csv --form df1 -o filter.pil
+  pilat-check import --ba '[0.25]' '[1 -1.6 0.8]' --input -32768,32767
+  pilat-check import --sos cmsis.h --sign negated | pilat-check synth -
+  pilat-check import --state-space system.json";
+
+static VERSION: LazyLock<String> = LazyLock::new(|| {
+    format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), pilat_check::solver_version())
+});
 
 /// Finds invariants and ranges of numeric loops, proves them, and writes checkable certificates.
 #[derive(Parser)]
-#[command(version, after_help = EXIT_CODES)]
+#[command(version = VERSION.as_str(), after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -38,11 +57,17 @@ pub enum Command {
     /// Print a C file with proved ACSL loop annotations added
     #[command(after_help = "Example: pilat-check annotate sum.c -o sum-annotated.c")]
     Annotate(Annotate),
+    /// Write a .pil loop from filter coefficients or state-space matrices
+    #[command(after_help = IMPORT_EXAMPLES)]
+    Import(Import),
+    /// Print a script that completes these commands in a shell
+    #[command(after_help = "Example: source <(pilat-check completions bash)")]
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
 pub struct Search {
-    /// Programs in C or the .pil language
+    /// Programs in C or the .pil language, folders of them, or - for standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Write DIR/STEM.cert.json and DIR/STEM.smt2
@@ -51,6 +76,12 @@ pub struct Search {
     /// The folder for certificates
     #[arg(long, value_name = "DIR", default_value = "certificates")]
     pub out: PathBuf,
+    /// Write a page with the results and pictures of them
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Write a picture of the invariant region
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
     /// JSON is one object for each file, a line each
     #[arg(long, value_enum, default_value = "text")]
     pub format: Format,
@@ -123,7 +154,7 @@ pub struct Audit {
 
 #[derive(Args)]
 pub struct Verify {
-    /// Files that end in .cert.json
+    /// Files that end in .cert.json, folders of them, or - for standard input
     #[arg(required = true, value_name = "CERT")]
     pub certificates: Vec<PathBuf>,
     /// Also demand that each certificate is about this file
@@ -140,6 +171,7 @@ pub struct Verify {
 }
 
 #[derive(Args)]
+#[command(next_help_heading = "Input and limits")]
 pub struct Common {
     /// A hard deadline for each file
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, allow_negative_numbers = true)]

@@ -8,9 +8,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+use anstyle::{AnsiColor, Style};
+use itertools::Itertools;
 use pilat_check::Warning;
 
 use super::Outcome;
+use super::arguments::Format;
 use super::progress::Spinner;
 
 const REFRESH: Duration = Duration::from_millis(100);
@@ -48,7 +51,12 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn run(&self, files: &[PathBuf], work: impl Fn(usize, &Path) -> Output + Sync) -> Outcome {
+    /// Gives how each file ended.
+    pub fn run(
+        &self,
+        files: &[PathBuf],
+        work: impl Fn(usize, &Path) -> Output + Sync,
+    ) -> Vec<Outcome> {
         let (next, (sender, finished)) = (AtomicUsize::new(0), mpsc::channel());
         // Not rayon's threads: these wait for work that needs the pool.
         std::thread::scope(|scope| {
@@ -62,25 +70,58 @@ impl Batch {
                         .try_for_each(|at| sender.send((at, work(at, &files[at]))).ok())
                 });
             }
-            let (mut waiting, mut worst, mut printed) = (BTreeMap::new(), Outcome::Proved, 0);
-            while printed < files.len() {
+            let (mut waiting, mut outcomes) = (BTreeMap::new(), Vec::new());
+            while outcomes.len() < files.len() {
                 match finished.recv_timeout(REFRESH) {
                     Ok((at, output)) => drop(waiting.insert(at, output)),
-                    Err(RecvTimeoutError::Timeout) => self.spinner.show(&files[printed]),
+                    Err(RecvTimeoutError::Timeout) => self.spinner.show(&files[outcomes.len()]),
                     Err(RecvTimeoutError::Disconnected) => break,
                 }
-                while let Some(output) = waiting.remove(&printed) {
-                    (worst, printed) = (worst.max(self.emit(output)), printed + 1);
+                while let Some(output) = waiting.remove(&outcomes.len()) {
+                    outcomes.push(self.emit(output));
                 }
             }
-            worst
+            outcomes
+        })
+    }
+
+    /// Ends a call with a line on all its files, if there are several. `words` are for a success and a failure.
+    pub fn conclude(&self, outcomes: &[Outcome], words: [&str; 2], format: Format) -> Outcome {
+        let word = |outcome: &Outcome| match outcome {
+            Outcome::Proved => words[0],
+            Outcome::Undecided => "undecided",
+            Outcome::Refuted => words[1],
+            Outcome::BadInput => "with an error",
+        };
+        let counts = outcomes
+            .iter()
+            .sorted()
+            .dedup_with_count()
+            .map(|(count, outcome)| format!("{count} {}", word(outcome)))
+            .join(", ");
+        let summary = if outcomes.len() > 1 {
+            format!("{} files: {counts}\n", outcomes.len())
+        } else {
+            String::new()
+        };
+        outcomes.iter().copied().fold(self.tell(summary, format), Outcome::max)
+    }
+
+    /// Prints lines that are no JSON, where they do not disturb that.
+    pub fn tell(&self, lines: String, format: Format) -> Outcome {
+        self.emit(match format {
+            Format::Text => Output::new(lines, Outcome::Proved),
+            Format::Json => Output {
+                remarks: lines.lines().map(String::from).collect(),
+                ..Output::new("", Outcome::Proved)
+            },
         })
     }
 
     pub fn emit(&self, output: Output) -> Outcome {
         self.spinner.clear();
         for remark in &output.remarks {
-            let _ = writeln!(io::stderr(), "{remark}");
+            complain(remark);
         }
         // A reader that has gone away, as `head` does, is not an error.
         let failure = io::stdout()
@@ -93,8 +134,23 @@ impl Batch {
             .into_iter()
             .chain(failure.map(|cause| format!("cannot write the results: {cause}")))
         {
-            let _ = writeln!(io::stderr(), "error: {error}");
+            complain(&format!("error: {error}"));
         }
         outcome
     }
+}
+
+/// The first word is coloured on a terminal, unless `NO_COLOR` is set.
+fn complain(message: &str) {
+    let (word, rest) = message.split_once(':').unwrap_or(("", message));
+    let style = match word {
+        "error" => AnsiColor::Red.on_default().bold(),
+        "warning" => AnsiColor::Yellow.on_default().bold(),
+        _ => Style::new(),
+    };
+    let _ = writeln!(
+        anstream::stderr(),
+        "{style}{word}{style:#}{}{rest}",
+        if word.is_empty() { "" } else { ":" }
+    );
 }

@@ -31,6 +31,12 @@ impl Inputs {
             false => Ok(()),
         }
     }
+
+    /// Writes to the file, if one is named. Gives what is left for standard output.
+    pub fn deliver(&self, path: Option<&Path>, bytes: Vec<u8>) -> Result<Vec<u8>, Error> {
+        let Some(path) = path.filter(|path| *path != "-") else { return Ok(bytes) };
+        self.protect(path).and_then(|()| pilat_check::save(path, bytes)).map(|()| Vec::new())
+    }
 }
 
 /// The files, with each folder replaced by those under it that have one of the endings.

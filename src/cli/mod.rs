@@ -5,6 +5,8 @@ mod annotate;
 mod arguments;
 mod batch;
 mod files;
+mod import;
+mod pictures;
 mod progress;
 mod verify;
 
@@ -12,13 +14,13 @@ use std::io;
 use std::num::NonZero;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use arguments::{Arguments, Command};
-use batch::Batch;
+use batch::{Batch, Output};
 use progress::Spinner;
 
 /// How a file ended. With several, the greatest decides the exit code.
@@ -48,6 +50,12 @@ pub fn run() -> ExitCode {
         Command::Synth(search) => analyse::synth(search, &batch),
         Command::Check(audit) => analyse::check(audit, &batch),
         Command::Annotate(request) => annotate::run(request, &batch),
+        Command::Import(request) => import::run(request, &batch),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "pilat-check", &mut script);
+            batch.emit(Output::new(script, Outcome::Proved))
+        }
         Command::Verify(request) => verify::run(request, &batch),
     };
     ExitCode::from(match outcome {

@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::arguments::{Format, Verify};
 use super::batch::{Batch, Output};
+use super::files::expanded;
 use super::{Outcome, json_line};
 
 const MAX_FORMULA_CHARS: usize = 140;
@@ -22,7 +23,11 @@ pub fn run(request: &Verify, batch: &Batch) -> Outcome {
     options.solver = !request.no_solver;
     options.timeout = request.common.timeout;
     options.worker = request.common.worker.clone().unwrap_or(options.worker);
-    batch.run(&request.certificates, |_, path| one(path, &options, request.format))
+    let outcomes = match expanded(&request.certificates, &[".cert.json"]) {
+        Ok(files) => batch.run(&files, |_, path| one(path, &options, request.format)),
+        Err(error) => return batch.emit(Output::error(error)),
+    };
+    batch.conclude(&outcomes, ["verified", "refused"], request.format)
 }
 
 fn one(path: &Path, options: &VerifyOptions, format: Format) -> Output {

@@ -148,6 +148,11 @@ pub fn without_comments(text: &str) -> String {
     plain
 }
 
+/// Outside comments. No `.pil` program has one.
+pub fn has_braces(text: &str) -> bool {
+    words(text).any(|word| word == "{")
+}
+
 /// Whether the text can name a variable.
 pub fn is_name(text: &str) -> bool {
     Token::lexer(text).spanned().eq([(Ok(Token::Name), 0..text.len())])

@@ -11,6 +11,7 @@ mod parser;
 mod reading;
 mod rounding;
 mod semantics;
+mod slips;
 mod source;
 mod statement;
 

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use super::ast::{Formula, LoopId, Names, Program, VariableId};
 use super::lexer::{Token, tokenize};
+use super::slips::Usage;
 use super::{Fault, Span, Type};
 use crate::algebra::Budget;
 use crate::limits::{MAX_EXPANSION_WORK, MAX_NESTING, MAX_SOURCE_BYTES, MAX_VARIABLES};
@@ -13,7 +14,8 @@ pub fn parse_program(text: &str) -> Result<Program, Fault> {
     let mut parser = Parser::new(text, Cow::Owned(Names::default()))?;
     let body = parser.block()?;
     parser.expect(Token::EndOfText, "a statement", "no `while` or `if` is open here")?;
-    Ok(Program { names: parser.names.into_owned(), body, ..Program::default() })
+    let warnings = parser.usage.warnings(&parser.names);
+    Ok(Program { names: parser.names.into_owned(), body, warnings, ..Program::default() })
 }
 
 /// Reads a formula over known variables. `old` refers to the entry of `scope`.
@@ -36,6 +38,9 @@ pub(super) struct Parser<'a> {
     /// The enclosing loops, each with the variables assigned in it so far.
     pub open_loops: Vec<(LoopId, BTreeSet<VariableId>)>,
     pub in_formula: bool,
+    /// Whether the variables that are named here count as set.
+    is_setting: bool,
+    usage: Usage,
     pub budget: Budget,
 }
 
@@ -53,6 +58,8 @@ impl<'a> Parser<'a> {
             loop_count: 0,
             open_loops: Vec::new(),
             in_formula: false,
+            is_setting: false,
+            usage: Usage::default(),
             budget: Budget::new(MAX_EXPANSION_WORK),
         })
     }
@@ -157,6 +164,20 @@ impl<'a> Parser<'a> {
 
     pub fn variable(&mut self) -> Result<VariableId, Fault> {
         let span = self.expect(Token::Name, "a variable", "keywords cannot name variables")?;
+        let id = self.known_or_new(span)?;
+        self.usage.set.extend(self.is_setting.then_some(id));
+        Ok(id)
+    }
+
+    /// Runs a rule whose variables count as set.
+    pub fn setting<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> T {
+        self.is_setting = true;
+        let result = rule(self);
+        self.is_setting = false;
+        result
+    }
+
+    fn known_or_new(&mut self, span: Span) -> Result<VariableId, Fault> {
         let name = self.text(span);
         if let Some(id) = self.names.id(name) {
             return Ok(id);
@@ -172,7 +193,10 @@ impl<'a> Parser<'a> {
                 let message = format!("the program has more than {MAX_VARIABLES} variables");
                 Err(Fault::new(span, message, "analyse its parts one by one"))
             }
-            Cow::Owned(names) => Ok(names.add(name, Type::Real)),
+            Cow::Owned(names) => {
+                self.usage.first.push(span);
+                Ok(names.add(name, Type::Real))
+            }
         }
     }
 

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::c::{Origin, origins};
+use super::lexer::has_braces;
 use super::{Fault, InputError, Language, Saved};
 use crate::Error;
 use crate::limits::MAX_SOURCE_BYTES;
@@ -25,7 +26,7 @@ impl Span {
 
 /// The text of a program, with the name that messages call it by.
 ///
-/// A name that ends in `.c`, `.h` or `.i` is that of a C program, and any other that of a `.pil` one.
+/// A name that ends in `.c` or `.pil` gives the language. Under any other, a text with braces is C.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
@@ -48,7 +49,8 @@ impl Source {
             saved.text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         let after_breaks = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(after_breaks).collect();
-        let is_c = [".c", ".h", ".i"].iter().any(|ending| name.to_lowercase().ends_with(ending));
+        let ends_in = |ending: &str| name.to_lowercase().ends_with(ending);
+        let is_c = ends_in(".c") || (!ends_in(".pil") && has_braces(&text));
         let language = if is_c { Language::C } else { Language::Pil };
         Self { name, text, line_starts, language, origins: Vec::new(), saved: Arc::new(saved) }
     }
@@ -65,12 +67,6 @@ impl Source {
             return Err(Self::new(name, "").locate(Fault::too_long()).into());
         }
         Ok(Self::of(name, Saved::new(&bytes)))
-    }
-
-    /// The same text as a C program, whatever its name.
-    #[must_use]
-    pub fn as_c(self) -> Self {
-        Self { language: Language::C, ..self }
     }
 
     /// A text that is ready to be read: for C, one with the line marks of a preprocessor.

@@ -35,7 +35,7 @@ impl Parser<'_> {
             }
             _ if self.take(Token::Break) => StatementKind::Break,
             _ if self.take(Token::Skip) => StatementKind::Skip,
-            _ if self.take(Token::Assume) => StatementKind::Assume(self.condition()?),
+            _ if self.take(Token::Assume) => StatementKind::Assume(self.setting(Self::condition)?),
             _ if self.take(Token::Assert) => StatementKind::Assert(Vec::new(), self.claim()?),
             Token::Invariant => {
                 return Err(
@@ -81,7 +81,7 @@ impl Parser<'_> {
 
     fn target(&mut self) -> Result<(VariableId, Span), Fault> {
         let span = self.here();
-        Ok((self.variable()?, span))
+        Ok((self.setting(Self::variable)?, span))
     }
 
     fn conditional(&mut self) -> Result<StatementKind, Fault> {

@@ -96,8 +96,14 @@ impl Lowering<'_> {
             StatementKind::Assign(pairs) => {
                 let paths = self.assignment(paths, pairs)?;
                 // The cases of each element would multiply in whatever reads them all.
-                let selects = |(_, value): &(_, Expr)| matches!(value.kind, ExprKind::Apply(Operator::Select(_), _));
-                if pairs.len() > 1 && pairs.iter().all(selects) { self.joined(paths) } else { Ok(paths) }
+                let selects = |(_, value): &(_, Expr)| {
+                    matches!(value.kind, ExprKind::Apply(Operator::Select(_), _))
+                };
+                if pairs.len() > 1 && pairs.iter().all(selects) {
+                    self.joined(paths)
+                } else {
+                    Ok(paths)
+                }
             }
             StatementKind::Assume(condition) => Ok(self.branch(paths, condition)?.0),
             StatementKind::While(repetition) if self.unrolling => self.unrolled(paths, repetition),

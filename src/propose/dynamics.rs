@@ -32,9 +32,15 @@ pub fn unsolvable(edge: &Edge, vars: &[Var]) -> Option<(Var, Span)> {
         monomial.factors().iter().copied().filter(|var| !Symbol::is_local(*var)).collect::<Vec<_>>()
     };
     // A value that was too large to expand is known by an equality only.
-    let equalities = || edge.guards.iter().flat_map(|guard| &guard.clause).filter(|atom| atom.relation == Relation::Zero);
+    let equalities = || {
+        edge.guards
+            .iter()
+            .flat_map(|guard| &guard.clause)
+            .filter(|atom| atom.relation == Relation::Zero)
+    };
     let is_opaque = |var: Var| {
-        matches!(Symbol::of(var), Symbol::Local(at) if edge.locals[at].between.is_none()) && equalities().any(|atom| atom.poly.mentions(var))
+        matches!(Symbol::of(var), Symbol::Local(at) if edge.locals[at].between.is_none())
+            && equalities().any(|atom| atom.poly.mentions(var))
     };
     let mut faults = Vec::new();
     for block in blocks(vars, |var| edge.new_value(var).map(Poly::vars).unwrap_or_default()) {

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::claim::Judgement;
 use super::obstacles::Obstacle;
 use crate::algebra::{Interval, Rat, Var};
+use crate::front::ast::LoopId;
 use crate::kernel::{FactId, Ledger};
 use crate::model::{LocationId, Model};
 use crate::propose::Origin;
@@ -44,13 +45,24 @@ pub struct LoopFindings {
     pub reached: BTreeMap<(LocationId, Var), Interval>,
     /// About how far rounding errors can move each value.
     pub rounding: BTreeMap<(LocationId, Var), Rat>,
+    /// About how many iterations it takes to come near its bounds.
+    pub settling: usize,
     pub finished: bool,
+}
+
+/// The levels that one dichotomy tried, each with whether it was proved.
+#[derive(Clone, Debug)]
+pub struct LevelSearch {
+    pub scope: LoopId,
+    pub subject: String,
+    pub trials: Vec<(Rat, bool)>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Findings {
     pub ledger: Ledger,
     pub loops: Vec<LoopFindings>,
+    pub searches: Vec<LevelSearch>,
     /// One for each claim, once an audit has begun.
     pub judgements: Vec<Judgement>,
     /// What kept an audit from its end.
@@ -61,7 +73,7 @@ impl Findings {
     pub fn new(model: &Arc<Model>) -> Self {
         let (ledger, loops) =
             (Ledger::new(Arc::clone(model)), vec![LoopFindings::default(); model.loops.len()]);
-        Self { ledger, loops, judgements: Vec::new(), interruption: None }
+        Self { ledger, loops, searches: Vec::new(), judgements: Vec::new(), interruption: None }
     }
 }
 

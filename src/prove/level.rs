@@ -1,6 +1,7 @@
 //! Convergent and divergent invariants: the best level `k` of a polynomial.
 
 use super::dichotomy::{Dichotomy, First, Trial};
+use super::findings::LevelSearch;
 use super::prover::{Prover, Strategy, Support};
 use super::witness::{Bound, Methods, sum_of_squares};
 use crate::algebra::{Monomial, Poly, Rat, rational};
@@ -225,14 +226,18 @@ impl Levels<'_> {
             region.model.line(region.head),
             shortened(&self.subject.size)
         );
-        let (level, proved) = dichotomy.least(|level| {
+        let mut trials = Vec::new();
+        let least = dichotomy.least(|level| {
             let k = level * &template.sign;
             let Some(formula) = (template.formula)(&k).filter(|_| !self.prover.is_spent()) else {
                 return Trial::Stop;
             };
             let fact = self.prover.fact(formula, Some(region.id), at);
             let lemma = fact.map(|fact| Lemma { rule: template.rule, facts: vec![fact] });
-            match lemma.map_err(Into::into).and_then(|lemma| self.prover.attempt(lemma, strategy)) {
+            let outcome =
+                lemma.map_err(Into::into).and_then(|lemma| self.prover.attempt(lemma, strategy));
+            trials.push((k.clone(), outcome.is_ok()));
+            match outcome {
                 Ok(proved) => {
                     tracing::info!("  k = {}: proved (Z3: unsat)", rational::show(&k));
                     Trial::Proved(proved)
@@ -242,8 +247,13 @@ impl Levels<'_> {
                     Trial::Unproved
                 }
             }
-        })?;
-        Some(Level { k: level * &template.sign, proved })
+        });
+        self.prover.searches.push(LevelSearch {
+            scope: region.id,
+            subject: self.subject.size.clone(),
+            trials,
+        });
+        least.map(|(level, proved)| Level { k: level * &template.sign, proved })
     }
 
     /// For each edge, the largest bound over the sides of an objective under some suppositions.

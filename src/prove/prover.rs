@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::findings::LevelSearch;
 use super::search::Search;
 use super::witness::{Bound, Methods};
 use crate::algebra::{Interval, Poly, Var};
@@ -62,6 +63,7 @@ pub struct Prover {
     pub is_curved: bool,
     relations: Vec<FactId>,
     equalities: Vec<FactId>,
+    pub searches: Vec<LevelSearch>,
     /// The first time that the solver broke down.
     pub breakdown: Option<String>,
 }
@@ -97,6 +99,7 @@ impl Prover {
             is_curved,
             relations: Vec::new(),
             equalities: Vec::new(),
+            searches: Vec::new(),
             breakdown: None,
         }
     }

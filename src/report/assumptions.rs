@@ -22,7 +22,11 @@ pub fn of(ledger: &Ledger) -> Vec<String> {
                 .format(None)
                 .map(|format| format!("float and double are both {}", format.name())),
         ),
-        (Language::Pil, _) => {}
+        (Language::Pil, arithmetic) => all.extend(
+            arithmetic
+                .format(None)
+                .map(|format| format!("every literal, choice and operation is {}", format.name())),
+        ),
     }
     if model.program.rounds {
         all.extend([

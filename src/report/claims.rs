@@ -9,7 +9,7 @@ use crate::algebra::{Rat, Var};
 use crate::front::ast::Names;
 use crate::model::{Model, Symbol};
 use crate::prove::{self, BadStep, Claim, Findings, Judgement, Ruling};
-use crate::run::{Snapshot, Violation};
+use crate::run::{Recorded, Snapshot, Violation};
 
 /// Whether a claim holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -22,6 +22,16 @@ pub enum Verdict {
     Violated,
     /// Neither could be shown.
     Unknown,
+}
+
+impl Verdict {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Proved => "proved",
+            Self::Violated => "violated",
+            Self::Unknown => "unknown",
+        }
+    }
 }
 
 /// The judgement of one claim or assertion.
@@ -69,6 +79,15 @@ pub struct Trace {
     pub(super) columns: Vec<String>,
     #[serde(skip)]
     pub(super) rows: Vec<(usize, Vec<Option<Rat>>)>,
+    #[serde(skip)]
+    pub(crate) witnessed: Witnessed,
+}
+
+/// What it takes to draw a violation.
+#[derive(Clone, Debug)]
+pub struct Witnessed {
+    pub claim: Claim,
+    pub run: Recorded,
 }
 
 /// One iteration from a state that satisfies a claim to a state that does not.
@@ -173,6 +192,7 @@ impl Trace {
             steps: snapshots.last().map_or(0, |last| last.visit),
             columns: shown.iter().map(|id| names.list()[*id].clone()).collect(),
             rows: snapshots.iter().map(row).collect(),
+            witnessed: Witnessed { claim: claim.clone(), run: run.clone() },
         }
     }
 }

@@ -13,11 +13,8 @@ use crate::kernel::shortened;
 impl ClaimReport {
     /// `step` is the word for one visit to the claim's place.
     pub(super) fn write(&self, out: &mut impl Write, step: &str) -> fmt::Result {
-        let verdict = match self.verdict {
-            Verdict::Proved => "proved",
-            Verdict::Violated => "VIOLATED",
-            Verdict::Unknown => "unknown",
-        };
+        let verdict =
+            if self.verdict == Verdict::Violated { "VIOLATED" } else { self.verdict.word() };
         let line = self.line.map(|line| format!("line {line}"));
         let inductive = match (self.inductive, self.verdict) {
             (_, Verdict::Violated) | (None, _) => None,

@@ -6,18 +6,22 @@ mod claims_text;
 mod ranges;
 mod text;
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use serde::{Serialize, Serializer};
 
+pub(crate) use claims::Witnessed;
 pub use claims::{ClaimReport, InductionStep, Repair, Trace, Verdict};
 pub use ranges::Range;
+pub(crate) use text::approximately;
 
 use crate::front::Span;
 use crate::kernel::Ledger;
 use crate::model::Model;
 use crate::propose::{Origin, Region};
 use crate::prove::{Claim, Findings, Highlight, Kind, Ruling};
-use crate::{Arithmetic, Certificate, Number};
+use crate::{Arithmetic, Certificate, Number, Source};
 
 const SCHEMA: u32 = 1;
 
@@ -40,6 +44,11 @@ pub struct Report {
     pub assertions: Vec<ClaimReport>,
     #[serde(skip)]
     certificate: Option<Certificate>,
+    /// The text as the user wrote it.
+    #[serde(skip)]
+    pub(crate) source: Source,
+    #[serde(skip)]
+    pub(crate) findings: Arc<Findings>,
 }
 
 /// A remark on one line of the program.
@@ -104,7 +113,8 @@ fn by_variable<S: Serializer>(ranges: &[Range], serializer: S) -> Result<S::Ok, 
 }
 
 impl Report {
-    pub(crate) fn new(findings: Findings, claims: &[Claim]) -> Self {
+    pub(crate) fn new(source: &Source, findings: Findings, claims: &[Claim]) -> Self {
+        let findings = Arc::new(findings);
         let (ledger, model) = (&findings.ledger, findings.ledger.model());
         let judged = || claims.iter().zip(&findings.judgements);
         let verdicts = |head: Option<usize>| {
@@ -176,6 +186,8 @@ impl Report {
             arithmetic: model.reading.arithmetic,
             assumptions: assumptions::of(ledger),
             warnings: Warning::all(model),
+            source: source.clone(),
+            findings: Arc::clone(&findings),
             loops,
             assertions: verdicts(None),
             certificate: (!results.is_empty()).then(|| Certificate::new(ledger.clone(), results)),

@@ -37,11 +37,7 @@ impl fmt::Display for Report {
 
 impl LoopReport {
     fn write(&self, out: &mut impl Write) -> fmt::Result {
-        let relations = self
-            .invariants
-            .iter()
-            .filter(|invariant| invariant.origin != Origin::Range)
-            .collect_vec();
+        let relations = self.relations().collect_vec();
         if self.invariants.is_empty() {
             writeln!(out, "  no invariant was proved")?;
         }
@@ -59,28 +55,13 @@ impl LoopReport {
                 relations.len() - MAX_INVARIANTS
             )?;
         }
-        // Temporaries have no meaning at the head, and constants are plain to see.
-        let at_head = self.ranges.iter().filter(|range| range.is_state || range.lo != range.hi);
-        let inside = self
-            .assignments
-            .iter()
-            .filter(|assigned| assigned.lo != assigned.hi && !self.repeats(assigned));
-        let rows = at_head.map(|range| (range, range.variable.clone()));
-        let rows = rows
-            .chain(inside.map(|range| (range, format!("{} (line {})", range.variable, range.line))))
-            .collect_vec();
-        if rows.iter().any(|(range, _)| range.is_bounded()) {
+        let rows = self.rows();
+        if !rows.is_empty() {
             writeln!(out, "  ranges")?;
             let mut heading = ["variable", "proved", "reached by a run", "integer bits"]
                 .map(String::from)
                 .to_vec();
-            heading.extend(
-                rows.iter()
-                    .any(|(range, _)| {
-                        range.rounding.as_ref().is_some_and(|share| !share.0.is_zero())
-                    })
-                    .then(|| "due to rounding".to_owned()),
-            );
+            heading.extend(self.shows_rounding().then(|| "due to rounding".to_owned()));
             table(
                 out,
                 &[heading]
@@ -90,6 +71,31 @@ impl LoopReport {
             )?;
         }
         self.notes.iter().try_for_each(|note| writeln!(out, "  note: {note}"))
+    }
+
+    /// The invariants that are more than ranges.
+    pub(crate) fn relations(&self) -> impl Iterator<Item = &Invariant> {
+        self.invariants.iter().filter(|invariant| invariant.origin != Origin::Range)
+    }
+
+    /// The ranges that are worth showing, each with its label.
+    pub(crate) fn rows(&self) -> Vec<(&Range, String)> {
+        // Temporaries have no meaning at the head, and constants are plain to see.
+        let at_head = self.ranges.iter().filter(|range| range.is_state || range.lo != range.hi);
+        let inside = self
+            .assignments
+            .iter()
+            .filter(|assigned| assigned.lo != assigned.hi && !self.repeats(assigned));
+        let inside =
+            inside.map(|range| (range, format!("{} (line {})", range.variable, range.line)));
+        let rows = at_head.map(|range| (range, range.variable.clone())).chain(inside).collect_vec();
+        if rows.iter().any(|(range, _)| range.is_bounded()) { rows } else { Vec::new() }
+    }
+
+    pub(crate) fn shows_rounding(&self) -> bool {
+        self.rows()
+            .iter()
+            .any(|(range, _)| range.rounding.as_ref().is_some_and(|share| !share.0.is_zero()))
     }
 
     /// Whether an assignment only gives a state variable the values that it has at the head.
@@ -103,6 +109,14 @@ impl LoopReport {
 
 impl Invariant {
     fn summary(&self) -> String {
+        let short = self.formula.chars().count() <= MAX_FORMULA_CHARS;
+        let formula =
+            if short { &self.formula } else { "a long formula, which --format json prints" };
+        format!("{formula}    {}", self.description())
+    }
+
+    /// Its kind, in parentheses.
+    pub(crate) fn description(&self) -> String {
         let noun = match (self.kind, self.origin) {
             (_, Origin::Lyapunov) => "Lyapunov ellipsoid",
             (_, Origin::Semidefinite) => "common ellipsoid",
@@ -118,10 +132,7 @@ impl Invariant {
                     false => format!(", eigenvalue about {}", approximately(value)),
                 }
             });
-        let short = self.formula.chars().count() <= MAX_FORMULA_CHARS;
-        let formula =
-            if short { &self.formula } else { "a long formula, which --format json prints" };
-        format!("{formula}    ({noun}{})", eigenvalue.unwrap_or_default())
+        format!("({noun}{})", eigenvalue.unwrap_or_default())
     }
 }
 
@@ -130,7 +141,7 @@ impl Range {
         self.lo.is_some() || self.hi.is_some()
     }
 
-    fn row(&self, label: String) -> Vec<String> {
+    pub(crate) fn row(&self, label: String) -> Vec<String> {
         let between = |lo: &Option<Number>, hi: &Option<Number>, neither: &str| match (lo, hi) {
             (Some(lo), Some(hi)) => format!("{lo} to {hi}"),
             (Some(lo), None) => format!("from {lo}"),

@@ -116,10 +116,15 @@ pub struct Machine<'a, A: Arithmetic, C> {
     /// The state when each open loop was entered.
     entries: Vec<Entry<A::Value>>,
     /// The value of each `non_det` and `*` so far, if they are being kept.
-    pub made: Option<Vec<A::Value>>,
+    pub made: Option<Vec<Made<A::Value>>>,
     guarding: Option<(LoopId, usize)>,
     pub fuel: usize,
     deadline: Deadline,
+}
+
+pub struct Made<V> {
+    pub value: V,
+    pub is_coin: bool,
 }
 
 /// A loop, with the state and the lost variables when it was entered.
@@ -186,7 +191,10 @@ impl<'a, A: Arithmetic, C: Choices> Machine<'a, A, C> {
             Condition::Coin(span) => {
                 let heads = self.choices.coin(span.start, self.guarding).ok_or(Stop)?;
                 if let Some(made) = &mut self.made {
-                    made.push(self.arithmetic.number(&Rat::from(u8::from(heads))));
+                    made.push(Made {
+                        value: self.arithmetic.number(&Rat::from(u8::from(heads))),
+                        is_coin: true,
+                    });
                 }
                 Ok(heads)
             }
@@ -438,7 +446,9 @@ impl<A: Arithmetic, C: Choices> Machine<'_, A, C> {
         };
         // The ends are of the type, so this stays between them.
         let value = self.arithmetic.conform(value, kind).ok_or(Stop)?;
-        self.made.iter_mut().for_each(|made| made.push(value.clone()));
+        self.made
+            .iter_mut()
+            .for_each(|made| made.push(Made { value: value.clone(), is_coin: false }));
         self.paid(value)
     }
 }

@@ -12,6 +12,7 @@ mod machine;
 mod reach;
 mod replay;
 mod script;
+mod sketch;
 mod tape;
 
 pub use falsify::{Hunt, Thoroughness, falsify};
@@ -19,3 +20,4 @@ pub use machine::Place;
 pub use reach::{Wanted, reach};
 pub use replay::{Snapshot, Violation, replay};
 pub use script::Recorded;
+pub use sketch::{Sketch, Sketcher};

@@ -75,7 +75,7 @@ pub fn replay(
             .filter_map(|(id, value)| Some((id, value.as_ref()?.exact())));
         let run = Recorded {
             initial: initial.collect(),
-            choices: machine.made.iter().flatten().map(Fraction::exact).collect(),
+            choices: machine.made.iter().flatten().map(|made| made.value.exact()).collect(),
         };
         let exact = |state: Vec<Option<Fraction>>| {
             state.iter().map(|value| value.as_ref().map(Fraction::exact)).collect()

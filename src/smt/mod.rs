@@ -11,3 +11,8 @@ pub use queries::script;
 pub use solver::{Effort, Solver};
 pub use unrolling::Found;
 pub use worker::{default_worker, serve_if_worker};
+
+/// The version of the Z3 library that this program uses.
+pub fn solver_version() -> &'static str {
+    z3::full_version().trim_start_matches("Z3 ")
+}

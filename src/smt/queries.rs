@@ -23,12 +23,16 @@ const CASES: &str = include_str!("../../smt-templates/cases.smt2");
 const MAX_DIRECT_TERMS: usize = 64;
 /// Of one query. Solvers slow down with the number of names.
 const MAX_STEPS: usize = 64;
+/// Z3's simplifier needs gigabytes to expand the identity of a large ellipsoid.
+const LONG_IDENTITY_BYTES: usize = 100_000;
 
 /// Tells Z3 which method suits a query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Shape {
     Linear,
     Identity,
+    /// One that would cost gigabytes to simplify, and has no division, which only the simplifier reads.
+    LongIdentity,
     Sign,
     /// This and the searches may be hard.
     NonLinear,
@@ -187,7 +191,10 @@ impl Writer<'_> {
             }
             lines.push(format!("(= {goal} {})", apply("+", terms, "0")));
         }
-        self.query(IDENTITY, Shape::Identity, steps[0].0, &symbols, &lines)
+        let is_long = lines.iter().any(|line| line.len() > LONG_IDENTITY_BYTES);
+        let is_whole = || !lines.iter().chain(&symbols.lines).any(|line| line.contains("(/ "));
+        let shape = if is_long && is_whole() { Shape::LongIdentity } else { Shape::Identity };
+        self.query(IDENTITY, shape, steps[0].0, &symbols, &lines)
     }
 
     fn signs(&self, steps: &[(&Step, &Witness)]) -> Query {

@@ -16,8 +16,6 @@ use super::queries::Shape;
 pub const WORKER_ARGUMENT: &str = "z3-worker";
 
 const Z3_MEMORY_MIB: u64 = 2048;
-/// Z3's simplifier needs gigabytes to expand the identity of a large ellipsoid.
-const LONG_IDENTITY_BYTES: usize = 100_000;
 
 #[derive(Serialize, Deserialize)]
 pub struct Request {
@@ -123,7 +121,7 @@ impl Tactics {
     fn answer(&self, request: Request) -> Answer {
         let tactic = match request.shape {
             Shape::Linear | Shape::LinearSearch => &self.linear,
-            Shape::Identity => &self.expanding,
+            Shape::Identity | Shape::LongIdentity => &self.expanding,
             Shape::Sign | Shape::NonLinear | Shape::NonLinearSearch => &self.non_linear,
         };
         let solver = tactic.solver();
@@ -135,10 +133,7 @@ impl Tactics {
         if solver.get_assertions().is_empty() {
             return Answer::Unreadable;
         }
-        // Without the simplifier, Z3 does not read a division as a number.
-        if request.shape == Shape::Identity
-            && request.text.lines().any(|line| line.len() > LONG_IDENTITY_BYTES)
-            && !request.text.contains("(/ ")
+        if request.shape == Shape::LongIdentity
             && identities_hold(&solver.get_assertions(), &limits)
         {
             return Answer::Unsat;

@@ -148,6 +148,10 @@ fn pointers_and_calls_change_what_they_reach() {
             "?",
         ),
         (
+            "static void cb(int v) { assert(v == 0); } int main() { void (*f)(int) = cb; cb(0); f(1); }",
+            "?",
+        ),
+        (
             "int main() { int a = 0, b = 0, *p = Frama_C_interval(0, 1) ? &a : &b; *p = 1; assert(a == 0); }",
             "?",
         ),
@@ -277,6 +281,11 @@ fn acsl_is_read_over_the_exact_numbers() {
         (
             "/*@ behavior big: assumes x > 9; requires x > 20; */ void f(int x) { while (1) assert(x > 20); }",
             "V",
+        ),
+        // The second stands where no annotation is read, so it gets a warning and no verdict.
+        (
+            "int main() { if (0) { /*@ assert 1 == 2; */ } do {} /*@ assert 1 == 2; */ while (0); }",
+            "P",
         ),
         (
             "/*@ requires v > 0; */ static int g(int v) { return v; } int main() { assert(g(Frama_C_interval(0, 1)) > 0); }",

@@ -114,3 +114,76 @@ fn a_closed_pipe_is_no_error() {
         .unwrap();
     assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
 }
+
+#[test]
+fn a_folder_stands_for_its_programs_and_gets_a_summary() {
+    let folder = Folder::with("");
+    folder.write("all/a.pil", SPIRAL);
+    folder.write("all/deeper/a.c", "int main(void) { int i = 0; while (i < 9) i++; }");
+    folder.write("all/bad.pil", "while");
+    folder.write("all/notes.txt", "no program");
+    folder
+        .run("synth --certify all")
+        .code(2)
+        .stdout(contains("a-2.cert.json"))
+        .stdout(contains("3 files: 2 proved, 1 with an error\n"));
+    folder.run("verify certificates --format json").code(0).stderr("2 files: 2 verified\n");
+    folder.run("verify all").code(2).stderr(contains("no .cert.json file in all"));
+}
+
+#[test]
+fn standard_input_serves_for_programs_claims_and_certificates() {
+    let folder = Folder::with(SPIRAL);
+    let piped = |line: &str, input: &str| {
+        folder.command().args(line.split(' ')).write_stdin(input).assert().code(0)
+    };
+    piped("synth --certify -", "int main(void) { int i = 0; while (i < 9) i++; }")
+        .stdout(contains("0 to 9"));
+    piped("verify -", &folder.read("certificates/stdin.cert.json")).stdout(contains("i <= 9"));
+    piped("check loop.pil --claims -", "1 < 2").stdout(contains("proved: 1 < 2"));
+}
+
+#[test]
+fn version_help_and_completions() {
+    let folder = Folder::with("");
+    folder.run("--version").code(0).stdout(contains("(Z3 4.").or(contains("(Z3 5.")));
+    for command in ["", "synth ", "check ", "verify ", "annotate ", "import "] {
+        folder.run(&format!("{command}--help")).code(0).stdout(contains("Example"));
+    }
+    folder.run("completions bash").code(0).stdout(contains("--state-space"));
+}
+
+#[test]
+fn colour_yields_to_no_color() {
+    let is_coloured = |variables: &[(&str, &str)]| {
+        let mut command = Folder::with("").command();
+        let errors = command
+            .current_dir("/")
+            .env_remove("NO_COLOR")
+            .envs(variables.iter().copied())
+            .args(["synth", "none.pil"])
+            .output()
+            .unwrap()
+            .stderr;
+        errors.contains(&0x1b)
+    };
+    assert!(is_coloured(&[("CLICOLOR_FORCE", "1")]));
+    assert!(!is_coloured(&[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")]) && !is_coloured(&[]));
+}
+
+#[test]
+fn a_name_that_is_never_set_and_close_to_another_gets_a_warning() {
+    let warned = |program: &str| {
+        synth(program)
+            .warnings
+            .iter()
+            .map(|warning| format!("{}: {}", warning.line, warning.message))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        warned("level = 0;\nwhile * do level = levle/2 done"),
+        ["2: `levle` is read but never set, so it is arbitrary; did you mean `level`?"]
+    );
+    assert_eq!(warned("y1 = 0; while * do y1 = yl/2 + Y1 done").len(), 2);
+    assert_eq!(warned("assume(x0 > 0); (x, x1) = (0, 0); while x < n do x = x + x0 done").len(), 0);
+}

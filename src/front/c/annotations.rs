@@ -4,6 +4,7 @@ use itertools::Itertools;
 use lang_c::ast::ExternalDeclaration;
 
 use super::acsl::{self, Clause, ClauseKind};
+use super::assertions::BEHIND_A_POINTER;
 use super::lexer::{Kind, Token, tokens};
 use super::specifiers::{name, parameters};
 use super::survey::Function;
@@ -145,7 +146,12 @@ impl<'a> Translator<'a> {
     }
 
     fn acsl_claim(&mut self, clause: &Clause, is_at_head: bool) -> Translated<Claimed> {
-        match acsl::formula(self, &clause.words, is_at_head) {
+        let is_indirect = is_at_head && self.surroundings.indirect.contains(self.frame().function);
+        match if is_indirect {
+            Err(BEHIND_A_POINTER.to_owned())
+        } else {
+            acsl::formula(self, &clause.words, is_at_head)
+        } {
             Ok(text) => self.claimed(text, clause.label.clone(), None, clause.span),
             Err(cause) => {
                 self.claimed("false".to_owned(), clause.label.clone(), Some(cause), clause.span)

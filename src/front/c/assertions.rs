@@ -6,7 +6,8 @@ use lang_c::ast::Expression;
 use super::access::slot;
 use super::acsl::ClauseKind;
 use super::lexer::{Kind, tokens};
-use super::memory::{Flow, WIDE};
+use super::memory::WIDE;
+use super::survey::Function;
 use super::syntax::span;
 use super::translator::{Translated, Translator};
 use super::value::{compared, constant, negated, number, sum};
@@ -18,6 +19,9 @@ use crate::front::{Fault, Operator, Span, Type, parse_formula};
 
 /// Past the slots of any struct.
 const FIRST_OPERAND: usize = slot::LIST + (1 << 18);
+
+pub const BEHIND_A_POINTER: &str =
+    "its function may be called through a pointer, which is not followed";
 
 type Operands = Vec<(VariableId, Expr)>;
 
@@ -163,43 +167,28 @@ impl Translator<'_> {
         }
     }
 
-    /// An assertion that constants keep every run away from holds, and is reported so.
+    /// Adds the assertions that the translation has not met on every way to them.
+    ///
+    /// One that constants keep every run away from holds. One behind a pointer cannot be judged.
     pub fn unreached_assertions(&mut self) -> Translated<()> {
-        let functions = self
-            .survey
-            .functions
-            .iter()
-            .filter(|function| self.surroundings.called.contains(function.name));
+        let (survey, around) = (self.survey, self.surroundings);
         let ((), unreached) = self.captured(|this| {
-            this.state.flow = Flow::default();
-            for function in functions {
-                let calls = function
-                    .uses
-                    .assertions
-                    .iter()
-                    .map(|(call, place)| (this.label_of(call, span(*place)), span(*place)));
-                let body = function.definition.node.statement.span;
-                let comments = this
-                    .syntax
-                    .annotations
-                    .range(body.start..body.end)
-                    .flat_map(|(_, comments)| comments)
-                    .collect_vec();
-                let clauses = comments
-                    .iter()
-                    .flat_map(|comment| this.clauses(**comment))
-                    .filter(|clause| clause.kind == ClauseKind::Assert);
-                for (label, at) in
-                    calls.chain(clauses.map(|clause| (clause.label, clause.span))).collect_vec()
-                {
-                    if !this.state.judged.contains(&at.start) {
-                        this.assertion(Condition::Constant(false), label, at)?;
-                        this.state.judged.extend(
-                            comments
-                                .iter()
-                                .filter(|comment| (comment.start..comment.end).contains(&at.start))
-                                .map(|comment| comment.start),
-                        );
+            for function in &survey.functions {
+                let cause =
+                    around.indirect.contains(function.name).then(|| BEHIND_A_POINTER.to_owned());
+                for (label, at, comment) in this.assertions_in(function) {
+                    if cause.is_some()
+                        || (around.called.contains(function.name)
+                            && !this.state.judged.contains(&at.start))
+                    {
+                        let claimed = this.claimed(
+                            if cause.is_some() { "!true" } else { "false" }.to_owned(),
+                            label,
+                            cause.clone(),
+                            at,
+                        )?;
+                        this.emit_assertion(Vec::new(), claimed);
+                        this.state.judged.insert(comment);
                     }
                 }
             }
@@ -213,6 +202,28 @@ impl Translator<'_> {
             Span::default(),
         );
         Ok(())
+    }
+
+    /// Each with its text, its span, and where its call or comment starts.
+    fn assertions_in(&self, function: &Function) -> Vec<(String, Span, usize)> {
+        let calls =
+            function.uses.assertions.iter().map(|(call, place)| {
+                (self.label_of(call, span(*place)), span(*place), place.start)
+            });
+        let body = function.definition.node.statement.span;
+        let placed = self
+            .syntax
+            .annotations
+            .range(body.start..body.end)
+            .filter(|(point, _)| function.uses.points.contains(point));
+        let clauses = placed.flat_map(|(_, comments)| comments).flat_map(|comment| {
+            let own = self
+                .clauses(*comment)
+                .into_iter()
+                .filter(|clause| clause.kind == ClauseKind::Assert);
+            own.map(|clause| (clause.label, clause.span, comment.start))
+        });
+        calls.chain(clauses).collect()
     }
 }
 

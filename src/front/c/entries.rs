@@ -71,6 +71,7 @@ pub fn program(syntax: &Syntax, reading: &Reading) -> Translated<Program> {
             place: 0,
         }],
     };
+    let names = entries.iter().map(|function| function.name).join(" or ");
     let claims = survey
         .functions
         .iter()
@@ -80,7 +81,6 @@ pub fn program(syntax: &Syntax, reading: &Reading) -> Translated<Program> {
         .chain(syntax.annotations.values().flatten().map(|comment| comment.start))
         .filter(|start| !state.judged.contains(start))
     {
-        let names = entries.iter().map(|function| function.name).join(" or ");
         state.warnings.insert((
             start,
             format!("this is not read, as it is no claim that a run of {names} comes to"),
@@ -88,7 +88,10 @@ pub fn program(syntax: &Syntax, reading: &Reading) -> Translated<Program> {
     }
     let warnings =
         state.warnings.into_iter().map(|(start, message)| (Span { start, end: start }, message));
-    let assumptions = [sizes].into_iter().chain(state.assumptions.into_iter().map(String::from));
+    let start =
+        Some(names).filter(|names| names != "main").map(|names| format!("runs start at {names}"));
+    let assumptions =
+        start.into_iter().chain([sizes]).chain(state.assumptions.into_iter().map(String::from));
     Ok(Program {
         names: std::mem::take(&mut shared.names),
         body,

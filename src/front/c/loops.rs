@@ -175,6 +175,9 @@ impl<'a> Translator<'a> {
             }
             if next == head && self.exposed().count() == exposed {
                 self.state.flow = head;
+                if self.surroundings.indirect.contains(self.frame().function) {
+                    self.warn(at, "what is proved of this loop is about direct calls only, not those through a pointer");
+                }
                 let claims = self.loop_claims(annotation)?;
                 let outline = (self.frames.len() == 1).then(|| self.outline(first_access, at));
                 let assigned = assigned_in(&body);

@@ -96,7 +96,13 @@ impl Preprocessor {
         HEADERS.iter().try_for_each(|(name, text)| fs::write(headers.join(name), text))?;
         fs::write(&input, source.text())?;
         let mut command = Command::new("sh");
-        command.args(["-c", CAPPED, "sh"]).arg(&self.program).args(["-E", "-C", "-dD", "-w"]);
+        command.args(["-c", CAPPED, "sh"]).arg(&self.program).args([
+            "-E",
+            "-std=gnu11",
+            "-C",
+            "-dD",
+            "-w",
+        ]);
         // A leading `./` keeps a folder's name from reading as an option.
         let own = Path::new(source.name()).parent().unwrap_or(Path::new(""));
         command.arg("-iquote").arg(Path::new(".").join(own)).arg("-I").arg(&headers);

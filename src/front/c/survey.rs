@@ -24,6 +24,8 @@ pub struct Uses<'a> {
     addressed: HashSet<&'a str>,
     called: HashSet<&'a str>,
     pub has_loop: bool,
+    /// Where a statement, a declaration or a block's closing brace starts.
+    pub points: HashSet<usize>,
     /// The calls that are claims.
     pub assertions: Vec<(&'a Expression, Place)>,
 }
@@ -138,6 +140,10 @@ impl<'a> Visit<'a> for Uses<'a> {
     fn visit_statement(&mut self, statement: &'a Statement, place: &'a Place) {
         self.has_loop |=
             matches!(statement, Statement::While(_) | Statement::For(_) | Statement::DoWhile(_));
+        self.points.insert(place.start);
+        if let Statement::Compound(items) = statement {
+            self.points.extend(items.iter().map(|item| item.span.start).chain([place.end - 1]));
+        }
         let mut inner = Self::default();
         let is_assembly = matches!(statement, Statement::Asm(_));
         visit::visit_statement(if is_assembly { &mut inner } else { &mut *self }, statement, place);
@@ -178,6 +184,8 @@ pub struct Surroundings<'a> {
     pub mentioned: BTreeSet<&'a str>,
     /// The functions that it calls by name, and itself.
     pub called: BTreeSet<&'a str>,
+    /// Those that it may call through a pointer, where the call is not followed.
+    pub indirect: BTreeSet<&'a str>,
     /// The code that a function without a body may call.
     pub callbacks: Uses<'a>,
     /// The code that may have run before the entry.
@@ -283,6 +291,16 @@ impl<'a> Survey<'a> {
         (reached, uses)
     }
 
+    /// The functions, and those that they call by name.
+    fn callees(&self, mut pending: Vec<&'a str>) -> BTreeSet<&'a str> {
+        let mut reached = BTreeSet::new();
+        while let Some(name) = pending.pop() {
+            let function = self.function(name).filter(|_| reached.insert(name));
+            pending.extend(function.into_iter().flat_map(|function| &function.uses.called));
+        }
+        reached
+    }
+
     /// `may_return` says that the entry itself may have run before.
     pub fn surroundings(&self, entry: &'a str, may_return: bool) -> Surroundings<'a> {
         let (mentioned, own) = self.closure([entry], "");
@@ -313,17 +331,14 @@ impl<'a> Survey<'a> {
         if may_return && entry != "main" {
             earlier.add(&own);
         }
-        let (mut called, mut pending) = (BTreeSet::new(), vec![entry]);
-        while let Some(name) = pending.pop() {
-            pending.extend(
-                self.function(name)
-                    .filter(|_| called.insert(name))
-                    .into_iter()
-                    .flat_map(|function| &function.uses.called),
-            );
-        }
-        // A function that is pointed to may also be called in ways that are not followed.
-        called.retain(|name| !self.function(name).is_some_and(is_pointed_to));
-        Surroundings { is_main: entry == "main", called, mentioned, callbacks, earlier }
+        let pointed_to = self
+            .functions
+            .iter()
+            .filter(|function| is_pointed_to(function) && mentioned.contains(function.name));
+        let (called, indirect) = (
+            self.callees(vec![entry]),
+            self.callees(pointed_to.map(|function| function.name).collect()),
+        );
+        Surroundings { is_main: entry == "main", called, indirect, mentioned, callbacks, earlier }
     }
 }

@@ -230,7 +230,8 @@ impl Synthesis<'_> {
                     let rounding = rounding_share::of(region);
                     progress.update(|findings| {
                         let found = &mut findings.loops[region.id];
-                        (found.reached, found.rounding) = (reached, rounding);
+                        (found.reached, found.rounding, found.settling) =
+                            (reached, rounding, settling);
                     });
                 });
                 if !has_modes {
@@ -407,6 +408,7 @@ impl Synthesis<'_> {
     fn publish(&self, highlight: Option<Highlight>) {
         self.progress.update(|findings| {
             findings.ledger = self.prover.ledger().clone();
+            findings.searches.clone_from(&self.prover.searches);
             findings.loops[self.region.id].highlights.extend(highlight);
         });
     }

@@ -82,6 +82,26 @@ impl State {
         Self { now: values.collect(), ..Self::default() }
     }
 
+    /// Runs statements that are plain assignments. Each `non_det` gives `input`.
+    pub fn assign(&mut self, statements: &str, input: &RBig) {
+        for (targets, values) in
+            statements.split(';').filter_map(|statement| statement.split_once('='))
+        {
+            let (values, choose) = (values.trim(), &mut |_| Some(input.clone()));
+            let list = format!(
+                "{})",
+                if targets.contains('(') { &values[1..values.len() - 1] } else { values }
+            );
+            let values = Reader { rest: &list, state: self, choose }.arguments().unwrap();
+            self.now.extend(
+                targets
+                    .split(',')
+                    .map(|name| name.trim_matches(['(', ')', ' ', '\n']).to_owned())
+                    .zip(values),
+            );
+        }
+    }
+
     /// Whether it has a value for all that the formula names.
     pub fn covers(&self, formula: &str) -> bool {
         let mut words = formula.split(|c: char| !c.is_alphanumeric() && !"._[]".contains(c));
@@ -96,7 +116,7 @@ impl State {
         !Reader::evaluate(formula, self, &mut |_| unreachable!()).unwrap().is_zero()
     }
 
-    fn value(&mut self, name: &str) -> RBig {
+    pub fn value(&mut self, name: &str) -> RBig {
         self.read(name, &self.now)
     }
 

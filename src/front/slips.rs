@@ -1,0 +1,53 @@
+//! Variables that are read but never set, and so look like misspellings of others.
+
+use std::collections::BTreeSet;
+
+use super::Span;
+use super::ast::{Names, VariableId};
+
+/// Of the variables that are compared with all others.
+const MAX_SUSPECTS: usize = 32;
+
+#[derive(Default)]
+pub struct Usage {
+    /// Where each variable first appears.
+    pub first: Vec<Span>,
+    /// Those that are assigned, or that an `assume` shows to be meant as parameters.
+    pub set: BTreeSet<VariableId>,
+}
+
+impl Usage {
+    pub fn warnings(&self, names: &Names) -> Vec<(Span, String)> {
+        let warning = |id: VariableId| {
+            let name = &names.list()[id];
+            let meant = self
+                .set
+                .iter()
+                .map(|other| &names.list()[*other])
+                .find(|other| is_near(name, other))?;
+            Some((
+                self.first[id],
+                format!(
+                    "`{name}` is read but never set, so it is arbitrary; did you mean `{meant}`?"
+                ),
+            ))
+        };
+        (0..self.first.len())
+            .filter(|id| !self.set.contains(id))
+            .take(MAX_SUSPECTS)
+            .filter_map(warning)
+            .collect()
+    }
+}
+
+/// Any two letters are one edit apart, so those must differ in case alone.
+fn is_near(one: &str, other: &str) -> bool {
+    let allowed = match one.chars().count().min(other.chars().count()) {
+        1 => usize::from(one.len() > 1 && one.chars().all(|own| other.contains(own))),
+        2..6 => 1,
+        6..=64 => 2,
+        _ => return false,
+    };
+    one.len().abs_diff(other.len()) <= 8
+        && strsim::osa_distance(&one.to_lowercase(), &other.to_lowercase()) <= allowed
+}

@@ -1,0 +1,13 @@
+//! Any text is imported, or refused with a message, and never panics.
+#![no_main]
+
+use pilat_check::{Coefficients, ImportOptions, Source};
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    for kind in [Coefficients::TransferFunction, Coefficients::Sections, Coefficients::StateSpace] {
+        match pilat_check::import(kind, &[Source::new("fuzz", text)], &ImportOptions::default()) {
+            Ok(imported) => assert!(imported.program.contains("while")),
+            Err(refusal) => assert!(!refusal.to_string().is_empty()),
+        }
+    }
+});
