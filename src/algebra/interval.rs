@@ -1,6 +1,7 @@
 //! Closed intervals, whose ends may be missing.
 
 use super::Rat;
+use super::float::is_power_of_two;
 use super::rational::{Round, abs, round_at, show};
 
 /// The numbers between `lo` and `hi`. `None` is no bound.
@@ -110,10 +111,13 @@ impl Interval {
         Self { lo: self.lo.max(other.lo), hi: self.hi.into_iter().chain(other.hi).min() }
     }
 
-    /// Widens each end to a multiple of `10^exponent`.
+    /// Widens each end to a multiple of `10^exponent`. The limit of a word, such as 32767, stays.
     pub fn rounded_out(&self, exponent: isize) -> Self {
         let rounded = |end: &Option<Rat>, direction| {
-            end.as_ref().map(|end| round_at(end, exponent, direction))
+            let stays = |end: &Rat| end.is_int() && is_power_of_two(&(end + Rat::ONE).max(-end));
+            end.as_ref().map(|end| {
+                if stays(end) { end.clone() } else { round_at(end, exponent, direction) }
+            })
         };
         Self { lo: rounded(&self.lo, Round::Down), hi: rounded(&self.hi, Round::Up) }
     }

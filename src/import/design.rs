@@ -202,13 +202,17 @@ fn sections(all: &[Given], first: &Given, is_negated: bool) -> Result<(Rat, Vec<
         (_, true, true) if flat.chunks(6).all(|section| section[3].is_one()) => 6,
         (_, true, true) if is_negated => 5,
         (_, true, true) => {
-            return Err(given
-                .fault("these numbers may be sections of 5, or of 6", "put each section in a row"));
+            return Err(given.fault(
+                "these numbers may be sections of 5, or of 6",
+                "put each section in a row",
+            ));
         }
         (_, true, false) => 6,
         (_, false, true) => 5,
         _ => {
-            return Err(given.fault(format!("{} numbers make no whole sections", flat.len()), shape));
+            return Err(
+                given.fault(format!("{} numbers make no whole sections", flat.len()), shape)
+            );
         }
     };
     let section = |row: &[Rat]| Section {

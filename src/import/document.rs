@@ -92,7 +92,8 @@ pub fn number(text: &str) -> Option<Rat> {
 }
 
 pub fn not_a_number(text: &str, span: Span) -> Fault {
-    let lower = text.trim_start_matches(['+', '-']).to_lowercase();
+    let lower =
+        text.trim_start_matches(['[', '(', '+', '-']).trim_end_matches([']', ')']).to_lowercase();
     let hint = match lower.as_str() {
         "nan" | "inf" | "infinity" | "null" => {
             "the design has failed, since a coefficient must be finite"

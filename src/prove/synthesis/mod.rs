@@ -24,6 +24,7 @@ use crate::propose::{Candidate, Origin, Region, eigenvectors, modes};
 
 /// How many different paths through a body propose candidates.
 const MAX_PROPOSING_PATHS: usize = 4;
+const MAX_READABLE_BITS: usize = 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Depth {
@@ -275,6 +276,7 @@ impl Synthesis<'_> {
                 {
                     self.causes.push((poly.vars().into_iter().collect(), growth));
                 } else if self.is_worth_a_level(poly, path)
+                    && !self.yields_to_lyapunov(&candidate)
                     && !vanishing.contains(&poly.shape())
                     && tried.insert(poly.clone())
                 {
@@ -293,6 +295,17 @@ impl Synthesis<'_> {
             .into_iter()
             .any(|var| path.edge.new_value(var).is_some_and(|value| *value != Poly::var(var)));
         moved && !(path.extreme && poly.vars().into_iter().all(|var| self.is_bounded(var)))
+    }
+
+    /// Rounded literals make an exact ellipsoid too long to read, and a short one does as well.
+    fn yields_to_lyapunov(&self, Candidate { form, eigenvalue, .. }: &Candidate) -> bool {
+        self.plain
+            && self.region.model.program.rounds
+            && form.poly.degree() == 2
+            && form.poly.bits() > MAX_READABLE_BITS
+            && eigenvalue
+                .as_ref()
+                .is_some_and(|value| rational::abs(value) < rational::ratio(999, 1000))
     }
 
     fn eigenvector(&mut self, candidate: &Candidate, path: &Path) {

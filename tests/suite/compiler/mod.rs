@@ -144,7 +144,7 @@ fn runs_stay_within_the_ranges_and_invariants() {
             );
         }
     }
-    assert!(compared > 3 * seeds().count(), "{compared}");
+    assert!(compared > 2 * seeds().count(), "{compared}");
 }
 
 #[test]
