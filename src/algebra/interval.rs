@@ -71,7 +71,7 @@ impl Interval {
 
     pub fn power(&self, exponent: usize) -> Self {
         let product = (1..exponent).fold(self.clone(), |product, _| product.times(self));
-        if exponent % 2 == 0 { product.meet(Self::from(Rat::ZERO)) } else { product }
+        if exponent.is_multiple_of(2) { product.meet(Self::from(Rat::ZERO)) } else { product }
     }
 
     /// The range of `1/x`. `None` if it holds zero.

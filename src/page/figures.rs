@@ -1,4 +1,4 @@
-//! The pictures of one loop, and of a violated claim.
+//! The pictures of one loop.
 
 use std::time::Duration;
 
@@ -10,14 +10,12 @@ use crate::Report;
 use crate::algebra::{Poly, Var, rational};
 use crate::deadline::Deadline;
 use crate::kernel::Ledger;
-use crate::model::{Atom, Relation};
-use crate::numeric::FloatPoly;
+use crate::model::Relation;
 use crate::propose::Region;
 use crate::prove::{LevelSearch, LoopFindings};
-use crate::report::Witnessed;
 use crate::run::{Place, Sketch, Sketcher};
 
-const PATIENCE: Duration = Duration::from_secs(3);
+pub const PATIENCE: Duration = Duration::from_secs(3);
 const SAMPLE_STYLES: [u64; 3] = [7, 5, 6];
 const SAMPLE_STEPS: usize = 200;
 const MAX_HORIZON: usize = 8000;
@@ -231,7 +229,7 @@ impl<'a> Subject<'a> {
 }
 
 /// Empty if the run chooses nothing after its start.
-fn input_chart(inputs: &[Option<f64>], step: &str) -> String {
+pub fn input_chart(inputs: &[Option<f64>], step: &str) -> String {
     let held = inputs
         .iter()
         .enumerate()
@@ -252,70 +250,8 @@ fn input_chart(inputs: &[Option<f64>], step: &str) -> String {
         .unwrap_or_default()
 }
 
-fn short(value: f64) -> String {
+pub fn short(value: f64) -> String {
     rational::from_f64(value).map(|value| crate::report::approximately(&value)).unwrap_or_default()
-}
-
-/// The part of the claim that fails, over the run that breaks it.
-pub fn violation(report: &Report, witnessed: &Witnessed, last: usize) -> Option<Figure> {
-    let (model, Witnessed { claim, run }) = (report.findings.ledger.model(), witnessed);
-    let vars = claim
-        .clauses
-        .iter()
-        .flatten()
-        .flat_map(|atom| atom.poly.vars())
-        .sorted()
-        .dedup()
-        .collect_vec();
-    let sketcher = Sketcher {
-        program: &model.program,
-        place: Place::of(model, claim.location),
-        focus: claim.scope,
-        vars: &vars,
-        deadline: Deadline::after(PATIENCE),
-    };
-    let Sketch { states, inputs } = sketcher.recorded(run, last);
-    let end = states.last()?;
-    let room = |atom: &Atom| {
-        Some(FloatPoly::new(&atom.poly, &vars).value(end))
-            .map(|value| if atom.relation == Relation::Zero { -value.abs() } else { value })
-    };
-    let by_room =
-        |a: &&Atom, b: &&Atom| room(a).unwrap_or_default().total_cmp(&room(b).unwrap_or_default());
-    let atom =
-        claim.clauses.iter().filter_map(|clause| clause.iter().max_by(by_room)).min_by(by_room)?;
-    let poly =
-        if atom.poly.leading_coefficient() < 0.into() { -&atom.poly } else { atom.poly.clone() };
-    let (shown, limit) =
-        (poly.filter(|monomial| monomial.degree() > 0), -rational::to_f64(&poly.constant_term()));
-    let values =
-        states.iter().map(|state| FloatPoly::new(&shown, &vars).value(state)).collect_vec();
-    let step = if claim.head_of(model).is_some() { "iteration" } else { "pass" };
-    let name = Some(model.names().show(&shown)).filter(|name| {
-        name.len() <= 40 && !shown.vars().into_iter().any(|var| model.is_hidden(var))
-    });
-    let series = vec![
-        Series::over_time(values.iter().copied(), Stroke::Line, WORST, "violating run"),
-        Series::level(limit, values.len() - 1, PROVED, "the claim's limit"),
-        Series::new(
-            [(values.len() as f64 - 1.0, *values.last()?)],
-            Stroke::Marks,
-            BROKEN,
-            "where it fails",
-        ),
-    ];
-    let chart = Chart {
-        axes: [step.to_owned(), name.unwrap_or("the value that is claimed".to_owned())],
-        height: 300,
-        series,
-    }
-    .svg()?;
-    let caption = format!(
-        "At {step} {last} the value is {}, and the limit is {}.",
-        short(*values.last()?),
-        short(limit)
-    );
-    Some(Figure { svg: input_chart(&inputs, step) + &chart, caption })
 }
 
 /// Each level that was tried, in order.

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::Section;
 use super::figures::{self, Figure, Subject};
+use super::{Section, violation};
 use crate::algebra::rational;
 use crate::kernel::shortened;
 use crate::prove::LevelSearch;
@@ -97,7 +97,7 @@ fn claim(
             }
             @if let Some(reason) = &judged.reason { p.soft { (reason) } }
             @if let Some(repair) = &judged.repair { div { "Provable instead: " (formula(&repair.formula)) } }
-            (figure(trace.and_then(|trace| figures::violation(report, &trace.witnessed, trace.steps))))
+            (figure(trace.and_then(|trace| violation::figure(report, &trace.witnessed, trace.steps))))
         }
     }
 }

@@ -4,6 +4,7 @@ mod chart;
 mod figures;
 mod html;
 mod region;
+mod violation;
 
 use crate::Report;
 

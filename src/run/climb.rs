@@ -4,7 +4,8 @@
 
 use itertools::Itertools;
 
-use super::machine::{Input, Machine, Place, Stop};
+use super::choices::Input;
+use super::machine::{Machine, Place, Stop};
 use super::script::Script;
 use super::tape::{Tape, Traced};
 use crate::algebra::{Poly, Var};

@@ -1,11 +1,11 @@
-//! Arithmetic on intervals that surely hold the exact values, at a fixed number of binary places.
+//! Numbers on intervals that surely hold the exact values, at a fixed number of binary places.
 
 use std::cmp::Ordering;
 
 use dashu_base::{BitTest, DivEuclid};
 use dashu_int::{IBig, UBig};
 
-use super::machine::Arithmetic;
+use super::numbers::Numbers;
 use crate::algebra::{Rat, rational};
 use crate::front::Type;
 
@@ -59,7 +59,7 @@ fn scaled(lo: &IBig, hi: &IBig, factor: &Rat) -> (IBig, IBig) {
     (floor(lo * factor.numerator()), -floor(-(hi * factor.numerator())))
 }
 
-impl Arithmetic for Enclosing {
+impl Numbers for Enclosing {
     type Value = Enclosure;
 
     fn number(&mut self, value: &Rat) -> Enclosure {

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use dashu_base::{BitTest, Gcd};
 use dashu_int::{IBig, UBig};
 
-use super::machine::Arithmetic;
+use super::numbers::Numbers;
 use crate::algebra::Rat;
 
 const MAX_BITS: usize = 1 << 19;
@@ -40,7 +40,7 @@ impl Fraction {
 
 pub struct Exact;
 
-impl Arithmetic for Exact {
+impl Numbers for Exact {
     type Value = Fraction;
 
     fn number(&mut self, value: &Rat) -> Fraction {

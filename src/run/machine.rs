@@ -1,9 +1,9 @@
 //! The interpreter. It reads the program itself, so it shares nothing with the model.
 
-use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use super::hardware;
+use super::choices::{Choices, Input, Pick, searched};
+use super::numbers::Numbers;
 use crate::algebra::{Interval, Rat, Var};
 use crate::deadline::Deadline;
 use crate::front::ast::{
@@ -31,80 +31,10 @@ impl Place {
     }
 }
 
-pub trait Arithmetic {
-    type Value: Clone;
-
-    fn number(&mut self, value: &Rat) -> Self::Value;
-    fn negate(&mut self, value: &Self::Value) -> Self::Value;
-    fn add(&mut self, left: &Self::Value, right: &Self::Value) -> Self::Value;
-    fn multiply(&mut self, left: &Self::Value, right: &Self::Value) -> Self::Value;
-    /// `None` if the arithmetic cannot tell.
-    fn compare(&mut self, left: &Self::Value, right: &Self::Value) -> Option<Ordering>;
-    /// What it cost to compute the value, where a short number costs 1.
-    fn cost(&self, value: &Self::Value) -> usize;
-
-    /// `None` if it is not known exactly.
-    fn exact(&self, value: &Self::Value) -> Option<Rat>;
-
-    /// `None` for a result that is undefined, or not finite.
-    fn apply(&mut self, operator: Operator, operands: &[Self::Value]) -> Option<Self::Value> {
-        if let (Operator::Divide(None), [dividend, divisor]) = (operator, operands) {
-            let inverse = operator.exact(&[Rat::ONE, self.exact(divisor)?])?;
-            let inverse = self.number(&inverse);
-            return Some(self.multiply(dividend, &inverse));
-        }
-        let operands: Option<Vec<_>> = operands.iter().map(|operand| self.exact(operand)).collect();
-        Some(self.number(&hardware::exactly(operator, &operands?)?))
-    }
-
-    /// The nearest value of the type.
-    fn conform(&mut self, value: Self::Value, kind: Type) -> Option<Self::Value> {
-        Some(if kind == Type::Real {
-            value
-        } else {
-            self.number(&kind.conform(self.exact(&value)?))
-        })
-    }
-
-    fn max(&mut self, left: Self::Value, right: Self::Value) -> Option<Self::Value> {
-        Some(if self.compare(&left, &right)? == Ordering::Less { right } else { left })
-    }
-
-    /// A number that the search is free to change.
-    fn input(&mut self, value: &Rat, _: Input) -> Self::Value {
-        self.number(value)
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Input {
-    Initial(VariableId),
-    /// The `non_det` that starts at `site`, on its evaluation number `turn`.
-    Share {
-        site: usize,
-        turn: usize,
-    },
-}
-
-pub enum Pick {
-    /// So much of the way from the first end to the second, from 0 to 1.
-    Share(Rat, Input),
-    Value(Rat),
-}
-
-/// Resolves what the program leaves open. `None` ends the run.
-pub trait Choices {
-    /// `hint` is where the program is likely to accept it.
-    fn initial(&mut self, id: VariableId, hint: &Interval) -> Rat;
-    fn pick(&mut self, site: usize) -> Option<Pick>;
-    /// `guarding` is the loop whose guard holds the `*`, with the iterations it has done.
-    fn coin(&mut self, site: usize, guarding: Option<(LoopId, usize)>) -> Option<bool>;
-}
-
 /// Sees each loop head, each assertion, and the state just after each assignment.
 pub type Watcher<'a, A, C> = dyn FnMut(Place, &mut Machine<'_, A, C>) -> Result<(), Stop> + 'a;
 
-pub struct Machine<'a, A: Arithmetic, C> {
+pub struct Machine<'a, A: Numbers, C> {
     program: &'a Program,
     pub arithmetic: A,
     choices: C,
@@ -136,7 +66,7 @@ enum Flow {
     Jump(Label),
 }
 
-impl<'a, A: Arithmetic, C: Choices> Machine<'a, A, C> {
+impl<'a, A: Numbers, C: Choices> Machine<'a, A, C> {
     pub fn new(
         program: &'a Program,
         arithmetic: A,
@@ -334,7 +264,7 @@ impl<'a, A: Arithmetic, C: Choices> Machine<'a, A, C> {
     }
 }
 
-impl<A: Arithmetic, C: Choices> Semantics for Machine<'_, A, C> {
+impl<A: Numbers, C: Choices> Semantics for Machine<'_, A, C> {
     type Value = A::Value;
     type Error = Stop;
 
@@ -407,14 +337,7 @@ impl<A: Arithmetic, C: Choices> Semantics for Machine<'_, A, C> {
     }
 }
 
-/// The part of a range in which a choice is sought.
-fn searched(Interval { lo, hi }: Interval) -> [Rat; 2] {
-    let reach = || Rat::from(1000);
-    let lo = lo.unwrap_or_else(|| hi.clone().unwrap_or_default().min(Rat::ZERO) - reach());
-    [lo.clone(), hi.unwrap_or_else(|| lo.max(Rat::ZERO) + reach())]
-}
-
-impl<A: Arithmetic, C: Choices> Machine<'_, A, C> {
+impl<A: Numbers, C: Choices> Machine<'_, A, C> {
     /// A value of the type. Unless the ends are `binding`, a recorded value may lie outside them.
     fn pick(
         &mut self,

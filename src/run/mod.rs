@@ -3,12 +3,14 @@
 //! The machine with exact fractions is trusted for `violated`, and with enclosures for what a
 //! run is said to reach. The search, in `f64`, is not trusted.
 
+mod choices;
 mod climb;
 mod enclosure;
 mod falsify;
 mod fraction;
 mod hardware;
 mod machine;
+mod numbers;
 mod reach;
 mod replay;
 mod script;

@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
+use super::choices::Choices;
 use super::fraction::{Exact, Fraction};
-use super::machine::{Choices, Machine, Place, Stop};
+use super::machine::{Machine, Place, Stop};
 use super::script::Recorded;
 use crate::algebra::Rat;
 use crate::deadline::Deadline;

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::machine::{Choices, Input, Pick};
+use super::choices::{Choices, Input, Pick};
 use crate::algebra::{Interval, Rat, rational};
 use crate::front::ast::{LoopId, VariableId};
 

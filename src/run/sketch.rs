@@ -1,7 +1,8 @@
 //! Runs in floating point, to be drawn. Not trusted.
 
+use super::choices::Choices;
 use super::climb::{Climber, Objective};
-use super::machine::{Choices, Machine, Place, Stop};
+use super::machine::{Machine, Place, Stop};
 use super::script::{Recorded, Script};
 use super::tape::Tape;
 use crate::algebra::{Poly, Var};

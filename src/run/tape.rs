@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
+use super::choices::Input;
 use super::hardware;
-use super::machine::{Arithmetic, Input};
+use super::numbers::Numbers;
 use crate::algebra::{Format, Rat, rational};
 use crate::front::{Operator, Type};
 
@@ -56,7 +57,7 @@ impl Tape {
     }
 }
 
-impl Arithmetic for Tape {
+impl Numbers for Tape {
     type Value = Traced;
 
     fn number(&mut self, value: &Rat) -> Traced {

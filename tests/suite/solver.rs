@@ -96,7 +96,7 @@ fn what_was_proved_before_the_deadline_is_reported_and_certified() {
 
 #[test]
 fn the_solver_ends_with_the_program_even_in_a_hard_query() {
-    for signal in [Signal::INT, Signal::KILL] {
+    for signal in [Signal::TERM, Signal::KILL] {
         let folder = Folder::with(include_str!("../../examples/cruise_control.pil"));
         folder.script("solver", &format!("echo $$ > pid; exec '{BINARY}' z3-worker"));
         let mut command = Command::new(BINARY);

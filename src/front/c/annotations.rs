@@ -5,9 +5,9 @@ use lang_c::ast::ExternalDeclaration;
 
 use super::acsl::{self, Clause, ClauseKind};
 use super::assertions::BEHIND_A_POINTER;
-use super::lexer::{Kind, Token, tokens};
 use super::specifiers::{name, parameters};
 use super::survey::Function;
+use super::text::lexer::{Kind, Token, tokens};
 use super::translator::{Translated, Translator};
 use super::value::{compared, number};
 use crate::front::ast::{Claimed, Comparison, Expr, ExprKind, StatementKind};

@@ -5,10 +5,10 @@ use lang_c::ast::Expression;
 
 use super::access::slot;
 use super::acsl::ClauseKind;
-use super::lexer::{Kind, tokens};
 use super::memory::WIDE;
 use super::survey::Function;
-use super::syntax::span;
+use super::text::lexer::{Kind, tokens};
+use super::text::syntax::span;
 use super::translator::{Translated, Translator};
 use super::value::{compared, constant, negated, number, sum};
 use crate::algebra::rational;

@@ -7,7 +7,7 @@ use super::expressions::nothing;
 use super::memory::{Content, Lifetime, Storage};
 use super::specifiers::{name, parameters};
 use super::survey::Function;
-use super::syntax::span;
+use super::text::syntax::span;
 use super::translator::{Access, Frame, Meaning, Translated, Translator, unsupported};
 use super::types::{CType, Kind};
 use super::value::{Pointer, Value, compared, number, variable};

@@ -6,7 +6,7 @@ use lang_c::span::Node;
 use super::access::slot;
 use super::arithmetic::mismatch;
 use super::memory::WIDE;
-use super::syntax::span;
+use super::text::syntax::span;
 use super::translator::{Translated, Translator};
 use super::types::Kind;
 use super::value::{Data, Pointer, Value, compared, not, number, variable};

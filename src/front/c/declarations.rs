@@ -9,7 +9,7 @@ use super::initialisers::Filling;
 use super::memory::{CellId, Flow, Lifetime, ObjectId, Storage, zero};
 use super::specifiers::{has_storage, name};
 use super::survey::Uses;
-use super::syntax::span;
+use super::text::syntax::span;
 use super::translator::{Meaning, Translated, Translator};
 use super::types::{CType, Kind};
 use super::value::{Data, Value};

@@ -5,7 +5,7 @@ use lang_c::ast::ExternalDeclaration;
 
 use super::specifiers::name;
 use super::survey::{Function, Surroundings, Survey};
-use super::syntax::{Syntax, span};
+use super::text::syntax::{Syntax, span};
 use super::translator::{Meaning, Shared, State, Translated, Translator};
 use super::types::Kind;
 use crate::front::ast::{Condition, Program, Statement, StatementKind, closest};

@@ -11,7 +11,7 @@ use super::access::slot;
 use super::arithmetic::{assigns, mismatch};
 use super::conditions::comparison;
 use super::memory::WIDE;
-use super::syntax::span;
+use super::text::syntax::span;
 use super::translator::{Meaning, Translated, Translator, unsupported};
 use super::types::{CType, Kind, integer};
 use super::value::{Address, Data, Place, Pointer, Value, not, number, variable};

@@ -3,7 +3,7 @@
 use lang_c::ast::{Designator, Expression, Initializer, InitializerListItem};
 use lang_c::span::Node;
 
-use super::syntax::span;
+use super::text::syntax::span;
 use super::translator::{Translated, Translator, unsupported};
 use super::types::{CType, Kind};
 use super::value::{Data, Value};

@@ -5,7 +5,7 @@ use lang_c::ast::{CallExpression, Expression};
 use super::access::slot;
 use super::expressions::nothing;
 use super::memory::{CellId, Storage, zero};
-use super::syntax::span;
+use super::text::syntax::span;
 use super::translator::{Access, Translated, Translator, unsupported};
 use super::types::{CType, Kind, integer};
 use super::value::{Data, Place, Pointer, Value};

@@ -8,7 +8,7 @@ use lang_c::span::Node;
 
 use super::acsl::{Clause, ClauseKind};
 use super::memory::{Content, Flow, Storage};
-use super::syntax::span;
+use super::text::syntax::span;
 use super::translator::{Access, Meaning, Translated, Translator};
 use super::types::Kind;
 use super::value::not;

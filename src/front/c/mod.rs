@@ -14,27 +14,24 @@ mod declarations;
 mod entries;
 mod expressions;
 mod initialisers;
-mod lexer;
 mod library;
 mod literals;
 mod loops;
-mod marks;
 mod mathematics;
 mod memory;
 mod order;
-mod preprocess;
 mod specifiers;
 mod statements;
+mod stores;
 mod survey;
-mod syntax;
+mod text;
 mod translator;
-mod trim;
 mod types;
 mod value;
 
-pub use lexer::{Token, same_tokens, tokens};
-pub use marks::{Origin, origins};
-pub use preprocess::Preprocessor;
+pub use text::lexer::{Token, same_tokens, tokens};
+pub use text::marks::{Origin, origins};
+pub use text::preprocess::Preprocessor;
 
 use super::ast::Program;
 use super::{Fault, Reading, Source, Span};
@@ -43,7 +40,7 @@ use super::{Fault, Reading, Source, Span};
 const STACK_BYTES: usize = 1 << 30;
 
 pub fn translate(source: &Source, reading: &Reading) -> Result<Program, Fault> {
-    let work = || entries::program(&syntax::Syntax::read(source.text())?, reading);
+    let work = || entries::program(&text::syntax::Syntax::read(source.text())?, reading);
     let result = std::thread::scope(|scope| {
         std::thread::Builder::new()
             .stack_size(STACK_BYTES)

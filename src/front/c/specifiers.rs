@@ -9,7 +9,7 @@ use lang_c::ast::{
 };
 use lang_c::span::Node;
 
-use super::syntax::span;
+use super::text::syntax::span;
 use super::translator::{Meaning, Translated, Translator, unsupported};
 use super::types::{CType, Kind, MAX_ARRAY_CELLS, Record, integer};
 use crate::algebra::{Format, Rat};

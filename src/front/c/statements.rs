@@ -7,7 +7,7 @@ use lang_c::visit::{self, Visit};
 use super::expressions::nothing;
 use super::loops::Repetition;
 use super::memory::Flow;
-use super::syntax::span;
+use super::text::syntax::span;
 use super::translator::{Meaning, Scope, Translated, Translator, unsupported};
 use super::value::{Value, compared};
 use crate::front::ast::{Comparison, Condition, Label, StatementKind};

@@ -10,10 +10,10 @@ use lang_c::span::{Node, Span as Place};
 use lang_c::visit::{self, Visit};
 
 use super::arithmetic::assigns;
-use super::lexer::tokens;
 use super::library::{is_assertion, is_intercepted};
 use super::specifiers::{has_storage, name, parameters};
-use super::syntax::Syntax;
+use super::text::lexer::tokens;
+use super::text::syntax::Syntax;
 
 /// How some code uses names.
 #[derive(Clone, Default)]

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::memory::{CellId, Flow, Memory, ObjectId};
 use super::survey::{Surroundings, Survey};
-use super::syntax::Syntax;
+use super::text::syntax::Syntax;
 use super::types::{CType, Kind, RecordId, Types};
 use crate::algebra::Rat;
 use crate::front::ast::{Condition, Label, Names, Statement, StatementKind, VariableId};

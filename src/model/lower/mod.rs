@@ -1,26 +1,26 @@
 //! Lowers a program to locations and edges, by running all its paths symbolically.
 
+mod conditions;
+mod loops;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::path::{Typing, evaluations};
 use super::typed::{Remarks, Value};
 use super::{
-    Assertion, Assigned, Atom, Edge, Location, LocationId, LocationKind, Loop, Relation, Setting,
-    Symbol, clauses, summary,
+    Assertion, Assigned, Edge, Location, LocationId, LocationKind, Loop, Setting, Symbol, clauses,
+    summary,
 };
-use crate::algebra::{Budget, Poly, Rat, TooLarge, Var};
+use crate::algebra::{Budget, Poly, Var};
 use crate::front::ast::{
-    self, Claimed, Comparison, Condition, Expr, ExprKind, Label, Program, Statement, StatementKind,
-    VariableId,
+    self, Claimed, Expr, ExprKind, Label, Program, Statement, StatementKind, VariableId,
 };
 use crate::front::{Fault, Operator, Span};
 use crate::limits::MAX_EXPANSION_WORK;
 
 /// More open paths than this are gathered at a join before they can split again.
 const MAX_PATHS: usize = 16;
-/// An inner loop is unrolled if constants end it within so many iterations.
-const MAX_TRIPS: usize = 32;
 const MAX_UNROLLING_WORK: usize = 500_000;
 
 #[derive(Default)]
@@ -106,24 +106,7 @@ impl Lowering<'_> {
                 }
             }
             StatementKind::Assume(condition) => Ok(self.branch(paths, condition)?.0),
-            StatementKind::While(repetition) if self.unrolling => self.unrolled(paths, repetition),
-            StatementKind::While(repetition)
-                if self.breaks.is_empty() || self.setting.keeps_loops =>
-            {
-                self.repetition(paths, repetition)
-            }
-            StatementKind::While(repetition) => {
-                // The loop keeps its own locations for its own sake. Its exits are those of the copy.
-                let waiting = std::mem::take(&mut self.jumps);
-                let copy = self.try_unrolling(&paths, repetition);
-                let exits = self.repetition(paths, repetition)?;
-                let own = (exits, std::mem::replace(&mut self.jumps, waiting));
-                let (exits, jumps) = copy.unwrap_or(own);
-                jumps
-                    .into_iter()
-                    .for_each(|(label, paths)| self.jumps.entry(label).or_default().extend(paths));
-                Ok(exits)
-            }
+            StatementKind::While(repetition) => self.any_loop(paths, repetition),
             StatementKind::Assert(..) if self.unrolling => Ok(paths),
             StatementKind::Jump(label) => {
                 self.jumps.entry(*label).or_default().extend(paths);
@@ -213,160 +196,6 @@ impl Lowering<'_> {
         Ok(done)
     }
 
-    fn repetition(&mut self, mut paths: Paths, repetition: &ast::Loop) -> Result<Paths, Fault> {
-        let ast::Loop { id, guard, claims, body, assigned, outline } = repetition;
-        claims.iter().try_for_each(|claim| clauses(&claim.formula).map(drop))?;
-        let head = self.cut(LocationKind::Head, &paths, Some(repetition))?;
-        let variables = self.program.names.list().len();
-        self.spend(paths.len() * variables)?;
-        for path in &mut paths {
-            remember_entry(path, *id, variables, self.span);
-        }
-        self.arrive(paths, head);
-        let (inside, mut leaving) = self.branch(vec![self.leaving(head)], guard)?;
-        self.breaks.push(Vec::new());
-        let returning = self.block(inside, body)?;
-        self.arrive(returning, head);
-        leaving.extend(self.breaks.pop().unwrap_or_default());
-        let region = head..self.system.locations.len();
-        let (claims, assigned, outline) = (claims.clone(), assigned.clone(), outline.clone());
-        self.system.loops.push(Loop { id: *id, head, region, claims, assigned, outline });
-        Ok(leaving)
-    }
-
-    fn try_unrolling(&mut self, paths: &Paths, repetition: &ast::Loop) -> Option<(Paths, Jumps)> {
-        std::mem::swap(&mut self.budget, &mut self.spare);
-        let (depth, span, place) = (self.breaks.len(), self.span, self.place);
-        self.unrolling = true;
-        let exits = self.copies(paths).and_then(|paths| self.unrolled(paths, repetition));
-        (self.unrolling, self.span, self.place) = (false, span, place);
-        self.breaks.truncate(depth);
-        std::mem::swap(&mut self.budget, &mut self.spare);
-        exits.ok().zip(Some(std::mem::take(&mut self.jumps)))
-    }
-
-    /// The paths that leave the loop, if its guard is a constant on each path at each iteration.
-    fn unrolled(&mut self, mut paths: Paths, repetition: &ast::Loop) -> Result<Paths, Fault> {
-        let mut exits = Vec::new();
-        self.breaks.push(Vec::new());
-        for _ in 0..=MAX_TRIPS {
-            let count = paths.len();
-            let (inside, leaving) = self.branch(paths, &repetition.guard)?;
-            if inside.len() + leaving.len() > count {
-                break;
-            }
-            exits.extend(leaving);
-            if inside.is_empty() {
-                exits.extend(self.breaks.pop().unwrap_or_default());
-                return Ok(exits);
-            }
-            paths = self.block(inside, &repetition.body)?;
-        }
-        Err(self.cannot_unroll())
-    }
-
-    fn cannot_unroll(&self) -> Fault {
-        Fault::too_large(self.span, TooLarge::Work)
-    }
-
-    /// The paths on which the condition holds, and those on which it does not.
-    fn branch(&mut self, paths: Paths, condition: &Condition) -> Result<(Paths, Paths), Fault> {
-        let paths = self.gathered(paths)?;
-        match condition {
-            Condition::Constant(true) => Ok((paths, Vec::new())),
-            Condition::Constant(false) => Ok((Vec::new(), paths)),
-            Condition::Not(inner) => self.branch(paths, inner).map(|(yes, no)| (no, yes)),
-            Condition::Compare { terms, comparisons } => self.comparison(paths, terms, comparisons),
-            Condition::Coin(_) => {
-                let (mut yes, mut no) = (self.copies(&paths)?, paths);
-                yes.iter_mut().for_each(|path| path.choices.push(Arc::new(Poly::one())));
-                no.iter_mut().for_each(|path| path.choices.push(Arc::new(Poly::ZERO)));
-                Ok((yes, no))
-            }
-            Condition::All(parts) => {
-                parts.iter().try_fold((paths, Vec::new()), |(open, mut no), part| {
-                    let (open, failed) = self.branch(open, part)?;
-                    no.extend(failed);
-                    Ok((open, no))
-                })
-            }
-            Condition::Any(parts) => {
-                parts.iter().try_fold((Vec::new(), paths), |(mut yes, open), part| {
-                    let (passed, open) = self.branch(open, part)?;
-                    yes.extend(passed);
-                    Ok((yes, open))
-                })
-            }
-        }
-    }
-
-    fn comparison(
-        &mut self,
-        paths: Paths,
-        terms: &[Expr],
-        comparisons: &[Comparison],
-    ) -> Result<(Paths, Paths), Fault> {
-        let (mut yes, mut no) = (Vec::new(), Vec::new());
-        for path in paths {
-            for (path, values) in
-                evaluations(path, terms.iter(), &mut self.budget, &mut self.typing)?
-            {
-                let mut open = vec![path];
-                for (at, comparison) in comparisons.iter().enumerate() {
-                    let (span, mut passed) = (terms[at].span.to(terms[at + 1].span), Vec::new());
-                    for path in open {
-                        let operands = [&values[at], &values[at + 1]];
-                        for (path, holds) in self.outcomes(path, operands, *comparison, span)? {
-                            if holds { &mut passed } else { &mut no }.push(path);
-                        }
-                    }
-                    open = passed;
-                }
-                yes.extend(open);
-            }
-        }
-        Ok((yes, no))
-    }
-
-    /// Each way in which one comparison can go, and whether it then holds.
-    fn outcomes(
-        &mut self,
-        mut path: Edge,
-        operands: [&Value; 2],
-        comparison: Comparison,
-        span: Span,
-    ) -> Result<Vec<(Edge, bool)>, Fault> {
-        let (polys, mut outcomes) = (operands.map(|operand| &operand.poly), Vec::new());
-        if path.known.as_ref().is_some_and(|known| polys.iter().any(|poly| known.may_be_nan(poly)))
-        {
-            let mut unordered = self.copy(&path)?;
-            unordered.known_mut().compared(polys, false);
-            outcomes.push((unordered, comparison == Comparison::Unequal));
-            self.typing.iter_mut().for_each(|typing| typing.remarks.wants_ranges = true);
-            if polys.iter().any(|poly| path.known().is_nan(poly)) {
-                return Ok(outcomes);
-            }
-            path.known_mut().compared(polys, true);
-        }
-        let difference = self.budget.sum(&[polys[0].clone(), -polys[1]]);
-        let difference = difference.map_err(|cause| Fault::too_large(span, cause))?;
-        let is_whole = operands.iter().all(|operand| operand.is_whole);
-        for (mut path, comparison, holds) in
-            [(self.copy(&path)?, comparison.negated(), false), (path, comparison, true)]
-        {
-            let mut clause = Atom::comparing(&difference, comparison);
-            for atom in
-                clause.iter_mut().filter(|atom| is_whole && atom.relation == Relation::Positive)
-            {
-                *atom = Atom::non_negative(atom.poly.plus(&Rat::NEG_ONE));
-            }
-            if path.assume(clause, span) {
-                outcomes.push((path, holds));
-            }
-        }
-        Ok(outcomes)
-    }
-
     fn gathered(&mut self, paths: Paths) -> Result<Paths, Fault> {
         if paths.len() <= MAX_PATHS { Ok(paths) } else { self.joined(paths) }
     }
@@ -445,15 +274,5 @@ impl Lowering<'_> {
 
     fn spend(&mut self, work: usize) -> Result<(), Fault> {
         self.budget.spend(work).map_err(|cause| Fault::too_large(self.span, cause))
-    }
-}
-
-/// Sets `old(x)` to `x`, for each variable.
-fn remember_entry(path: &mut Edge, scope: ast::LoopId, variables: usize, span: Span) {
-    for id in 0..variables {
-        let state = Symbol::State(id);
-        let unchanged = || Arc::new(Assigned { value: state.poly(), span });
-        let value = path.update.get(&state.var()).cloned().unwrap_or_else(unchanged);
-        path.update.insert(Symbol::Old(scope, id).var(), value);
     }
 }

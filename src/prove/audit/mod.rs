@@ -1,5 +1,8 @@
 //! The order in which claims are attacked: the cheap ways to prove or break them first.
 
+mod aiming;
+mod breaking;
+
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -15,17 +18,14 @@ use super::repair::Bounding;
 use super::synthesis::{Depth, synthesise};
 use super::tighten::Tightener;
 use super::witness::Methods;
-use crate::algebra::{Poly, Rat, Var, rational};
+use crate::algebra::Var;
 use crate::kernel::{Fact, Rule};
-use crate::model::{Atom, Edge, Model, Symbol};
+use crate::model::{Model, Symbol};
 use crate::options::Options;
-use crate::propose::{Boxed, Region};
-use crate::run::{self, Hunt, Place, Recorded, Thoroughness};
-use crate::smt::Found;
+use crate::propose::Region;
+use crate::run::Thoroughness;
 
 const UNROLLINGS: [usize; 5] = [2, 4, 8, 16, 40];
-/// How many directions outline the reachable states, for a curved claim in two variables.
-const OUTLINE_DIRECTIONS: u32 = 12;
 
 pub struct Audit<'a> {
     pub prover: &'a mut Prover,
@@ -114,70 +114,6 @@ impl Audit<'_> {
         }
     }
 
-    fn falsify(&mut self, thoroughness: Thoroughness) {
-        for at in self.open() {
-            tracing::debug!(target: "progress", "searching for a run that breaks claim {}", at + 1);
-            let claim = &self.claims[at];
-            let target = (Place::of(self.model, claim.location), &claim.condition);
-            let found = run::falsify(
-                &self.model.program,
-                target,
-                &claim.clauses,
-                claim.scope,
-                thoroughness,
-                self.prover.deadline,
-            );
-            self.judgements[at].suspect = matches!(found, Hunt::Suspected);
-            self.condemn(
-                at,
-                if let Hunt::Caught(violation) = found { Some(violation) } else { None },
-            );
-        }
-    }
-
-    fn unroll(&mut self, depths: &[usize]) {
-        for (at, claim) in self.open().into_iter().map(|at| (at, &self.claims[at])) {
-            let mut searches = depths.iter().map(|depth| {
-                self.prover.solver().find_run(self.model, claim.location, &claim.clauses, *depth)
-            });
-            let Some(Found::Run(suggestion)) =
-                searches.find(|found| !matches!(found, Found::Nothing))
-            else {
-                continue;
-            };
-            let initial =
-                suggestion.start.into_iter().filter_map(|(var, value)| match Symbol::of(var) {
-                    Symbol::State(id) => Some((id, value)),
-                    _ => None,
-                });
-            let recorded = Recorded { initial: initial.collect(), choices: suggestion.choices };
-            let target = (Place::of(self.model, claim.location), &claim.condition);
-            self.condemn(
-                at,
-                run::replay(
-                    &self.model.program,
-                    target,
-                    recorded.play(),
-                    usize::MAX,
-                    10_000_000,
-                    self.prover.deadline,
-                ),
-            );
-        }
-    }
-
-    fn condemn(&mut self, at: usize, violation: Option<run::Violation>) {
-        if let Some(violation) = violation {
-            let inductive = self.claims[at].head_of(self.model).map(|_| false);
-            self.judgements[at] = Judgement {
-                ruling: Ruling::Violated(violation),
-                inductive,
-                ..Judgement::default()
-            };
-            self.publish();
-        }
-    }
-
     /// Decides whether a loop's claim is inductive by itself, and proves it if so.
     fn induction_alone(&mut self, at: usize) {
         let claim = &self.claims[at];
@@ -261,60 +197,6 @@ impl Audit<'_> {
         !proved.is_empty()
     }
 
-    /// Proves slabs along what the open claims test, and tries them again. `widely` adds slabs all round.
-    fn aim(&mut self, widely: bool) {
-        let (model, mut slabs) = (self.model, Vec::new());
-        let mut goals: Vec<(&Edge, &[Atom])> = Vec::new();
-        for claim in self.open().into_iter().map(|at| &self.claims[at]) {
-            let location = &model.locations[claim.location];
-            let edges = if claim.head_of(model).is_some() {
-                std::slice::from_ref(&location.stay)
-            } else {
-                &location.incoming
-            };
-            goals.extend(itertools::iproduct!(edges, claim.clauses.iter().map(Vec::as_slice)));
-        }
-        for repetition in model.loops.iter().filter(|_| !goals.is_empty()) {
-            let region = Region::new(model, repetition.id, self.chosen);
-            let tightener = Tightener::new(self.prover, &region, self.options.precision());
-            let Some(whole) = tightener else { continue };
-            let mut tighteners = whole.parts(self.prover);
-            tighteners.push(whole);
-            let inside = goals.iter().filter(|(edge, _)| region.locations.contains(&edge.from));
-            for ((edge, clause), which) in itertools::iproduct!(inside, 0..tighteners.len()) {
-                let tightener = &mut tighteners[which];
-                let tests =
-                    clause.iter().filter_map(|atom| edge.after(&atom.poly).ok()).collect_vec();
-                if widely {
-                    let guards =
-                        edge.guards.iter().flat_map(|guard| &guard.clause).map(|atom| &atom.poly);
-                    let forms =
-                        outline(&tests).into_iter().chain(tests.iter().chain(guards).cloned());
-                    let forms = forms.map(|form| tightener.part(&form)).collect_vec();
-                    slabs.extend(
-                        forms
-                            .iter()
-                            .filter_map(|form| tightener.anchor(self.prover, form))
-                            .map(|anchor| anchor.fact),
-                    );
-                    continue;
-                }
-                for test in tests.iter().filter(|test| test.degree() == 1) {
-                    let (form, boxed) =
-                        (tightener.part(test), Boxed::new(self.prover.ledger(), edge));
-                    let met = boxed.range(test).lo.is_some_and(|least| least > Rat::ZERO);
-                    if let Some(rest) =
-                        boxed.range(&(test - &form)).lo.filter(|_| !met && !form.is_zero())
-                    {
-                        slabs.extend(tightener.aim(self.prover, &form, &-rest));
-                    }
-                }
-            }
-        }
-        self.prover.relate_all(slabs.into_iter().unique());
-        self.prove(self.prover.methods());
-    }
-
     fn repair(&mut self, at: usize) {
         let claim = &self.claims[at];
         let wanted =
@@ -351,23 +233,4 @@ impl Audit<'_> {
             findings.judgements.clone_from(&self.judgements);
         });
     }
-}
-
-/// Directions all round the plane, if the tests are about two variables and are not one half-plane.
-fn outline(tests: &[Poly]) -> Vec<Poly> {
-    let vars = tests
-        .iter()
-        .flat_map(Poly::vars)
-        .filter(|var| !Symbol::is_local(*var))
-        .sorted()
-        .dedup()
-        .collect_vec();
-    let direction = |turn: u32| {
-        let (sine, cosine) =
-            (std::f64::consts::PI * f64::from(turn) / f64::from(OUTLINE_DIRECTIONS)).sin_cos();
-        let short = |value: f64| rational::ratio((value * 100.0).round() as i64, 100);
-        Poly::linear([(vars[0], short(cosine)), (vars[1], short(sine))])
-    };
-    let curved = vars.len() == 2 && (tests.len() > 1 || tests[0].degree() > 1);
-    (0..if curved { OUTLINE_DIRECTIONS } else { 0 }).map(direction).collect()
 }
