@@ -12,7 +12,7 @@ pub enum Token {
     #[regex(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?")]
     Number,
     /// The parts of C's arrays and structs have names such as `state[0].z`.
-    #[regex(r"[\p{L}_][\p{L}\p{M}0-9₀-₉_]*(\[[0-9]+\]|\.[A-Za-z_][A-Za-z0-9_]*)*")]
+    #[regex(r"[\p{L}_][\p{L}\p{M}0-9₀-₉_]*(\[[0-9]+\]|\.[\p{L}_][\p{L}0-9_]*)*")]
     Name,
     #[regex("[⁰¹²³⁴-⁹]+")]
     Superscript,

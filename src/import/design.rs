@@ -182,6 +182,15 @@ fn transfer_function(all: &[Given], first: &Given) -> Result<Section, Error> {
 }
 
 fn sections(all: &[Given], first: &Given, is_negated: bool) -> Result<(Rat, Vec<Section>), Error> {
+    // A heading splits a lone section into its two sides.
+    if let (Some(b), Some(a)) = (named(all, &NUMERATORS)?, named(all, &DENOMINATORS)?)
+        && [b, a].iter().all(|side| side.0.rows.len() == 1 && side.0.rows[0].len() == 3)
+    {
+        let mut joined = b.with(vec![[b.0.flat(), a.0.flat()].concat()]);
+        joined.0.name = "sos".to_owned();
+        let others = all.iter().filter(|given| ![&b.0.name, &a.0.name].contains(&&given.0.name));
+        return sections(&others.cloned().chain([joined]).collect_vec(), first, is_negated);
+    }
     let [Some(given), gain] = in_roles(all, &[&["sos"], &GAINS])?[..] else {
         return Err(first.fault("expected second-order sections", "give rows of b0 b1 b2 a0 a1 a2"));
     };

@@ -37,6 +37,8 @@ pub fn arrays(text: &str) -> Result<Vec<Array>, Fault> {
     // A title may have brackets too, but not straight before a number.
     let opens_numbers = |(at, _): (usize, &str)| {
         let inside = plain[at + 1..].trim_start();
+        // As in the heading `b(1)`.
+        let is_index = plain[..at].ends_with(char::is_alphanumeric);
         let first =
             inside.split([' ', '\t', '\n', ',', ';', ']', '}', ')']).next().unwrap_or_default();
         let has_words = inside.split([']', '}', ')']).next().is_some_and(|inner| {
@@ -45,7 +47,8 @@ pub fn arrays(text: &str) -> Result<Vec<Array>, Fault> {
         inside.starts_with(['[', '"', '\''])
             || inside.starts_with("np.")
             || inside.starts_with("array")
-            || (number(first.trim_end_matches('f')).is_some()
+            || (!is_index
+                && number(first.trim_end_matches('f')).is_some()
                 && (!has_words || plain[at..].starts_with('[')))
     };
     let is_literal = plain.match_indices(['[', '{', '(']).take(64).any(opens_numbers);
@@ -68,8 +71,11 @@ fn without_comments(text: &str) -> String {
     while let Some(first) = rest.chars().next() {
         is_quoted = (is_quoted ^ (first == '"')) && first != '\n';
         let length = match () {
-            () if is_quoted => 0,
-            () if rest.starts_with(['#', '%']) || rest.starts_with("//") => {
+            () if is_quoted || is_spreadsheet_error(rest) => 0,
+            () if rest.starts_with(['#', '%'])
+                || rest.starts_with("//")
+                || rest.starts_with("```") =>
+            {
                 rest.find('\n').unwrap_or(rest.len())
             }
             () if rest.starts_with("/*") => rest.find("*/").map_or(rest.len(), |end| end + 2),
@@ -85,6 +91,16 @@ fn without_comments(text: &str) -> String {
     plain
 }
 
+/// It must not pass for a comment, which would drop the rest of its row.
+fn is_spreadsheet_error(text: &str) -> bool {
+    let Some(rest) = text.strip_prefix('#') else { return false };
+    let cell = rest.split([',', ';', ' ', '\t', '\n', '#']).next().unwrap_or_default();
+    let is_loud = (3..10).contains(&cell.len())
+        && !cell.contains(char::is_lowercase)
+        && cell.contains(char::is_uppercase);
+    is_loud && (cell.ends_with(['!', '?']) || cell.contains('/'))
+}
+
 /// A decimal or a quotient of two, as it may be typed or pasted.
 pub fn number(text: &str) -> Option<Rat> {
     let text = text.replace('−', "-");
@@ -98,6 +114,7 @@ pub fn not_a_number(text: &str, span: Span) -> Fault {
         "nan" | "inf" | "infinity" | "null" => {
             "the design has failed, since a coefficient must be finite"
         }
+        _ if is_spreadsheet_error(text) => "the spreadsheet could not compute this cell",
         "..." => "NumPy has cut the array short; write it with `savetxt`",
         "columns" | "column" | "*" => {
             "this is a display, which rounds; write the matrix with `writematrix` or `mat2str(x, 17)`"

@@ -2,6 +2,7 @@
 
 mod design;
 mod document;
+mod heading;
 mod literal;
 mod program;
 mod table;

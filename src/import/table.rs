@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::design::is_known_name;
 use super::document::{Array, not_a_number, number};
+use super::heading::Heading;
 use crate::algebra::Rat;
 use crate::front::{Fault, Span};
 
@@ -116,39 +117,13 @@ fn close(
         cells.into_iter().take(length).collect::<Option<Vec<_>>>().ok_or_else(gap)
     };
     let width = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let stems = heading
-        .iter()
-        .map(|name| {
-            name.trim_end_matches(|last: char| last.is_ascii_digit() || "_[]".contains(last))
-        })
-        .collect_vec();
-    let is_by_column = stems.len() == width
-        && stems.iter().all(|stem| is_known_name(stem))
-        && stems.iter().dedup().count() == 2;
-    if is_by_column
-        && (width == 2
-            || (rows.len() == 1
-                && !matches!(
-                    stems[..],
-                    ["b", "b", "b", "a", "a"] | ["b", "b", "b", "a", "a", "a"]
-                )))
-    {
-        for (name, columns) in &(0..width).chunk_by(|at| stems[*at]) {
-            let cells = columns
-                .flat_map(|at| rows.iter().map(move |row| row.get(at).cloned().flatten()))
-                .collect();
-            found.push(Array {
-                name: name.to_owned(),
-                rows: vec![filled(cells)?],
-                ..array.clone()
-            });
+    if width == 2 && heading.len() == 2 && heading.iter().all(|name| is_known_name(name)) {
+        for (at, name) in heading.iter().enumerate() {
+            let column = filled(rows.iter().map(|row| row.get(at).cloned().flatten()).collect())?;
+            found.push(Array { name: name.clone(), rows: vec![column], ..array.clone() });
         }
-    } else if is_by_column && stems[0] != "b" {
-        return Err(Fault::new(
-            array.span,
-            "the columns of `a` come before those of `b`",
-            "order them b0, b1, b2, a0, a1, a2",
-        ));
+    } else if let Some(heading) = Heading::read(heading) {
+        found.extend(heading.arrays(&rows, array)?);
     } else {
         found.push(Array { rows: rows.into_iter().map(filled).try_collect()?, ..array });
     }

@@ -1,6 +1,7 @@
 //! What C means: firmware that must be proved, and traps in which a careless reading would prove too much.
 
 use pilat_check::{Arithmetic, Claims, Options, Report, Source, Verdict};
+use predicates::prelude::PredicateBooleanExt;
 use predicates::str::contains;
 
 use crate::common::*;
@@ -413,4 +414,19 @@ fn headers_and_macros_are_found_and_the_certificate_needs_neither() {
     folder.write("edited.cert.json", certificate.replace("(-1, 1)", "(-1, 2)"));
     folder.run("verify edited.cert.json").code(1);
     folder.run("synth src/a.c --cpp no-such-program").code(2).stderr(contains("no-such-program"));
+}
+
+#[test]
+fn names_may_use_any_letters() {
+    let program = "typedef struct { float θ; } État; État é; int Q0 = 7;
+        int main() { int ω = 1; while (1) { é.θ = é.θ / 2 + ω;\n assert(é.θ < 3);\n assert(Q0 == ω);\n /*@ assert é.θ > ω - 1; */ } }";
+    assert_eq!(verdicts(&checked_with(program, |_| {})), "PVP");
+    let folder = Folder::with("");
+    folder.write("a.c", "void día(void) { for (int año = 0; año < 9; año++) {} }");
+    folder
+        .run("annotate a.c --function día")
+        .success()
+        .stdout(contains("0 <= año").and(contains("assigns año;")));
+    folder.write("a.c", "int main() { while (1) { señal++; } }");
+    folder.run("synth a.c").code(2).stderr(contains("`señal`"));
 }

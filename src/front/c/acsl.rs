@@ -296,7 +296,8 @@ impl<'w> Parser<'_, '_, 'w> {
     /// A name with constant indices and members, through pointers that are known.
     fn variable(&mut self) -> Read<Phrase> {
         let (is_pointed, name) = (self.take(&["*"]).is_some(), self.next()?);
-        let mut place = match self.translator.meaning(name) {
+        let stand_ins = &self.translator.syntax.stand_ins;
+        let mut place = match self.translator.meaning(stand_ins.of(name)) {
             Some(Meaning::Object(object)) => self.translator.whole(*object),
             Some(Meaning::Constant(value)) => {
                 return Ok(Phrase::Number { value: value.clone(), is_whole: true });
@@ -317,7 +318,9 @@ impl<'w> Parser<'_, '_, 'w> {
                     }
                     _ => return Err("an index must be a constant, and into an array".to_owned()),
                 },
-                _ => self.next().map(|member| self.translator.types.path(&place.of, member))?,
+                _ => self
+                    .next()
+                    .map(|member| self.translator.types.path(&place.of, stand_ins.of(member)))?,
             };
             place = path
                 .and_then(|path| {

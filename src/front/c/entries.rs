@@ -86,10 +86,13 @@ pub fn program(syntax: &Syntax, reading: &Reading) -> Translated<Program> {
             format!("this is not read, as it is no claim that a run of {names} comes to"),
         ));
     }
-    let warnings =
-        state.warnings.into_iter().map(|(start, message)| (Span { start, end: start }, message));
-    let start =
-        Some(names).filter(|names| names != "main").map(|names| format!("runs start at {names}"));
+    let warnings = state
+        .warnings
+        .into_iter()
+        .map(|(start, message)| (Span { start, end: start }, syntax.stand_ins.restored(&message)));
+    let start = Some(names)
+        .filter(|names| names != "main")
+        .map(|names| format!("runs start at {}", syntax.stand_ins.restored(&names)));
     let assumptions =
         start.into_iter().chain([sizes]).chain(state.assumptions.into_iter().map(String::from));
     Ok(Program {
@@ -133,7 +136,7 @@ fn chosen<'a, 'b>(
                 .map_or("it must be defined in the file".to_owned(), |near| {
                     format!("did you mean `{near}`?")
                 });
-            vec![survey.function(name).ok_or_else(|| {
+            vec![survey.function(syntax.stand_ins.of(name)).ok_or_else(|| {
                 Fault::new(Span::default(), format!("there is no function `{name}`"), hint)
             })?]
         }

@@ -263,9 +263,11 @@ impl<'a> Translator<'a> {
             .filter(|access| !matches!(access, Access::Read(_)))
             .map(changed)
             .collect();
+        let spelled = |name: String| self.syntax.stand_ins.restored(&name);
         Outline {
-            visible: visible.collect(),
-            changes: changes.map(|changes| changes.into_iter().flatten().unique().collect()),
+            visible: visible.map(|(id, name)| (id, spelled(name))).collect(),
+            changes: changes
+                .map(|changes| changes.into_iter().flatten().unique().map(spelled).collect()),
         }
     }
 }

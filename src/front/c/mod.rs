@@ -40,7 +40,12 @@ use super::{Fault, Reading, Source, Span};
 const STACK_BYTES: usize = 1 << 30;
 
 pub fn translate(source: &Source, reading: &Reading) -> Result<Program, Fault> {
-    let work = || entries::program(&text::syntax::Syntax::read(source.text())?, reading);
+    let work = || {
+        let syntax = text::syntax::Syntax::read(source.text())?;
+        entries::program(&syntax, reading).map_err(|Fault { span, message, hint }| {
+            Fault::new(span, syntax.stand_ins.restored(&message), syntax.stand_ins.restored(&hint))
+        })
+    };
     let result = std::thread::scope(|scope| {
         std::thread::Builder::new()
             .stack_size(STACK_BYTES)

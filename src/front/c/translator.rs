@@ -279,7 +279,7 @@ impl<'a> Translator<'a> {
         span: Span,
     ) -> Translated<VariableId> {
         let names = &mut self.shared.names;
-        let plain = name.map(|name| name.replace('$', "_"));
+        let plain = name.map(|name| self.syntax.stand_ins.restored(name).replace('$', "_"));
         let (root, path) = plain
             .as_deref()
             .map_or(("", ""), |name| name.split_at(name.find('[').unwrap_or(name.len())));

@@ -3,5 +3,6 @@
 pub mod lexer;
 pub mod marks;
 pub mod preprocess;
+pub mod spelling;
 pub mod syntax;
 mod trim;

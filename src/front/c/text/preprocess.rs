@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use super::trim;
+use super::{spelling, trim};
 use crate::Error;
 use crate::front::{Fault, Language, Source, Span, decode, read_limited};
 use crate::limits::{MAX_PREPROCESSED_BYTES, MAX_PREPROCESSING_SECONDS, MAX_SOURCE_BYTES};
@@ -67,7 +67,7 @@ impl Preprocessor {
             )
         })?;
         let text = match outcome {
-            Outcome::Done(output) => trim::needed(&output),
+            Outcome::Done(output) => trim::needed(&spelling::unescaped(&output)),
             Outcome::Failed(complaint) => return Err(self.complaint(source, &complaint)),
             Outcome::Endless => {
                 let message = format!(

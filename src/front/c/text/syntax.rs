@@ -7,6 +7,7 @@ use lang_c::driver::{Config, parse_preprocessed};
 
 use super::lexer::{Kind, Token, tokens};
 use super::marks::Mark;
+use super::spelling::StandIns;
 use crate::front::{Fault, Span};
 use crate::limits::{MAX_C_CHAIN, MAX_NESTING, MAX_SOURCE_BYTES};
 
@@ -32,6 +33,7 @@ pub struct Syntax<'a> {
     /// Whether attributes or pragmas may move the fields of structs.
     pub is_packed: bool,
     pub warnings: Vec<(Span, String)>,
+    pub stand_ins: StandIns,
 }
 
 pub fn span(span: lang_c::span::Span) -> Span {
@@ -50,6 +52,7 @@ impl<'a> Syntax<'a> {
             annotations,
             macros,
             is_packed: false,
+            stand_ins: StandIns::new(text),
             warnings,
         };
         // The parser gets the code alone, each token where it was.
@@ -92,7 +95,8 @@ impl<'a> Syntax<'a> {
         syntax.attributes(&code)?;
         let mut plain = vec![b' '; text.len()];
         code.iter().for_each(|token| {
-            plain[token.span.start..token.span.end].copy_from_slice(token.text.as_bytes())
+            let text = syntax.stand_ins.of(token.text);
+            plain[token.span.start..token.span.end].copy_from_slice(text.as_bytes())
         });
         let parsed =
             parse_preprocessed(&Config::with_gcc(), String::from_utf8_lossy(&plain).into_owned());
