@@ -430,3 +430,11 @@ fn names_may_use_any_letters() {
     folder.write("a.c", "int main() { while (1) { señal++; } }");
     folder.run("synth a.c").code(2).stderr(contains("`señal`"));
 }
+
+#[test]
+fn a_global_of_unknown_value_stays_within_its_type() {
+    expect(&[(
+        "int8_t step; void run(void) { int level = 0; while (1) { level = level / 2 + step;\n assert(level < 300);\n assert(level < 100); } }",
+        "PV",
+    )]);
+}

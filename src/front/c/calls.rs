@@ -190,32 +190,30 @@ impl<'a> Translator<'a> {
         result.map_or(Ok(nothing()), |result| self.taken_from(result, at))
     }
 
-    /// A parameter of the entry is arbitrary. The bounds of a wide signed type would only trouble the numerics.
+    /// A parameter of the entry is arbitrary.
     fn open_parameter(&mut self, object: usize, at: Span) {
         for cell in self.memory.objects[object].cells.clone() {
-            match (&self.memory.cells[cell].storage, self.memory.cells[cell].of.integer()) {
-                (Storage::Pointer, _) => {
-                    drop(self.state.flow.known.insert(cell, Content::Pointer(Pointer::Unknown)))
-                }
-                (&Storage::Variable(id), Some(integer)) => {
-                    let ends = [
-                        (Comparison::AtLeast, integer.least()),
-                        (Comparison::AtMost, integer.greatest()),
-                    ];
-                    for (comparison, end) in
-                        ends.into_iter().filter(|(_, end)| integer.bits <= 16 || end.is_zero())
-                    {
-                        self.emit(
-                            StatementKind::Assume(compared(
-                                variable(id, at),
-                                comparison,
-                                number(end, at),
-                            )),
-                            at,
-                        );
-                    }
-                }
-                _ => {}
+            if matches!(self.memory.cells[cell].storage, Storage::Pointer) {
+                self.state.flow.known.insert(cell, Content::Pointer(Pointer::Unknown));
+            }
+        }
+        self.within_its_type(object, at);
+    }
+
+    /// States the bounds of an object that has no known value. Those of a wide signed type would only trouble the numerics.
+    pub fn within_its_type(&mut self, object: usize, at: Span) {
+        for cell in self.memory.objects[object].cells.clone() {
+            let cell = &self.memory.cells[cell];
+            let (&Storage::Variable(id), Some(integer)) = (&cell.storage, cell.of.integer()) else {
+                continue;
+            };
+            let ends =
+                [(Comparison::AtLeast, integer.least()), (Comparison::AtMost, integer.greatest())];
+            for (comparison, end) in
+                ends.into_iter().filter(|(_, end)| integer.bits <= 16 || end.is_zero())
+            {
+                let bound = compared(variable(id, at), comparison, number(end, at));
+                self.emit(StatementKind::Assume(bound), at);
             }
         }
     }

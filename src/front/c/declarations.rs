@@ -213,6 +213,9 @@ impl<'a> Translator<'a> {
             self.store_cells(values, at)?;
         } else {
             values.iter().for_each(|(_, value)| self.expose_value(value));
+            if around.mentioned.contains(name) && !self.memory.objects[object].of.is_volatile {
+                self.within_its_type(object, at);
+            }
         }
         if is_public || is_called_back || is_reachable(&around.earlier) {
             self.expose(Some(object));
