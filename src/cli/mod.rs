@@ -15,6 +15,7 @@ use std::num::NonZero;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
@@ -52,9 +53,7 @@ pub fn run() -> ExitCode {
         Command::Annotate(request) => annotate::run(request, &batch),
         Command::Import(request) => import::run(request, &batch),
         Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Arguments::command(), "pilat-check", &mut script);
-            batch.emit(Output::new(script, Outcome::Proved))
+            batch.emit(Output::new(completions(*shell), Outcome::Proved))
         }
         Command::Verify(request) => verify::run(request, &batch),
     };
@@ -87,4 +86,12 @@ fn start_logging(verbose: u8, spinner: &Spinner) {
 
 fn json_line(value: &impl serde::Serialize) -> String {
     serde_json::to_string(value).expect("reports are plain data") + "\n"
+}
+
+fn completions(shell: Shell) -> String {
+    // The script for bash loses its subcommands if the program's name has a hyphen.
+    let name = if shell == Shell::Bash { "pilatcheck" } else { "pilat-check" };
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), name, &mut script);
+    String::from_utf8_lossy(&script).replace(" pilatcheck\n", " pilat-check\n")
 }

@@ -144,13 +144,22 @@ fn standard_input_serves_for_programs_claims_and_certificates() {
 }
 
 #[test]
-fn version_help_and_completions() {
+fn version_and_help() {
     let folder = Folder::with("");
     folder.run("--version").code(0).stdout(contains("(Z3 4.").or(contains("(Z3 5.")));
     for command in ["", "synth ", "check ", "verify ", "annotate ", "import "] {
         folder.run(&format!("{command}--help")).code(0).stdout(contains("Example"));
     }
-    folder.run("completions bash").code(0).stdout(contains("--state-space"));
+}
+
+#[test]
+fn bash_completes_the_options_of_a_command() {
+    let script = r#"source <("$0" completions bash); COMP_WORDS=(pilat-check import --sta); COMP_CWORD=2
+        $(complete -p pilat-check | sed 's/.*-F //') --sta import; echo "${COMPREPLY[@]}""#;
+    assert_cmd::Command::new("bash")
+        .args(["-c", script, BINARY])
+        .assert()
+        .stdout("--state-space\n");
 }
 
 #[test]
