@@ -48,6 +48,10 @@ impl Heading {
             .iter()
             .map(|row| Ok([side(row, 0)?, side(row, 1)?]))
             .try_collect::<_, _, Fault>()?;
+        if first == 1 && pairs.iter().any(|[_, a]| !a[0].is_one()) {
+            let message = "the columns may be counted from 1, or b0 and a0 may be left out";
+            return Err(fault(message.to_owned(), "start the heading at b0 and a0"));
+        }
         match &pairs[..] {
             [pair] => {
                 let named = |(name, side): (&str, &Vec<Rat>)| Array {

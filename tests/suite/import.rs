@@ -147,6 +147,7 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_place() {
         (Sections, &["b0,b1,b2,a0,a1\n1,2,1,1,0.5\n1,2,1,1,0.5"], "make no second-order"),
         (Sections, &["b0,b1,b2,a0,a1,a2\n1,2,1,1,0.5,\n1,2,1,1,0.5,"], "`a2` has no value"),
         (TransferFunction, &["b0,b2,a0\n1,2,1"], "`b1` has no value"),
+        (TransferFunction, &["b1,b2,a1,a2\n1,2,-0.5,0.1"], "may be counted from 1"),
         (TransferFunction, &["1 nan", "1"], "must be finite"),
         (TransferFunction, &["[1+2j, 3]", "1"], "coefficients are real"),
         (TransferFunction, &["[1 - 2]", "1"], "`-` is not a number"),
