@@ -84,8 +84,11 @@ impl Job {
             (Language::Pil, Arithmetic::Declared) => Reading::default(),
             (Language::Pil, arithmetic) => Reading { arithmetic, ..Reading::default() },
         };
-        let model =
-            Arc::new(Model::build(options.preprocessor.prepare(source)?, reading, setting)?);
+        let model = Arc::new(Model::build(
+            options.preprocessor.prepare(source, &reading)?,
+            reading,
+            setting,
+        )?);
         let chosen = chosen_variables(&model, options)?;
         check_degree(&model, options, chosen.as_ref())?;
         Ok(Self { model, options: options.clone(), chosen, deadline })

@@ -58,8 +58,7 @@ impl Claims {
     pub(crate) fn resolve(&self, model: &Model) -> Result<Vec<Claim>, Error> {
         let written = |claimed: &Claimed, location: LocationId| {
             let span = claimed.formula.span;
-            let claim =
-                Claim::new(model, claimed.text.clone(), Some(model.source.line(span)), location);
+            let claim = Claim::new(model, claimed.text.clone(), Some(span), location);
             let claim = claim.map_err(|fault| model.source.locate(Fault { span, ..fault }))?;
             Ok(Claim {
                 label: claimed.label.clone(),

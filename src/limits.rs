@@ -18,12 +18,10 @@ pub const MAX_CLAUSES: usize = 4096;
 pub const MAX_EXPANSION_WORK: usize = 3_000_000;
 /// Of the monomials over which a body is linearised.
 pub const MAX_BASIS: usize = 3000;
-/// Of a preprocessor's output, before it is cut down to what the program needs.
-pub const MAX_PREPROCESSED_BYTES: usize = 32 << 20;
-pub const MAX_PREPROCESSING_SECONDS: u64 = 10;
-/// Of the tokens of one C expression, and of the `else` and `case` of one file.
-pub const MAX_C_CHAIN: usize = 10_000;
-/// Of the C statements and expressions that are translated, with calls inlined and loops unrolled.
-pub const MAX_C_STEPS: usize = 400_000;
+/// Of the IR that Clang writes for one file.
+pub const MAX_COMPILED_BYTES: usize = 64 << 20;
+pub const MAX_COMPILING_SECONDS: u64 = 30;
+/// Of the instructions that are evaluated, with calls inlined and loops unrolled.
+pub const MAX_C_STEPS: usize = 5_000_000;
 /// Of an imported filter, whose loop must stay within [`MAX_VARIABLES`].
 pub const MAX_IMPORTED_STATES: usize = 1500;

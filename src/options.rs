@@ -43,7 +43,7 @@ pub struct Options {
     /// The function at which the runs of a C program start. `None` is `main`, or if there is none
     /// each function with a loop or an assertion.
     pub function: Option<String>,
-    /// How C is preprocessed.
+    /// How C and C++ are compiled.
     pub preprocessor: Preprocessor,
     /// How obligations are put to Z3.
     pub prover: ProverKind,
@@ -51,6 +51,7 @@ pub struct Options {
     /// By default this one, if it has made that call, and else `pilat-check` on the `PATH`.
     pub worker: PathBuf,
     pub(crate) usual_precision: f64,
+    pub(crate) may_ask_solver: bool,
 }
 
 impl Default for Options {
@@ -66,6 +67,7 @@ impl Default for Options {
             function: None,
             preprocessor: Preprocessor::default(),
             usual_precision: 0.01,
+            may_ask_solver: true,
             prover: ProverKind::default(),
             worker: smt::default_worker(),
         }

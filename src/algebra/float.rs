@@ -49,6 +49,10 @@ impl Format {
         power_of_two(top + 1) - power_of_two(top + 1 - bits)
     }
 
+    pub fn least_normal(self) -> Rat {
+        power_of_two(1 - self.parameters().1)
+    }
+
     /// Every whole number up to this one is in the format.
     pub fn whole_limit(self) -> Rat {
         power_of_two(self.parameters().0)

@@ -7,32 +7,25 @@ use crate::front::{Source, Span};
 
 /// Where in the saved text to add what. `None` if the loop is not written there.
 ///
-/// `span` is the loop's, in the preprocessed text.
+/// `span` is the loop's, in the compiled program.
 pub fn before_loop(
     original: &Source,
-    preprocessed: &Source,
+    compiled: &Source,
     span: Span,
     invariants: Vec<String>,
     changes: Option<&[String]>,
 ) -> Option<(usize, String)> {
     let text = &original.saved().text;
-    let (all, line) = (
+    let (all, file) = (
         tokens(text).collect_vec(),
-        line_span(text, preprocessed.origin(span).filter(|origin| origin.header.is_none())?.line)?,
+        compiled.compiled()?.file(span).filter(|_| compiled.other_file(span).is_none())?,
     );
-    let own = (0..all.len())
-        .filter(|at| {
-            all[*at].starts_a_loop() && (line.start..line.end).contains(&all[*at].span.start)
-        })
-        .collect_vec();
-    let read = tokens(preprocessed.text())
-        .filter(|token| {
-            token.starts_a_loop() && preprocessed.origin(token.span) == preprocessed.origin(span)
-        })
-        .collect_vec();
-    // A macro may have added or hidden one.
-    own.iter().map(|at| all[*at].text).eq(read.iter().map(|token| token.text)).then_some(())?;
-    let at = own[read.iter().position(|token| token.span.start == span.start)?];
+    let line = line_span(text, span.line())?;
+    let mark = text[line.start..].len() - text[line.start..].trim_start_matches('\u{feff}').len();
+    // In a macro, the loop has the place of the macro's name.
+    let at = all.iter().position(|token| {
+        token.span.start == line.start + mark + file.offset(span) && token.starts_a_loop()
+    })?;
     let comments = all[..at]
         .iter()
         .rev()

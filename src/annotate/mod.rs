@@ -32,7 +32,7 @@ pub struct Annotated {
 /// # Errors
 /// If the file is not C, or has a mistake or no loop.
 pub fn annotate(source: &Source, options: &Options) -> Result<Annotated, Error> {
-    if source.language() != Language::C {
+    if source.language() != Language::C || source.is_cpp() {
         let fault =
             Fault::new(Span::default(), "only C can be annotated", "name a file that ends in .c");
         return Err(source.locate(fault).into());
@@ -74,9 +74,8 @@ pub fn annotate(source: &Source, options: &Options) -> Result<Annotated, Error> 
             _ => Some("none was proved that ACSL can state here".to_owned()),
         };
         bare_loops.extend(cause.as_ref().map(|_| line));
-        warnings.extend(cause.map(|cause| Warning {
-            line,
-            message: format!("this loop gets no invariant: {cause}"),
+        warnings.extend(cause.map(|cause| {
+            Warning::at(model, span, format!("this loop gets no invariant: {cause}"))
         }));
         insertions.extend(insertion);
     }

@@ -5,19 +5,24 @@ use std::path::Path;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use crate::algebra::{Budget, Monomial, Poly, Rat, Var, rational};
+use crate::front::c::{TokenKind, tokens};
 use crate::front::{Arithmetic, Entry, Language};
 use crate::kernel::{self, Argument, FactId, Factor, Ledger, Premise, shortened};
 use crate::limits::{MAX_COEFFICIENT_BITS, MAX_DEGREE};
-use crate::model::{Assumed, LocationId, Model, Symbol};
+use crate::model::{LocationId, LocationKind, Model, REVISION, Symbol};
 
-pub const VERSION: u64 = 1;
+pub const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct File {
     pub version: u64,
+    /// That of the model whose numbers the proofs use. Version 1 has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub revision: Option<u64>,
     pub program: Program,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub assumed: Vec<Assumption>,
@@ -33,6 +38,37 @@ pub struct Program {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub function: Option<String>,
     pub source: String,
+    /// For C and C++: a digest of the tokens of `source`, and what Clang made of each linked file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub compiled_from: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ir: Vec<String>,
+}
+
+/// It shows a text that was edited after it was compiled. No proof rests on it.
+pub fn digest(source: &str) -> String {
+    let words =
+        tokens(source).filter(|token| token.kind != TokenKind::Comment || token.is_annotation());
+    let hash =
+        words.fold(Sha256::new(), |hash, token| hash.chain_update(token.text).chain_update("\n"));
+    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Where a result stands. Only a migration reads it, to find the location again.
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Place {
+    pub kind: LocationKind,
+    on: String,
+}
+
+impl Place {
+    pub fn of(model: &Model, location: LocationId) -> Self {
+        Self {
+            kind: model.locations[location].kind,
+            on: model.source.place(model.locations[location].span),
+        }
+    }
 }
 
 /// A range at a loop's head that the edges rest on, and that the lemmas must prove.
@@ -47,15 +83,13 @@ pub struct Assumption {
 }
 
 impl Assumption {
-    pub fn read_all(stored: &[Self], model: &Model) -> Result<Assumed, String> {
-        let read = |Self { scope, variable, lo, hi }: &Self| {
-            let id = model.names().id(variable).filter(|_| *scope < model.loops.len());
-            let range = Some((read_number(lo)?, read_number(hi)?)).filter(|(lo, hi)| lo <= hi);
-            let (id, range) =
-                id.zip(range).ok_or_else(|| unreadable("variable with a range", variable))?;
-            Ok(((*scope, id), range))
-        };
-        stored.iter().map(read).collect()
+    pub fn read(&self, model: &Model) -> Result<((usize, usize), (Rat, Rat)), String> {
+        let Self { scope, variable, lo, hi } = self;
+        let id = model.names().id(variable).filter(|_| *scope < model.loops.len());
+        let range = Some((read_number(lo)?, read_number(hi)?)).filter(|(lo, hi)| lo <= hi);
+        let (id, range) =
+            id.zip(range).ok_or_else(|| unreadable("variable with a range", variable))?;
+        Ok(((*scope, id), range))
     }
 }
 
@@ -83,6 +117,8 @@ pub struct Fact {
     pub scope: Option<usize>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub result: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub place: Option<Place>,
     pub proofs: Vec<Proof>,
 }
 
@@ -135,6 +171,11 @@ impl File {
                 at: fact.at().to_vec(),
                 scope: fact.scope(),
                 result: results.contains(&(proved.first() + offset)),
+                place: fact
+                    .at()
+                    .first()
+                    .filter(|_| results.contains(&(proved.first() + offset)))
+                    .map(|at| Place::of(model, *at)),
                 proofs: proofs.remove(&offset).unwrap_or_default(),
             };
             Lemma {
@@ -153,6 +194,7 @@ impl File {
             Path::new(source.name()).file_name().unwrap_or_default().to_string_lossy().into_owned();
         Self {
             version: VERSION,
+            revision: Some(REVISION),
             program: Program {
                 name,
                 language: source.language(),
@@ -163,6 +205,8 @@ impl File {
                     None
                 },
                 source: source.text().to_owned(),
+                compiled_from: source.compiled().map(|_| digest(source.text())),
+                ir: source.compiled().map(|compiled| compiled.modules.clone()).unwrap_or_default(),
             },
             assumed: model.setting.assumed.iter().map(assumption).collect(),
             lemmas: ledger.lemmas().iter().map(|proved| lemma(proved)).collect(),

@@ -2,6 +2,8 @@
 
 mod format;
 mod layout;
+mod migrate;
+mod results;
 mod verify;
 
 use std::collections::BTreeSet;
@@ -19,11 +21,12 @@ pub struct Certificate {
     ledger: Ledger,
     /// The facts that the report shows. The others are steps towards them.
     results: BTreeSet<FactId>,
+    assumptions: Vec<String>,
 }
 
 impl Certificate {
-    pub(crate) fn new(ledger: Ledger, results: Vec<FactId>) -> Self {
-        Self { ledger, results: results.into_iter().collect() }
+    pub(crate) fn new(ledger: Ledger, results: Vec<FactId>, assumptions: Vec<String>) -> Self {
+        Self { ledger, results: results.into_iter().collect(), assumptions }
     }
 
     /// The text of `STEM.cert.json`, which [`verify`] checks.
@@ -33,7 +36,7 @@ impl Certificate {
 
     /// The text of `STEM.smt2`, for any SMT-LIB solver.
     pub fn to_smt2(&self) -> String {
-        smt::script(&self.ledger)
+        smt::script(&self.ledger, &self.assumptions)
     }
 
     /// Where [`Certificate::write`] puts the two files.

@@ -9,15 +9,18 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::format::{self, VERSION};
+use super::migrate::{Results, migrate};
+use super::results::{described, plain};
 use crate::deadline::{Deadline, Ending};
-use crate::front::{Entry, Reading, decode, is_same_program, read_limited, without_comments};
-use crate::kernel::{Argument, Confirm, Doubt, Fact, Ledger, Lemma, Referee, Refusal, Step};
+use crate::front::c::{Compiled, Released};
+use crate::front::{Entry, Language, Reading, decode, read_limited, same_tokens};
+use crate::kernel::{Argument, Confirm, Doubt, Fact, Ledger, Lemma, Refusal};
 use crate::limits::MAX_CERTIFICATE_BYTES;
-use crate::model::{Assertion, Model, Setting, Symbol};
+use crate::model::{Model, REVISION, Setting};
 use crate::options::DEFAULT_TIMEOUT;
 use crate::report::assumptions;
 use crate::smt::{self, Effort, Solver};
-use crate::{Arithmetic, Error, InputError, Preprocessor, Source};
+use crate::{Arithmetic, Error, InputError, Options, Preprocessor, Source};
 
 /// Options of [`verify`]. Start from [`VerifyOptions::default`] and set fields.
 #[derive(Clone, Debug)]
@@ -25,7 +28,8 @@ use crate::{Arithmetic, Error, InputError, Preprocessor, Source};
 pub struct VerifyOptions {
     /// Demands that the certificate is about this program, comments and layout aside.
     pub program: Option<Source>,
-    /// How [`VerifyOptions::program`] is preprocessed, if it is C. The certificate itself never is.
+    /// How [`VerifyOptions::program`] is compiled, if it is C or C++. A certificate itself needs Clang
+    /// only if it is of format 1.
     pub preprocessor: Preprocessor,
     /// Whether Z3 may be asked about steps that have no witness.
     pub solver: bool,
@@ -63,13 +67,16 @@ pub struct Verified {
     pub steps: usize,
     /// How many of them had no witness, and rest on Z3.
     pub solver_steps: usize,
+    /// The earlier revision of the model that it was written for, if its results had to be proved again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub migrated_from: Option<u64>,
 }
 
 /// A formula that holds on every run.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct VerifiedFact {
-    /// The formula in `.pil` syntax, or an assertion as it is written.
+    /// The formula in `.pil` syntax, or the condition of an assertion as it was compiled.
     pub formula: String,
     /// Where it holds, in words.
     pub place: String,
@@ -138,9 +145,9 @@ fn parse(text: &str) -> Result<format::File, Rejection> {
         .map(|file| file.version)
         .or_else(|_| serde_json::from_str(text).map(|Versioned { version }| version));
     match version.map_err(damaged)? {
-        VERSION => file.map_err(damaged),
+        1..=VERSION => file.map_err(damaged),
         other => Err(Rejection::Refused(format!(
-            "its format is version {other}, and this program reads version {VERSION}"
+            "its format is version {other}, and this program reads versions 1 to {VERSION}"
         ))),
     }
 }
@@ -150,36 +157,141 @@ fn check(
     options: &VerifyOptions,
     deadline: Deadline,
 ) -> Result<Verified, Rejection> {
-    let model = Arc::new(model(&file, options)?);
-    let mut ledger = Ledger::new(Arc::clone(&model));
-    let mut referee: Box<dyn Referee> = match options.solver {
-        true => Box::new(Solver::new(&options.worker, deadline, Effort::Unlimited)),
-        false => Box::new(NoSolver),
+    let revision = match (file.version, file.revision) {
+        (1, None) => 1,
+        (2.., Some(revision @ 1..=REVISION)) => revision,
+        (2.., Some(later @ 1..)) => {
+            return Err(Rejection::Refused(format!(
+                "it is for revision {later} of the model, and this program has revision {REVISION}"
+            )));
+        }
+        _ => return Err(Rejection::Refused("its revision does not go with its format".to_owned())),
     };
+    let (model, program) = (Arc::new(model(&file, options)?), &file.program);
+    // What a .pil program over the reals means has not changed since revision 1.
+    let is_current = revision == REVISION
+        || (program.language, program.arithmetic) == (Language::Pil, Arithmetic::Real);
+    let as_it_is = (is_current || program.language == Language::Pil)
+        .then(|| proved(&file, &model, options, deadline));
+    let ((ledger, results), migrated_from) = match as_it_is {
+        Some(Ok(proved)) => (proved, None),
+        Some(Err(rejection)) if is_current => return Err(rejection),
+        _ => (migrated(&file, &model, options, deadline)?, Some(revision)),
+    };
+    let is_released_c = file.version == 1 && program.language == Language::C;
+    let statements = ledger.model().program.statements();
+    // The labels of format 1 have just been made from its conditions.
+    let describe = |(id, at): (usize, usize)| {
+        described(
+            &ledger,
+            &statements,
+            (&ledger.facts()[id], at),
+            if is_released_c { |own| &own.label } else { |own| &own.meaning },
+        )
+    };
+    let mut results = results
+        .into_iter()
+        .map(describe)
+        .unique_by(|result| (result.formula.clone(), result.place.clone()))
+        .collect_vec();
+    for result in results.iter_mut().filter(|_| is_released_c) {
+        if let Some(label) =
+            (Released { name: &program.name, text: &program.source }).label_of(&result.formula)
+        {
+            result.place += &format!(
+                ", whose macros give `{}`",
+                std::mem::replace(&mut result.formula, plain(&label))
+            );
+        }
+    }
+    if results.is_empty() {
+        return Err(Rejection::Refused("it states no result".to_owned()));
+    }
+    let steps = || ledger.lemmas().iter().flat_map(|proved| proved.steps());
+    Ok(Verified {
+        program: model.source.name().to_owned(),
+        arithmetic: model.reading.arithmetic,
+        assumptions: assumptions::of(&ledger).iter().map(|text| plain(text)).collect(),
+        results,
+        steps: steps().count(),
+        solver_steps: steps().filter(|step| matches!(step.argument, Argument::Solver(_))).count(),
+        migrated_from,
+    })
+}
+
+fn migrated(
+    file: &format::File,
+    model: &Arc<Model>,
+    options: &VerifyOptions,
+    deadline: Deadline,
+) -> Result<(Ledger, Results), Rejection> {
+    let search = Options {
+        worker: options.worker.clone(),
+        may_ask_solver: options.solver,
+        ..Options::default()
+    };
+    match migrate(file, model, &search, deadline) {
+        Ok((ledger, results)) if ledger.is_unconditional() => Ok((ledger, results)),
+        _ if deadline.passed() => Err(Refusal::Solver(Doubt::OutOfTime).into()),
+        failed => Err(Rejection::Refused(plain(&format!(
+            "it is for an earlier model, and {}",
+            failed.err().unwrap_or_default()
+        )))),
+    }
+}
+
+/// Checks the stored proofs as they are.
+fn proved(
+    file: &format::File,
+    plain: &Arc<Model>,
+    options: &VerifyOptions,
+    deadline: Deadline,
+) -> Result<(Ledger, Results), Rejection> {
+    let assumed = file
+        .assumed
+        .iter()
+        .map(|range| range.read(plain))
+        .try_collect()
+        .map_err(Rejection::Refused)?;
+    let model = match file.assumed.is_empty() {
+        true => Arc::clone(plain),
+        false => Arc::new(plain.with(Setting { assumed, ..Setting::default() }).map_err(faulty)?),
+    };
+    let mut ledger = Ledger::new(Arc::clone(&model));
+    let mut solver = Solver::new(
+        &options.worker,
+        deadline,
+        if options.solver { Effort::Unlimited } else { Effort::None },
+    );
     let mut results = Vec::new();
-    for stored in file.lemmas {
-        let read = |fact: format::Fact| {
+    for stored in &file.lemmas {
+        let read = |fact: &format::Fact| {
             let proofs: Result<Vec<_>, _> =
                 fact.proofs.iter().map(|proof| proof.read(&model)).collect();
             Ok((
-                Fact::new(&model, fact.formula, fact.scope, fact.at)?,
+                Fact::new(&model, fact.formula.clone(), fact.scope, fact.at.clone())?,
                 fact.result,
                 proofs.map_err(Rejection::Refused)?,
             ))
         };
         let facts: Vec<Result<_, Rejection>> =
-            stored.facts.into_par_iter().with_min_len(16).map(read).collect();
+            stored.facts.par_iter().with_min_len(16).map(read).collect();
         let (mut lemma, mut proofs) = (Lemma { rule: stored.rule, facts: Vec::new() }, Vec::new());
         for fact in facts {
             let (fact, is_result, own_proofs) = fact?;
-            results.extend(is_result.then_some(ledger.facts().len() + lemma.facts.len()));
+            results.extend(
+                fact.at()
+                    .first()
+                    .filter(|_| is_result)
+                    .map(|at| (ledger.facts().len() + lemma.facts.len(), *at)),
+            );
             lemma.facts.push(Arc::new(fact));
             proofs.extend(own_proofs);
         }
         if deadline.passed() {
             return Err(Refusal::Solver(Doubt::OutOfTime).into());
         }
-        let proved = ledger.prove(lemma, proofs, Confirm::StepsWithoutWitness, referee.as_mut())?;
+        let proved = ledger.prove(lemma, proofs, Confirm::StepsWithoutWitness, &mut solver)?;
         ledger.record(proved);
     }
     if let Some((scope, id)) = ledger.open_assumptions().first() {
@@ -188,98 +300,57 @@ fn check(
             "it assumes a range of {name} at {head}, and does not prove it"
         )));
     }
-    let results = results
-        .into_iter()
-        .map(|id| &ledger.facts()[id])
-        .filter_map(|fact| Some(described(&ledger, fact, *fact.at().first()?)));
-    let results: Vec<_> =
-        results.unique_by(|result| (result.formula.clone(), result.place.clone())).collect();
-    if results.is_empty() {
-        return Err(Rejection::Refused("it states no result".to_owned()));
-    }
-    let steps = || ledger.lemmas().iter().flat_map(|proved| proved.steps());
-    let solver_steps = steps().filter(|step| matches!(step.argument, Argument::Solver(_))).count();
-    Ok(Verified {
-        program: model.source.name().to_owned(),
-        arithmetic: model.reading.arithmetic,
-        assumptions: assumptions::of(&ledger).iter().map(|text| plain(text)).collect(),
-        results,
-        steps: steps().count(),
-        solver_steps,
-    })
+    Ok((ledger, results))
 }
 
+fn faulty(error: InputError) -> Rejection {
+    Rejection::Refused(plain(&format!(
+        "its program has an error on line {}: {}",
+        error.line, error.message
+    )))
+}
+
+/// That of the stored program, with no range assumed.
 fn model(file: &format::File, options: &VerifyOptions) -> Result<Model, Rejection> {
-    let format::Program { name, language, arithmetic, function, source } = &file.program;
-    let source = Source::prepared(plain(name), source, *language);
-    if let Some(program) = &options.program {
-        let program = options.preprocessor.prepare(program).map_err(Rejection::Unreadable)?;
-        if !is_same_program(&program, &source) {
-            return Err(Rejection::Refused(format!(
-                "it is about another program than {}",
-                program.name()
-            )));
+    let format::Program { name, language, arithmetic, function, source: text, compiled_from, ir } =
+        &file.program;
+    let (name, entry) = (plain(name), function.clone().map_or(Entry::Usual, Entry::Function));
+    let (source, reading) =
+        (Source::in_language(&name, text, *language), Reading { arithmetic: *arithmetic, entry });
+    let source = match (language, file.version) {
+        (Language::Pil, _) => source,
+        (Language::C, 1) => Released { name: &name, text }
+            .compile(&options.preprocessor, &reading)
+            .map_err(|error| match error {
+                Error::Input(error) if options.preprocessor.has_clang() => faulty(*error),
+                Error::Input(error) => Rejection::Undecided(format!(
+                    "it is of format 1, which holds C as text. {}; {}",
+                    error.message, error.hint
+                )),
+                other => Rejection::Unreadable(other),
+            })?,
+        _ if *compiled_from != Some(format::digest(text)) => {
+            return Err(Rejection::Refused(
+                "its source is not the text that its IR was compiled from".to_owned(),
+            ));
         }
-    }
-    let faulty = |error: InputError| {
-        Rejection::Refused(plain(&format!(
-            "its program has an error on line {}: {}",
-            error.line, error.message
-        )))
+        _ => source.with_compiled(Compiled::new(ir.clone())),
     };
-    let reading = Reading {
-        arithmetic: *arithmetic,
-        entry: function.clone().map_or(Entry::Usual, Entry::Function),
-    };
-    let model = Model::build(source, reading, Setting::default()).map_err(faulty)?;
-    if file.assumed.is_empty() {
-        return Ok(model);
-    }
-    let assumed =
-        format::Assumption::read_all(&file.assumed, &model).map_err(Rejection::Refused)?;
-    model.with(Setting { assumed, ..Setting::default() }).map_err(faulty)
-}
-
-fn described(ledger: &Ledger, fact: &Fact, location: usize) -> VerifiedFact {
-    let model = ledger.model();
-    let mut place = model.describe(location);
-    // A reader takes `old` to mean this loop's entry, so say when it does not.
-    let entered = fact.vars().find_map(|var| {
-        if let Symbol::Old(scope, _) = Symbol::of(var) {
-            Some(model.loops[scope].head)
-        } else {
-            None
+    let model = Model::build(source, reading.clone(), Setting::default()).map_err(faulty)?;
+    let Some(program) = &options.program else { return Ok(model) };
+    let is_same = match (program.language(), language) {
+        (Language::Pil, Language::Pil) => same_tokens(program.text(), model.source.text()),
+        (Language::C, Language::C) => {
+            let compiled =
+                options.preprocessor.prepare(program, &reading).map_err(Rejection::Unreadable)?;
+            Model::build(compiled, reading, Setting::default())
+                .is_ok_and(|own| own.is_same_system(&model))
         }
-    });
-    if let Some(head) = entered.filter(|head| *head != location) {
-        place += &format!(", with `old` for the loop on line {}", model.line(head));
-    }
-    // An assertion of C is proved of hidden operands, which would tell a reader nothing.
-    let says = |fact: &Fact, own: &Assertion| {
-        fact.holds_at(own.location)
-            && own.claimed.text == fact.formula()
-            && own.claimed.unreadable.is_none()
+        _ => false,
     };
-    let copies = model
-        .assertions
-        .iter()
-        .filter(|own| model.locations[own.location].span == model.locations[location].span)
-        .collect_vec();
-    let is_whole = copies.iter().all(|own| ledger.facts().iter().any(|fact| says(fact, own)));
-    if !is_whole && copies.len() > 1 {
-        place += ", in some of its calls";
-    }
-    let own = copies.into_iter().find(|own| is_whole && says(fact, own));
-    VerifiedFact {
-        formula: own
-            .map_or_else(|| without_comments(fact.formula()), |own| plain(&own.claimed.label)),
-        place,
-    }
-}
-
-/// Keeps a certificate from writing control codes to a terminal.
-fn plain(text: &str) -> String {
-    text.replace(char::is_control, " ")
+    is_same.then_some(model).ok_or_else(|| {
+        Rejection::Refused(format!("it is about another program than {}", program.name()))
+    })
 }
 
 impl From<Refusal> for Rejection {
@@ -290,13 +361,5 @@ impl From<Refusal> for Rejection {
             }
             _ => Self::Refused(plain(&refusal.to_string())),
         }
-    }
-}
-
-struct NoSolver;
-
-impl Referee for NoSolver {
-    fn confirm(&mut self, _: &Ledger, _: &Lemma, _: &[&Step]) -> Result<(), Doubt> {
-        Err(Doubt::TurnedOff)
     }
 }

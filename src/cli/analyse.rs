@@ -6,9 +6,11 @@ use pilat_check::{Certificate, Claims, Error, Report, Source, Verdict};
 
 use super::arguments::{Audit, Format, Search};
 use super::batch::{Batch, Output};
-use super::files::{Inputs, expanded, stems};
+use super::files::{Inputs, expanded, program, stems};
 use super::pictures::Pictures;
 use super::{Outcome, json_line};
+
+const ENDINGS: [&str; 5] = [".pil", ".c", ".cpp", ".cc", ".cxx"];
 
 pub fn synth(search: &Search, batch: &Batch) -> Outcome {
     let options = search.analysis.options(&search.common);
@@ -63,17 +65,20 @@ fn each_file(
     analyse: impl Fn(&Source) -> Result<Report, Error> + Sync,
     outcome: impl Fn(&Report) -> Outcome + Sync,
 ) -> Outcome {
-    let prepared = expanded(&search.files, &[".pil", ".c"]).and_then(|files| {
-        let inputs = Inputs::new(files.iter().chain(other_inputs));
-        Ok((Pictures::new(search, &files, &inputs)?, stems(&files), inputs, files))
-    });
-    let (pictures, stems, inputs, files) = match prepared {
+    let prepared = expanded(&search.files, if search.link { &ENDINGS[1..] } else { &ENDINGS })
+        .and_then(|mut files| {
+            let inputs =
+                Inputs::new(files.iter().chain(other_inputs).chain(&search.common.database));
+            let linked = files.split_off(if search.link { 1 } else { files.len() });
+            Ok((Pictures::new(search, &files, &inputs)?, stems(&files), inputs, files, linked))
+        });
+    let (pictures, stems, inputs, files, linked) = match prepared {
         Ok(prepared) => prepared,
         Err(error) => return batch.emit(Output::error(error)),
     };
     let outcomes = batch.run(&files, |at, file| {
         let (report, source) =
-            match Source::read(file).and_then(|source| Ok((analyse(&source)?, source))) {
+            match program(file, &linked).and_then(|source| Ok((analyse(&source)?, source))) {
                 Ok(analysed) => analysed,
                 Err(error) => return Output::error(error),
             };
@@ -97,7 +102,7 @@ fn each_file(
             Some(Err(error)) => Output { bytes: text.into(), ..Output::error(error) },
             _ => Output::new(text, outcome(&report)),
         };
-        output.warn(&report.file, &report.warnings);
+        output.warn(&report.warnings);
         output
     });
     let drawn = pictures.write().map_or_else(

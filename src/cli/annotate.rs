@@ -21,7 +21,7 @@ pub fn run(request: &Annotate, batch: &Batch) -> Outcome {
                 bytes,
                 if annotated.bare_loops.is_empty() { Outcome::Proved } else { Outcome::Undecided },
             );
-            output.warn(source.name(), &annotated.warnings);
+            output.warn(&annotated.warnings);
             output.remarks.extend(
                 annotated.assumptions.iter().map(|assumption| format!("assumed: {assumption}")),
             );

@@ -67,9 +67,12 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Search {
-    /// Programs in C or the .pil language, folders of them, or - for standard input
+    /// Programs in C, C++ or the .pil language, folders of them, or - for standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// The files are one program, with one report that is named after the first
+    #[arg(long)]
+    pub link: bool,
     /// Write DIR/STEM.cert.json and DIR/STEM.smt2
     #[arg(long)]
     pub certify: bool,
@@ -117,7 +120,7 @@ pub struct Analysis {
     /// The meaning of the program's numbers [default: real for .pil, the declared types for C]
     #[arg(long, value_enum)]
     arith: Option<Arithmetic>,
-    /// The C function at which runs start [default: main, or else each function with a loop]
+    /// The function at which runs start [default: main, or else each function with a loop]
     #[arg(long, value_name = "NAME")]
     function: Option<String>,
     /// How much wider than the truth a range of a linear loop may be [default: 1%]
@@ -157,9 +160,9 @@ pub struct Verify {
     /// Files that end in .cert.json, folders of them, or - for standard input
     #[arg(required = true, value_name = "CERT")]
     pub certificates: Vec<PathBuf>,
-    /// Also demand that each certificate is about this file
+    /// Also demand that each certificate is about this file; repeat it for linked files
     #[arg(long, value_name = "FILE")]
-    pub program: Option<PathBuf>,
+    pub program: Vec<PathBuf>,
     /// Accept witnesses only
     #[arg(long)]
     pub no_solver: bool,
@@ -176,15 +179,24 @@ pub struct Common {
     /// A hard deadline for each file
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, allow_negative_numbers = true)]
     pub timeout: Duration,
-    /// A folder for the headers of C files; may be repeated
+    /// A folder for the headers of C and C++; may be repeated
     #[arg(short = 'I', value_name = "DIR")]
     include: Vec<PathBuf>,
-    /// A macro for C files; may be repeated
+    /// A macro for C and C++; may be repeated
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
     define: Vec<String>,
-    /// The C preprocessor. A cross compiler's gives the sizes of its integers [default: cpp]
+    /// The machine, as Clang names it: avr, msp430, thumbv7em-none-eabihf, riscv32 [default: this one]
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<String>,
+    /// Take each file's flags from compile_commands.json, or from the one in this folder
+    #[arg(short = 'p', value_name = "PATH")]
+    pub database: Option<PathBuf>,
+    /// Take the machine, its macros and its headers from this cross compiler's preprocessor
     #[arg(long, value_name = "PROGRAM")]
     cpp: Option<PathBuf>,
+    /// Clang 15 or later, which reads C and C++ [default: the newest on the PATH]
+    #[arg(long, value_name = "PROGRAM", env = "PILAT_CLANG")]
+    clang: Option<PathBuf>,
     /// The program that runs Z3 [default: this one]
     #[arg(long, value_name = "PROGRAM", hide = true)]
     pub worker: Option<PathBuf>,
@@ -235,6 +247,9 @@ impl Common {
         let mut preprocessor = Preprocessor::default();
         preprocessor.include.clone_from(&self.include);
         preprocessor.define.clone_from(&self.define);
+        preprocessor.target.clone_from(&self.target);
+        preprocessor.database.clone_from(&self.database);
+        preprocessor.clang.clone_from(&self.clang);
         preprocessor.program = self.cpp.clone().unwrap_or(preprocessor.program);
         preprocessor
     }

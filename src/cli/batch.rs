@@ -32,12 +32,10 @@ impl Output {
         Self { bytes: bytes.into(), remarks: Vec::new(), error: None, outcome }
     }
 
-    pub fn warn(&mut self, file: &str, warnings: &[Warning]) {
-        self.remarks.extend(
-            warnings
-                .iter()
-                .map(|warning| format!("warning: {file}:{}: {}", warning.line, warning.message)),
-        );
+    pub fn warn(&mut self, warnings: &[Warning]) {
+        self.remarks.extend(warnings.iter().map(|warning| {
+            format!("warning: {}:{}: {}", warning.file, warning.line, warning.message)
+        }));
     }
 
     pub fn error(error: impl Display) -> Self {

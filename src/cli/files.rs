@@ -6,7 +6,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use pilat_check::Error;
+use pilat_check::{Error, Source};
 
 /// Known by device and inode, so that links and other spellings count too.
 pub struct Inputs(HashSet<(u64, u64)>);
@@ -77,6 +77,13 @@ pub fn expanded(paths: &[PathBuf], endings: &[&str]) -> Result<Vec<PathBuf>, Err
         files.extend(found);
     }
     Ok(files)
+}
+
+/// One program of the files. A file that is named twice is read once.
+pub fn program(first: &Path, linked: &[PathBuf]) -> Result<Source, Error> {
+    let is_new = |file: &&PathBuf| identity(file).is_none_or(|own| identity(first) != Some(own));
+    let others = linked.iter().filter(is_new).unique_by(|file| identity(file).ok_or(*file));
+    Ok(Source::read(first)?.link(others.map(Source::read).collect::<Result<Vec<_>, _>>()?))
 }
 
 /// A name for each file's outputs. A stem that is taken gets a number.

@@ -3,19 +3,24 @@
 use std::path::Path;
 
 use itertools::Itertools;
-use pilat_check::{Rejection, Source, Verified, VerifyOptions};
+use pilat_check::{Rejection, Verified, VerifyOptions};
 use serde_json::json;
 
 use super::arguments::{Format, Verify};
 use super::batch::{Batch, Output};
-use super::files::expanded;
+use super::files::{expanded, program};
 use super::{Outcome, json_line};
 
 const MAX_FORMULA_CHARS: usize = 140;
 
 pub fn run(request: &Verify, batch: &Batch) -> Outcome {
     let mut options = VerifyOptions::default();
-    options.program = match request.program.as_ref().map(Source::read).transpose() {
+    options.program = match request
+        .program
+        .split_first()
+        .map(|(first, linked)| program(first, linked))
+        .transpose()
+    {
         Ok(program) => program,
         Err(error) => return batch.emit(Output::error(error)),
     };
@@ -56,6 +61,11 @@ fn one(path: &Path, options: &VerifyOptions, format: Format) -> Output {
 fn summary(verified: &Verified) -> String {
     let Verified { program, steps, solver_steps, .. } = verified;
     let mut text = format!("{solver_steps} of {steps} steps needed the solver\n");
+    if let Some(revision) = verified.migrated_from {
+        text += &format!(
+            "  it was migrated: its results are for revision {revision} of the model, and were proved again\n"
+        );
+    }
     for place in verified.results.iter().map(|fact| &fact.place).unique() {
         text += &format!("  in {program}, at {place}\n");
         for fact in verified.results.iter().filter(|fact| fact.place == *place) {

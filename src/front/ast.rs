@@ -83,6 +83,8 @@ pub struct Program {
     pub assumptions: Vec<String>,
     /// Where its translation lost precision, or left something unread.
     pub warnings: Vec<(Span, String)>,
+    /// Where the loops start that also run where they have no head, as when they are unrolled.
+    pub partial: BTreeSet<usize>,
     /// Where the search for runs does well to look for an unbounded input.
     pub hints: HashMap<Opening, Interval>,
 }
@@ -93,6 +95,24 @@ pub enum Opening {
     Initial(VariableId),
     /// The choice that starts here in the text.
     Choice(usize),
+}
+
+impl Program {
+    /// Every statement, however deep it stands.
+    pub fn statements(&self) -> Vec<&Statement> {
+        let (mut all, mut done) = (Vec::from_iter(&self.body), 0);
+        while let Some(statement) = all.get(done).copied() {
+            match &statement.kind {
+                StatementKind::If { arms, otherwise } => {
+                    all.extend(arms.iter().flat_map(|(_, body)| body).chain(otherwise))
+                }
+                StatementKind::While(repetition) => all.extend(&repetition.body),
+                _ => {}
+            }
+            done += 1;
+        }
+        all
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -113,6 +133,8 @@ pub enum StatementKind {
     },
     While(Loop),
     Assume(Condition),
+    /// Its value goes nowhere, and what may go wrong in computing it still counts.
+    Evaluate(Expr),
     /// The hidden variables hold the claim's operands. They are set for the claim alone.
     Assert(Vec<(VariableId, Expr)>, Claimed),
     Break,
@@ -132,6 +154,8 @@ pub struct Loop {
     pub assigned: BTreeSet<VariableId>,
     /// For a loop that stands in an entry function of a C program.
     pub outline: Option<Outline>,
+    /// The variables that exist at the head, where those of finished calls do not. `None` is all.
+    pub existing: Option<BTreeSet<VariableId>>,
 }
 
 /// What an annotation of a C loop can speak of.
@@ -151,6 +175,8 @@ pub struct Claimed {
     pub text: String,
     /// The claim as its author wrote it.
     pub label: String,
+    /// The claim as it was understood. No text of the author's is copied into it.
+    pub meaning: String,
     /// Why it has no formula that says the same, so that it cannot be judged.
     pub unreadable: Option<String>,
 }
@@ -162,7 +188,7 @@ pub struct Formula {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Condition {
     Constant(bool),
     /// `*`
@@ -175,6 +201,38 @@ pub enum Condition {
     Not(Box<Condition>),
     All(Vec<Condition>),
     Any(Vec<Condition>),
+}
+
+impl Condition {
+    /// The expressions that it compares.
+    pub fn terms(&self) -> Vec<&Expr> {
+        match self {
+            Self::Constant(_) | Self::Coin(_) => Vec::new(),
+            Self::Compare { terms, .. } => terms.iter().collect(),
+            Self::Not(inner) => inner.terms(),
+            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::terms).collect(),
+        }
+    }
+
+    pub fn terms_mut(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Self::Constant(_) | Self::Coin(_) => Vec::new(),
+            Self::Compare { terms, .. } => terms.iter_mut().collect(),
+            Self::Not(inner) => inner.terms_mut(),
+            Self::All(parts) | Self::Any(parts) => {
+                parts.iter_mut().flat_map(Self::terms_mut).collect()
+            }
+        }
+    }
+
+    pub fn makes_a_choice(&self) -> bool {
+        match self {
+            Self::Coin(_) => true,
+            Self::Not(inner) => inner.makes_a_choice(),
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(Self::makes_a_choice),
+            _ => false,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -229,6 +287,13 @@ pub struct Expr {
     pub span: Span,
 }
 
+/// Where it is written makes no difference.
+impl PartialEq for Expr {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
+}
+
 impl Expr {
     /// The expressions that it is made of.
     pub fn operands(&self) -> Vec<&Self> {
@@ -250,6 +315,38 @@ impl Expr {
         }
     }
 
+    /// Changes it, and then each expression in it.
+    pub fn visit(&mut self, change: &mut dyn FnMut(&mut Self)) {
+        change(self);
+        match &mut self.kind {
+            ExprKind::Number(_) | ExprKind::Variable(_) | ExprKind::Old(..) => {}
+            ExprKind::Negate(inner) | ExprKind::Power(inner, _) | ExprKind::Abs(inner) => {
+                inner.visit(change)
+            }
+            ExprKind::Sum(all) | ExprKind::Apply(_, all) => {
+                all.iter_mut().for_each(|own| own.visit(change))
+            }
+            ExprKind::Min(first, rest) | ExprKind::Max(first, rest) => {
+                [&mut **first].into_iter().chain(rest).for_each(|own| own.visit(change))
+            }
+            ExprKind::Choice(a, b) => [a, b].into_iter().for_each(|own| own.visit(change)),
+            ExprKind::Product(first, factors) => {
+                first.visit(change);
+                factors
+                    .iter_mut()
+                    .for_each(|(Factor::Times(own) | Factor::Over(own, _))| own.visit(change));
+            }
+        }
+    }
+
+    /// How many nodes it has, and how deep they are nested.
+    pub fn size(&self) -> (usize, usize) {
+        self.operands()
+            .into_iter()
+            .map(Self::size)
+            .fold((1, 1), |all, own| (all.0 + own.0, all.1.max(own.1 + 1)))
+    }
+
     pub fn variables(&self) -> Vec<VariableId> {
         match self.kind {
             ExprKind::Variable(id) => vec![id],
@@ -263,7 +360,7 @@ impl Expr {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum ExprKind {
     Number(Rat),
     Variable(VariableId),
@@ -280,7 +377,7 @@ pub enum ExprKind {
     Apply(Operator, Vec<Expr>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Factor {
     Times(Expr),
     /// A constant, with its value, which is never zero.

@@ -48,11 +48,15 @@ pub struct InputError {
     pub hint: String,
     line_text: Box<str>,
     marked: Span,
+    /// What another program has printed, to be shown in place of all this.
+    quotation: Option<Box<str>>,
 }
 
 impl InputError {
     pub(super) fn new(file: &str, line: usize, text: &str, offset: usize, fault: Fault) -> Self {
-        let end = text.len().min(offset + fault.span.end - fault.span.start);
+        let end = text.floor_char_boundary(
+            offset.saturating_add(fault.span.end.saturating_sub(fault.span.start)),
+        );
         Self {
             file: file.to_owned(),
             line,
@@ -61,6 +65,14 @@ impl InputError {
             hint: fault.hint,
             line_text: text.into(),
             marked: Span { start: offset, end },
+            quotation: None,
+        }
+    }
+
+    pub(super) fn quoting(self, text: &str) -> Self {
+        Self {
+            quotation: Some(text.replace(|own: char| own.is_control() && own != '\n', " ").into()),
+            ..self
         }
     }
 }
@@ -69,6 +81,9 @@ impl fmt::Display for InputError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         // A line can be megabytes long: show only what surrounds the caret.
         const CONTEXT: usize = 60;
+        if let Some(quotation) = &self.quotation {
+            return out.write_str(quotation);
+        }
         let (text, Span { start, end }) = (&self.line_text, self.marked);
         let from = text[..start].char_indices().nth_back(CONTEXT).map_or(0, |(at, _)| at);
         let to = text[start..].char_indices().nth(CONTEXT).map_or(text.len(), |(at, _)| start + at);

@@ -64,7 +64,7 @@ impl Parser<'_> {
     pub fn claim(&mut self) -> Result<Claimed, Fault> {
         let formula = self.formula()?;
         let text = unwrapped(&without_comments(self.text(formula.span))).to_owned();
-        Ok(Claimed { formula, label: text.clone(), text, unreadable: None })
+        Ok(Claimed { formula, label: text.clone(), meaning: text.clone(), text, unreadable: None })
     }
 
     fn disjunction(&mut self) -> Parsed {

@@ -1,4 +1,4 @@
-//! Reads `.pil` and C into one typed program with source spans. Trusted.
+//! Reads `.pil`, C and C++ into one typed program with source spans. Trusted.
 
 pub mod ast;
 pub mod c;
@@ -11,15 +11,16 @@ mod parser;
 mod reading;
 mod rounding;
 mod semantics;
+mod show;
 mod slips;
 mod source;
 mod statement;
 
 pub use encoding::{Saved, decode};
 pub use error::{Fault, InputError};
-pub use lexer::without_comments;
+pub use lexer::{same_tokens, without_comments};
 pub use operator::{Bitwise, Hazard, Integer, Operator, Towards, Type};
 pub use parser::parse_formula;
-pub use reading::{Arithmetic, Entry, Language, Reading, is_same_program, read_program};
+pub use reading::{Arithmetic, Entry, Language, Reading, read_program};
 pub use semantics::Semantics;
 pub use source::{Source, Span, read_limited};

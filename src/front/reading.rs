@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::ast::Program;
-use super::{Fault, Source, c, lexer, parser, rounding};
+use super::{Fault, Source, c, parser, rounding};
 use crate::algebra::Format;
 
 /// The meaning of a program's numbers.
@@ -39,6 +39,7 @@ impl Arithmetic {
 pub enum Language {
     #[default]
     Pil,
+    /// Or C++.
     C,
 }
 
@@ -59,7 +60,7 @@ pub struct Reading {
     pub entry: Entry,
 }
 
-/// C must have been preprocessed.
+/// C and C++ must have been compiled.
 pub fn read_program(source: &Source, reading: &Reading) -> Result<Program, Fault> {
     if source.language() == Language::C {
         return c::translate(source, reading);
@@ -69,10 +70,4 @@ pub fn read_program(source: &Source, reading: &Reading) -> Result<Program, Fault
         rounding::apply(&mut program, format)?;
     }
     Ok(program)
-}
-
-/// Whether two programs differ in comments and layout at most.
-pub fn is_same_program(left: &Source, right: &Source) -> bool {
-    let same = if left.language() == Language::C { c::same_tokens } else { lexer::same_tokens };
-    left.language() == right.language() && same(left.text(), right.text())
 }

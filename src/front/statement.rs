@@ -121,6 +121,14 @@ impl Parser<'_> {
         if let Some((_, outer)) = self.open_loops.last_mut() {
             outer.extend(&assigned);
         }
-        Ok(StatementKind::While(Loop { id, guard, claims, body, assigned, outline: None }))
+        Ok(StatementKind::While(Loop {
+            id,
+            guard,
+            claims,
+            body,
+            assigned,
+            outline: None,
+            existing: None,
+        }))
     }
 }

@@ -370,9 +370,10 @@ fn a_proof_counts_only_for_its_own_ledger() {
 
 fn typed(text: &str, language: Language, arithmetic: Arithmetic, setting: Setting) -> Ledger {
     let reading = Reading { arithmetic, ..Reading::default() };
-    Ledger::new(Arc::new(
-        Model::build(Source::prepared("test", text, language), reading, setting).unwrap(),
-    ))
+    let source = crate::Preprocessor::default()
+        .prepare(&Source::in_language("test", text, language), &reading)
+        .unwrap();
+    Ledger::new(Arc::new(Model::build(source, reading, setting).unwrap()))
 }
 
 fn by_ranges(count: usize) -> Vec<Proof> {

@@ -6,6 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use super::typed::fusing::Unrounded;
 use super::{Atom, Relation};
 use crate::algebra::{Interval, Poly, Rat, Var};
 use crate::front::Towards;
@@ -31,8 +32,7 @@ pub struct Known {
 #[derive(Clone, Debug, Default)]
 pub struct Held {
     pub range: Interval,
-    /// How far the value may be from the product that a fused addition would use in its place.
-    pub slack: Rat,
+    pub unrounded: Unrounded,
 }
 
 impl Known {

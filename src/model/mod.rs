@@ -1,7 +1,7 @@
 //! The transition system: locations, and guarded polynomial edges between them. Trusted.
 //!
-//! Certificates refer to locations, edges and guards by number, so the order in which they
-//! are made is part of the certificate format.
+//! Certificates refer to locations, edges and guards by number, so a change to them, here or
+//! in `front`, needs a new [`REVISION`].
 
 mod constraint;
 mod formula;
@@ -27,6 +27,9 @@ pub use typed::Remarks;
 use crate::algebra::{Budget, Monomial, Poly, Rat, TooLarge, Var};
 use crate::front::ast::{Claimed, LoopId, Names, Outline, Program, VariableId};
 use crate::front::{InputError, Reading, Source, Span, Type, read_program};
+
+/// Of the way from a program's text to its edges. A certificate of an earlier one is migrated.
+pub const REVISION: u64 = 2;
 
 pub type LocationId = usize;
 
@@ -153,6 +156,42 @@ impl Model {
         self.source.line(self.locations[location].span)
     }
 
+    pub fn file(&self, location: LocationId) -> String {
+        self.source.file(self.locations[location].span).to_owned()
+    }
+
+    /// Whether the two have the same variables, edges and claims, wherever those are written.
+    pub fn is_same_system(&self, other: &Self) -> bool {
+        let same_edge = |(a, b): (&Edge, &Edge)| {
+            let values = |edge: &Edge| {
+                edge.update.iter().map(|(var, new)| (*var, new.value.clone())).collect::<Vec<_>>()
+            };
+            (a.from, a.to, values(a)) == (b.from, b.to, values(b))
+                && a.guards
+                    .iter()
+                    .map(|guard| &guard.clause)
+                    .eq(b.guards.iter().map(|guard| &guard.clause))
+        };
+        let claims = |model: &Self| {
+            let own = model
+                .loops
+                .iter()
+                .flat_map(|found| &found.claims)
+                .chain(model.assertions.iter().map(|own| &own.claimed));
+            own.map(|claimed| claimed.meaning.clone()).collect::<Vec<_>>()
+        };
+        self.names().list() == other.names().list()
+            && self
+                .locations
+                .iter()
+                .map(|own| own.kind)
+                .eq(other.locations.iter().map(|own| own.kind))
+            && self.edges().count() == other.edges().count()
+            && self.edges().zip(other.edges()).all(same_edge)
+            && claims(self) == claims(other)
+            && self.program.assumptions == other.program.assumptions
+    }
+
     pub fn describe(&self, location: LocationId) -> String {
         let place = match self.locations[location].kind {
             LocationKind::Start => return "the start of the program".to_owned(),
@@ -161,11 +200,12 @@ impl Model {
             LocationKind::Assertion => "the assertion",
             LocationKind::Assignment => "the result of the assignment",
         };
-        format!("{place} on line {}", self.line(location))
+        format!("{place} on {}", self.source.place(self.locations[location].span))
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum LocationKind {
     Start,
     Head,
@@ -197,6 +237,19 @@ pub struct Loop {
     pub id: LoopId,
     pub assigned: BTreeSet<VariableId>,
     pub outline: Option<Outline>,
+    existing: Option<BTreeSet<VariableId>>,
+}
+
+impl Loop {
+    /// Whether the variable exists at the head. Those of finished calls do not.
+    pub fn has(&self, var: Var) -> bool {
+        match Symbol::of(var) {
+            Symbol::State(id) | Symbol::Old(_, id) => {
+                self.existing.as_ref().is_none_or(|existing| existing.contains(&id))
+            }
+            Symbol::Local(_) => false,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::known::Held;
+use super::typed::fusing::{Holders, Unrounded};
 use super::{Assigned, Edge, Known, Local, Role, Setting, Symbol};
 use crate::algebra::{Interval, Poly, Var};
 use crate::front::Span;
@@ -29,7 +30,13 @@ pub fn constants(paths: &[Edge], repetition: Option<&Loop>) -> BTreeMap<Var, Pol
 }
 
 /// The range of each variable: from the paths if it is steady, or as assumed, or else from its type.
-pub fn known(names: &Names, paths: &[Edge], repetition: Option<&Loop>, setting: &Setting) -> Known {
+pub fn known(
+    names: &Names,
+    paths: &[Edge],
+    repetition: Option<&Loop>,
+    setting: &Setting,
+    products: &Holders,
+) -> Known {
     let mut known = Known::default();
     for id in 0..names.list().len() {
         let (var, kind) = (Symbol::State(id).var(), names.kind(id));
@@ -40,8 +47,14 @@ pub fn known(names: &Names, paths: &[Edge], repetition: Option<&Loop>, setting: 
             let values: Vec<_> = paths.iter().map(|path| path.typed_value(var, kind)).collect();
             may_be_nan =
                 paths.iter().zip(&values).any(|(path, value)| path.known().may_be_nan(&value.poly));
-            let slack = values.iter().map(|value| value.held().slack).max().unwrap_or_default();
-            known.held.extend((!slack.is_zero()).then(|| (var, Held { slack, ..Held::default() })));
+            let unrounded = values
+                .iter()
+                .map(|value| value.held().unrounded)
+                .reduce(Unrounded::or)
+                .unwrap_or_default();
+            known.held.extend(
+                unrounded.is_product().then(|| (var, Held { unrounded, ..Held::default() })),
+            );
             known.bound(
                 var,
                 values
@@ -50,6 +63,10 @@ pub fn known(names: &Names, paths: &[Edge], repetition: Option<&Loop>, setting: 
                     .reduce(Interval::hull)
                     .unwrap_or_default(),
             );
+        } else if let Some(format) = products.get(&id) {
+            known
+                .held
+                .insert(var, Held { unrounded: Unrounded::carried(*format), ..Held::default() });
         }
         match assumed {
             Some((lo, hi)) => known.bound(var, Interval::between(lo.clone(), hi.clone())),

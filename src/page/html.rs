@@ -8,6 +8,7 @@ use super::{Section, violation};
 use crate::algebra::rational;
 use crate::kernel::shortened;
 use crate::prove::LevelSearch;
+use crate::report::place;
 use crate::{Arithmetic, ClaimReport, Number, Range, Report, Verdict};
 
 /// Of the loops of one file, and of its violated claims.
@@ -47,7 +48,11 @@ fn file(Section { survey, audit }: &Section, number: usize) -> Markup {
         .dedup_with_count()
         .map(|(count, word)| format!("{count} {word}"))
         .join(", ");
-    let link = |line: usize| html! { a href={ "#line-" (number) "-" (line) } { "line " (line) } };
+    // Only the first file is listed on the page.
+    let link = |file: &str, line: usize| {
+        let text = place(file, line, &audit.file);
+        html! { @if file == audit.file { a href={ "#line-" (number) "-" (line) } { (text) } } @else { (text) } }
+    };
     html! {
         h1 { (audit.file) }
         p.soft { (arithmetic) "." @if !counts.is_empty() { " Claims: " (counts) "." } }
@@ -56,7 +61,7 @@ fn file(Section { survey, audit }: &Section, number: usize) -> Markup {
             @for (at, judged) in audit.claims().enumerate() { (claim(audit, judged, at < MAX_DRAWN, &link)) }
         }
         @for (at, found) in survey.loops.iter().enumerate() {
-            h2 { "The loop on " (link(found.line)) }
+            h2 { "The loop on " (link(&found.file, found.line)) }
             (repetition(survey, at))
         }
         @if !audit.assumptions.is_empty() || !survey.assumptions.is_empty() {
@@ -65,7 +70,7 @@ fn file(Section { survey, audit }: &Section, number: usize) -> Markup {
         }
         @if !audit.warnings.is_empty() {
             h2 { "Warnings" }
-            ul { @for warning in &audit.warnings { li { (link(warning.line)) ": " (warning.message) } } }
+            ul { @for warning in &audit.warnings { li { (link(&warning.file, warning.line)) ": " (warning.message) } } }
         }
         h2 { "Source" }
         pre { @for (text, line) in audit.source.text().lines().zip(1..) { span id={ "line-" (number) "-" (line) } data-line=(line) { (text) } } }
@@ -84,14 +89,14 @@ fn claim(
     report: &Report,
     judged: &ClaimReport,
     is_drawn: bool,
-    link: &dyn Fn(usize) -> Markup,
+    link: &dyn Fn(&str, usize) -> Markup,
 ) -> Markup {
     let trace = judged.trace.as_ref().filter(|_| is_drawn);
     html! {
         div.claim {
             span class={ "verdict " (judged.verdict.word()) } { (judged.verdict.word()) }
             (formula(&judged.formula))
-            @if let Some(line) = judged.line { " " (link(line)) }
+            @if let Some((file, line)) = judged.file.as_ref().zip(judged.line) { " " (link(file, line)) }
             @if let (Some(inductive), Verdict::Proved) = (judged.inductive, judged.verdict) {
                 span.soft { @if inductive { " (inductive)" } @else { " (not inductive by itself)" } }
             }

@@ -78,11 +78,12 @@ impl<'a> Region<'a> {
         };
         // C has many variables that are constants, or out of scope.
         let is_idle = |var: &Var| {
+            let is_gone = model.loops.get(id).is_some_and(|found| !found.has(*var));
             let outline = model.loops.get(id).and_then(|found| found.outline.as_ref());
             let is_unseen = matches!(Symbol::of(*var), Symbol::State(own) if outline.is_some_and(|outline| !outline.visible.contains_key(&own)));
             model.program.is_typed
                 && (model.locations[head].stay.constants.contains_key(var)
-                    || (is_unseen && !model.is_read(*var)))
+                    || ((is_unseen || is_gone) && !model.is_read(*var)))
         };
         let meaningful = model
             .variables()

@@ -3,7 +3,7 @@
 use super::counterexample::BadStep;
 use crate::algebra::Rat;
 use crate::front::ast::{Condition, LoopId};
-use crate::front::{Fault, parse_formula};
+use crate::front::{Fault, Span, parse_formula};
 use crate::kernel::FactId;
 use crate::model::{Clause, LocationId, LocationKind, Model, clauses};
 use crate::run::Violation;
@@ -17,7 +17,7 @@ pub struct Claim {
     /// Why it cannot be judged.
     pub unreadable: Option<String>,
     /// `None` if it is not written in the program.
-    pub line: Option<usize>,
+    pub span: Option<Span>,
     pub location: LocationId,
     /// The innermost loop that it is in.
     pub scope: Option<LoopId>,
@@ -29,7 +29,7 @@ impl Claim {
     pub fn new(
         model: &Model,
         text: String,
-        line: Option<usize>,
+        span: Option<Span>,
         location: LocationId,
     ) -> Result<Self, Fault> {
         let scope = model.loop_around(location);
@@ -40,7 +40,7 @@ impl Claim {
             label: text.clone(),
             unreadable: None,
             text,
-            line,
+            span,
             location,
             scope,
         })

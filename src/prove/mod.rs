@@ -26,6 +26,6 @@ pub use claim::{Claim, Judgement, Repair, Ruling};
 pub use counterexample::BadStep;
 pub use findings::{Findings, Highlight, Kind, LevelSearch, LoopFindings, Progress};
 pub use obstacles::Obstacle;
-pub use prover::Prover;
+pub use prover::{Prover, Strategy, Support};
 pub use synthesis::{Depth, synthesise};
 pub use witness::gram;

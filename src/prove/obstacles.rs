@@ -17,9 +17,9 @@ use crate::propose::{Candidate, Region, dynamics};
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Obstacle {
     #[error(
-        "the body is not solvable: on line {line}, the new value of {variable}, `{text}`, is not linear in the variables that feed back into it"
+        "the body is not solvable: on {place}, the new value of {variable}, `{text}`, is not linear in the variables that feed back into it"
     )]
-    NotSolvable { line: usize, variable: String, text: String },
+    NotSolvable { place: String, variable: String, text: String },
     #[error(
         "no range for {variables}: an eigenvalue of modulus {modulus} is outside the unit circle"
     )]
@@ -114,7 +114,7 @@ pub fn unsolvable(region: &Region) -> Option<Obstacle> {
     let (var, span) = region.iterations().find_map(|edge| dynamics::unsolvable(edge, &vars))?;
     let source = &region.model.source;
     Some(Obstacle::NotSolvable {
-        line: source.line(span),
+        place: source.place(span),
         variable: region.model.names().of(var),
         text: source.brief(span),
     })

@@ -70,8 +70,11 @@ pub struct Prover {
 
 impl Prover {
     pub fn new(model: Arc<Model>, options: &Options, deadline: Deadline) -> Self {
-        let effort =
-            if options.prover == ProverKind::Direct { Effort::Patient } else { Effort::Brief };
+        let effort = match options.prover {
+            _ if !options.may_ask_solver => Effort::None,
+            ProverKind::Direct => Effort::Patient,
+            ProverKind::Witness => Effort::Brief,
+        };
         let mut solver = Solver::new(&options.worker, deadline, effort);
         solver.warm_up();
         Self::with_solver(model, solver, options.prover, deadline)
@@ -156,6 +159,7 @@ impl Prover {
         if self.is_direct() {
             proofs.iter_mut().for_each(forget_witness);
         }
+        let confirm = if self.solver.is_on() { confirm } else { Confirm::StepsWithoutWitness };
         let result = self.ledger.prove(lemma, proofs, confirm, &mut self.solver);
         if let Err(Refusal::Solver(failure @ Doubt::Failed(_))) = &result {
             self.breakdown.get_or_insert(failure.to_string());

@@ -36,16 +36,19 @@ pub fn of(ledger: &Ledger) -> Vec<String> {
         ].map(String::from));
     }
     all.extend(model.program.assumptions.iter().cloned());
-    for (hazard, places) in &hazards(ledger).into_iter().chunk_by(|(hazard, _)| *hazard) {
-        let lines = places
-            .map(|(_, start)| model.source.line(Span { start, end: start }))
-            .sorted()
-            .dedup()
-            .collect_vec();
+    let span = |start: &usize| Span { start: *start, end: *start };
+    for ((hazard, _), places) in &hazards(ledger)
+        .into_iter()
+        .chunk_by(|(hazard, start)| (*hazard, model.source.file(span(start))))
+    {
+        let spans = places.map(|(_, start)| span(&start)).collect_vec();
+        let lines = spans.iter().map(|own| model.source.line(*own)).sorted().dedup().collect_vec();
         let more = if lines.len() > MAX_LINES { ", and more" } else { "" };
         let noun = if lines.len() > 1 { "lines" } else { "line" };
+        let file =
+            model.source.other_file(spans[0]).map(|name| format!(" of {name}")).unwrap_or_default();
         all.push(format!(
-            "{} on {noun} {}{more}",
+            "{} on {noun} {}{more}{file}",
             absence(hazard),
             lines.iter().take(MAX_LINES).join(", ")
         ));

@@ -40,7 +40,9 @@ impl Verdict {
 pub struct ClaimReport {
     /// Its text.
     pub formula: String,
-    /// Its line, if it is written in the program.
+    /// The file that it is written in, if it is in the program.
+    pub file: Option<String>,
+    /// Its line there.
     pub line: Option<usize>,
     /// Whether it holds.
     pub verdict: Verdict,
@@ -114,7 +116,7 @@ pub struct Repair {
 
 impl ClaimReport {
     pub(super) fn new(claim: &Claim, judgement: &Judgement, findings: &Findings) -> Self {
-        let names = findings.ledger.model().names();
+        let (names, source) = (findings.ledger.model().names(), &findings.ledger.model().source);
         let (verdict, trace) = match &judgement.ruling {
             Ruling::Proved(_) => (Verdict::Proved, None),
             Ruling::Violated(violation) => {
@@ -127,7 +129,8 @@ impl ClaimReport {
         };
         Self {
             formula: claim.label.clone(),
-            line: claim.line,
+            file: claim.span.map(|span| source.file(span).to_owned()),
+            line: claim.span.map(|span| source.line(span)),
             verdict,
             inductive: judgement.inductive,
             reason: (verdict == Verdict::Unknown).then(|| reason(claim, judgement, findings)),

@@ -5,17 +5,17 @@ use std::fmt::{self, Write};
 
 use itertools::Itertools;
 
-use super::text::{approximately, table};
+use super::text::{approximately, place, table};
 use super::{ClaimReport, Trace, Verdict};
 use crate::Number;
 use crate::kernel::shortened;
 
 impl ClaimReport {
-    /// `step` is the word for one visit to the claim's place.
-    pub(super) fn write(&self, out: &mut impl Write, step: &str) -> fmt::Result {
+    /// `step` is the word for one visit to the claim's place, and `home` the file that needs no naming.
+    pub(super) fn write(&self, out: &mut impl Write, step: &str, home: &str) -> fmt::Result {
         let verdict =
             if self.verdict == Verdict::Violated { "VIOLATED" } else { self.verdict.word() };
-        let line = self.line.map(|line| format!("line {line}"));
+        let line = self.file.as_ref().zip(self.line).map(|(file, line)| place(file, line, home));
         let inductive = match (self.inductive, self.verdict) {
             (_, Verdict::Violated) | (None, _) => None,
             (Some(true), _) => Some("inductive".to_owned()),

@@ -14,7 +14,7 @@ use serde::{Serialize, Serializer};
 pub(crate) use claims::Witnessed;
 pub use claims::{ClaimReport, InductionStep, Repair, Trace, Verdict};
 pub use ranges::Range;
-pub(crate) use text::approximately;
+pub(crate) use text::{approximately, place};
 
 use crate::front::Span;
 use crate::kernel::Ledger;
@@ -55,7 +55,9 @@ pub struct Report {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[non_exhaustive]
 pub struct Warning {
-    /// The line, from 1.
+    /// The file, as a header or a linked file may be.
+    pub file: String,
+    /// The line there, from 1.
     pub line: usize,
     /// What there is to say.
     pub message: String,
@@ -63,11 +65,18 @@ pub struct Warning {
 
 impl Warning {
     pub(crate) fn all(model: &Model) -> Vec<Self> {
-        let warning = |(span, message): &(Span, String)| Self {
-            line: model.source.line(*span),
-            message: message.clone(),
-        };
-        model.program.warnings.iter().map(warning).sorted().dedup().collect()
+        model
+            .program
+            .warnings
+            .iter()
+            .map(|(span, message)| Self::at(model, *span, message.clone()))
+            .sorted()
+            .dedup()
+            .collect()
+    }
+
+    pub(crate) fn at(model: &Model, span: Span, message: String) -> Self {
+        Self { file: model.source.file(span).to_owned(), line: model.source.line(span), message }
     }
 }
 
@@ -75,11 +84,13 @@ impl Warning {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct LoopReport {
+    /// The file that it is written in.
+    pub file: String,
     /// The line of its `while`.
     pub line: usize,
     /// The proved invariants.
     pub invariants: Vec<Invariant>,
-    /// One for each variable of the program.
+    /// One for each variable that exists there. Those of finished calls do not.
     #[serde(serialize_with = "by_variable")]
     pub ranges: Vec<Range>,
     /// One for each value that an assignment in the body gives, inner loops apart.
@@ -136,19 +147,19 @@ impl Report {
         for id in model.loops_by_line().into_iter().map(|found| found.id) {
             let found = &findings.loops[id];
             let region = Region::new(model, id, None);
+            let is_known = |var| !model.is_hidden(var) && model.loops[id].has(var);
             let range = |point| Range::new(ledger, &region, point, found);
             let (heads, assigned): (Vec<_>, _) = (
                 model
                     .variables()
-                    .filter(|var| !model.is_hidden(*var))
+                    .filter(|var| is_known(*var))
                     .map(|var| (region.head, var))
                     .collect(),
                 region.assignments(),
             );
             let ranges: Vec<_> = heads.iter().copied().map(range).collect();
-            let is_shown = |highlight: &&Highlight| {
-                !ledger.facts()[highlight.fact].vars().any(|var| model.is_hidden(var))
-            };
+            let is_shown =
+                |highlight: &&Highlight| ledger.facts()[highlight.fact].vars().all(is_known);
             let highlights = found.highlights.iter().filter(is_shown);
             let mut invariants: Vec<_> =
                 highlights.clone().map(|highlight| Invariant::new(highlight, ledger)).collect();
@@ -162,6 +173,7 @@ impl Report {
                 );
             }
             loops.push(LoopReport {
+                file: model.file(region.head),
                 line: model.line(region.head),
                 invariants,
                 ranges,
@@ -180,17 +192,19 @@ impl Report {
                 .filter_map(|judgement| proved(&judgement.ruling))
                 .collect();
         }
+        let assumptions = assumptions::of(ledger);
         Self {
             schema: SCHEMA,
             file: model.source.name().to_owned(),
             arithmetic: model.reading.arithmetic,
-            assumptions: assumptions::of(ledger),
+            assumptions: assumptions.clone(),
             warnings: Warning::all(model),
             source: source.clone(),
             findings: Arc::clone(&findings),
             loops,
             assertions: verdicts(None),
-            certificate: (!results.is_empty()).then(|| Certificate::new(ledger.clone(), results)),
+            certificate: (!results.is_empty())
+                .then(|| Certificate::new(ledger.clone(), results, assumptions)),
         }
     }
 

@@ -18,7 +18,9 @@ use crate::prove::{Kind, LoopFindings};
 pub struct Range {
     /// Its name.
     pub variable: String,
-    /// The line of the loop, or of the assignment.
+    /// The file of the loop, or of the assignment.
+    pub file: String,
+    /// Its line there.
     pub line: usize,
     /// It is never below this. `None` is no proved bound.
     pub lo: Option<Number>,
@@ -62,6 +64,7 @@ impl Range {
         };
         Self {
             variable: region.model.names().of(var),
+            file: region.model.file(location),
             line: region.model.line(location),
             reached_lo: inwards(reached.lo, &proved.lo, Round::Up),
             reached_hi: inwards(reached.hi, &proved.hi, Round::Down),

@@ -17,9 +17,9 @@ impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_audit = self.claims().next().is_some();
         for found in self.loops.iter().filter(|found| !is_audit || !found.claims.is_empty()) {
-            writeln!(out, "{}, loop on line {}", self.file, found.line)?;
+            writeln!(out, "{}, loop on line {}", found.file, found.line)?;
             if is_audit {
-                found.claims.iter().try_for_each(|claim| claim.write(out, "iteration"))
+                found.claims.iter().try_for_each(|claim| claim.write(out, "iteration", &found.file))
             } else {
                 found.write(out)
             }?;
@@ -27,7 +27,9 @@ impl fmt::Display for Report {
         if !self.assertions.is_empty() {
             writeln!(out, "{}, assertions", self.file)?;
         }
-        self.assertions.iter().try_for_each(|assertion| assertion.write(out, "pass"))?;
+        self.assertions
+            .iter()
+            .try_for_each(|assertion| assertion.write(out, "pass", &self.file))?;
         if !self.assumptions.is_empty() {
             writeln!(out, "{} assumes", self.file)?;
         }
@@ -86,8 +88,9 @@ impl LoopReport {
             .assignments
             .iter()
             .filter(|assigned| assigned.lo != assigned.hi && !self.repeats(assigned));
-        let inside =
-            inside.map(|range| (range, format!("{} (line {})", range.variable, range.line)));
+        let inside = inside.map(|range| {
+            (range, format!("{} ({})", range.variable, place(&range.file, range.line, &self.file)))
+        });
         let rows = at_head.map(|range| (range, range.variable.clone())).chain(inside).collect_vec();
         if rows.iter().any(|(range, _)| range.is_bounded()) { rows } else { Vec::new() }
     }
@@ -157,6 +160,11 @@ impl Range {
             self.rounding.as_ref().map(ToString::to_string).unwrap_or_default(),
         ]
     }
+}
+
+/// As `line 3`, or in another file than `home` as `gain.h:3`.
+pub fn place(file: &str, line: usize, home: &str) -> String {
+    if file == home { format!("line {line}") } else { format!("{file}:{line}") }
 }
 
 pub fn approximately(value: &Rat) -> String {

@@ -166,7 +166,7 @@ impl<'a, A: Numbers, C: Choices> Machine<'a, A, C> {
     ) -> Result<Flow, Stop> {
         let place = Place(statement.place);
         match &statement.kind {
-            StatementKind::Skip | StatementKind::Label(_) => {}
+            StatementKind::Skip | StatementKind::Label(_) | StatementKind::Evaluate(_) => {}
             StatementKind::Jump(label) => return Ok(Flow::Jump(*label)),
             StatementKind::Break => return Ok(Flow::Break),
             StatementKind::While(repetition) => return self.repeat(repetition, place, watcher),

@@ -1,13 +1,14 @@
 //! SMT-LIB text, and Z3 in a process that can be killed. Trusted for steps without a witness.
 
 mod queries;
+mod script;
 mod solver;
 mod symbols;
 mod text;
 mod unrolling;
 mod worker;
 
-pub use queries::script;
+pub use script::script;
 pub use solver::{Effort, Solver};
 pub use unrolling::Found;
 pub use worker::{default_worker, serve_if_worker};

@@ -1,19 +1,16 @@
 //! Writes the steps of proofs as queries. The same text goes to Z3 and into the `.smt2` file.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::symbols::{Named, Setting, Symbols, Time};
-use super::text::{apply, comment, compared, fill, number};
+use super::text::{apply, compared, fill, number};
 use crate::algebra::Rat;
-use crate::kernel::{Argument, Factor, Ledger, Premise, Proved, Rule, Step, Term, Witness};
+use crate::kernel::{Argument, Factor, Premise, Step, Term, Witness};
 use crate::model::{Atom, Edge, Model, Relation};
 
-const HEADER: &str = include_str!("../../smt-templates/header.smt2");
-const LEMMA: &str = include_str!("../../smt-templates/lemma.smt2");
 const DIRECT: &str = include_str!("../../smt-templates/direct.smt2");
 const IDENTITY: &str = include_str!("../../smt-templates/identity.smt2");
 const SIGN: &str = include_str!("../../smt-templates/sign.smt2");
@@ -44,37 +41,6 @@ pub enum Shape {
 pub struct Query {
     pub shape: Shape,
     pub text: String,
-}
-
-/// Every query behind the ledger, as one SMT-LIB script.
-pub fn script(ledger: &Ledger) -> String {
-    let model = ledger.model();
-    let numbered = |(index, line)| comment(&format!("{:>4} | {line}", index + 1));
-    let program = model.source.text().lines().enumerate().map(numbered).join("\n");
-    let lemma = |proved: &Arc<Proved>| {
-        let setting = Setting { ledger, lemma: proved.lemma(), first: proved.first() };
-        let queries = queries(setting, &proved.steps().iter().collect_vec());
-        [heading(setting)].into_iter().chain(queries.into_iter().map(|query| query.text))
-    };
-    let parts: Vec<_> = ledger.lemmas().par_iter().flat_map_iter(lemma).collect();
-    fill(HEADER, &[("program", &program)]) + &parts.concat()
-}
-
-fn heading(setting: Setting) -> String {
-    let rule = match setting.lemma.rule {
-        Rule::Induction => "By induction: every edge into these facts' locations establishes them.",
-        Rule::Consequence => "These facts follow from earlier ones at the same locations.",
-    };
-    let mut lines = Vec::new();
-    for (at, facts) in
-        &setting.lemma.facts.iter().zip(setting.first..).chunk_by(|(fact, _)| fact.at())
-    {
-        let places =
-            at.iter().map(|location| setting.ledger.model().describe(*location)).join(", and ");
-        lines.push(comment(&format!("At {places}:")));
-        lines.extend(facts.map(|(fact, id)| comment(&format!("  fact {id}: {}", fact.brief()))));
-    }
-    fill(LEMMA, &[("rule", rule), ("facts", &lines.join("\n"))])
 }
 
 /// The queries that together say that the steps hold. Steps along one edge share them.

@@ -22,6 +22,8 @@ pub enum Effort {
     /// Half of the time that is left.
     Patient,
     Unlimited,
+    /// Z3 is not asked at all.
+    None,
 }
 
 pub struct Solver {
@@ -49,7 +51,11 @@ impl Solver {
 
     /// Lets Z3 load while the caller prepares its first query. A failure shows at that query.
     pub fn warm_up(&mut self) {
-        self.worker = Worker::start(&self.program).ok();
+        self.worker = self.is_on().then(|| Worker::start(&self.program).ok()).flatten();
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.effort != Effort::None
     }
 
     pub(super) fn ask(&mut self, query: Query) -> Result<Answer, Doubt> {
@@ -65,6 +71,7 @@ impl Solver {
         const BRIEF_BACKSTOP: Duration = Duration::from_secs(2);
         let left = self.deadline.remaining();
         let (steps, patience) = match (query.shape, self.effort) {
+            (_, Effort::None) => return Err(Doubt::TurnedOff),
             (Shape::NonLinear, Effort::Brief) | (Shape::NonLinearSearch, _) => {
                 (BRIEF_STEPS, BRIEF_BACKSTOP.min(left))
             }

@@ -1,6 +1,6 @@
 //! The declarations and definitions of one query.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::text::{comment, compared, polynomial};
 use crate::algebra::{Poly, Var};
@@ -29,6 +29,49 @@ impl<'a> Setting<'a> {
 pub enum Time {
     Before = 0,
     After = 1,
+}
+
+/// What a symbol of a query stands for. No two of these are written alike: only a variable has an `@`,
+/// no name of a variable has one, and the others differ in their first word or in their numbers.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Name {
+    /// A variable of the program or its `old` value.
+    Variable(Var, Time),
+    Local(usize),
+    Split(usize),
+    /// Each with the number of the atom, if its clause has several.
+    Guard(usize, Option<usize>),
+    Fact(FactId, usize, Option<usize>),
+    Goal(FactId, usize, Option<usize>),
+}
+
+impl Name {
+    fn written(self, model: &Model) -> String {
+        let stem = |id: usize| match &model.names().list()[id] {
+            name if name
+                .bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || b"_.[]".contains(&byte)) =>
+            {
+                name.replace('[', "<").replace(']', ">")
+            }
+            _ => format!("variable${id}"),
+        };
+        let with = |name: String, atom: Option<usize>| {
+            atom.map_or(name.clone(), |atom| format!("{name}.{atom}"))
+        };
+        match self {
+            Self::Variable(var, time) => match Symbol::of(var) {
+                Symbol::State(id) => format!("{}@{}", stem(id), time as u8),
+                Symbol::Old(scope, id) => format!("{}@old{}@{}", stem(id), scope + 1, time as u8),
+                Symbol::Local(index) => Self::Local(index).written(model),
+            },
+            Self::Local(index) => format!("local.{index}"),
+            Self::Split(index) => format!("split.{index}"),
+            Self::Guard(index, atom) => with(format!("g{index}"), atom),
+            Self::Fact(id, clause, atom) => with(format!("f{id}.{clause}"), atom),
+            Self::Goal(id, clause, atom) => with(format!("goal.{id}.{clause}"), atom),
+        }
+    }
 }
 
 /// An atom whose polynomial has a name.
@@ -66,9 +109,7 @@ pub struct Symbols<'a> {
     edge: &'a Edge,
     /// Leaves the named polynomials undefined.
     opaque: bool,
-    known: FxHashSet<String>,
-    /// Spares spelling out again the names that most steps use.
-    variables: FxHashMap<(Var, Time), String>,
+    known: FxHashMap<Name, String>,
     atoms: FxHashMap<Premise, Named>,
     splits: Vec<Poly>,
     pub lines: Vec<String>,
@@ -78,8 +119,8 @@ pub struct Symbols<'a> {
 
 impl<'a> Symbols<'a> {
     pub fn defined(model: &'a Model, edge: &'a Edge) -> Self {
-        let (known, variables, atoms, splits, lines) = Default::default();
-        Self { model, edge, opaque: false, known, variables, atoms, splits, lines, linear: true }
+        let (known, atoms, splits, lines) = Default::default();
+        Self { model, edge, opaque: false, known, atoms, splits, lines, linear: true }
     }
 
     pub fn opaque(model: &'a Model, edge: &'a Edge) -> Self {
@@ -88,17 +129,11 @@ impl<'a> Symbols<'a> {
 
     pub fn polynomial(&mut self, poly: &Poly, time: Time) -> String {
         self.linear &= poly.degree() <= 1;
-        polynomial(poly, &mut |var| {
-            self.variables.get(&(var, time)).cloned().unwrap_or_else(|| {
-                let name = self.variable(var, time);
-                self.variables.insert((var, time), name.clone());
-                name
-            })
-        })
+        polynomial(poly, &mut |var| self.variable(var, time))
     }
 
     pub fn goal(&mut self, setting: Setting, step: &Step) -> Vec<Named> {
-        let name = format!("goal.{}.{}", setting.first + step.task.offset, step.task.clause);
+        let name = |atom| Name::Goal(setting.first + step.task.offset, step.task.clause, atom);
         self.clause(&name, step.task.goal(setting.lemma), Time::After, None)
     }
 
@@ -107,10 +142,15 @@ impl<'a> Symbols<'a> {
         match premise {
             Premise::Guard(index) => {
                 let guard = &self.edge.guards[index];
-                self.clause(&premise.to_string(), &guard.clause, Time::Before, Some(guard.span))
+                self.clause(
+                    &|atom| Name::Guard(index, atom),
+                    &guard.clause,
+                    Time::Before,
+                    Some(guard.span),
+                )
             }
             Premise::Fact(id, index) => self.clause(
-                &premise.to_string(),
+                &|atom| Name::Fact(id, index, atom),
                 &setting.fact(id).clauses()[index],
                 Time::Before,
                 None,
@@ -122,7 +162,7 @@ impl<'a> Symbols<'a> {
                     self.splits.push(on.clone());
                     self.splits.len() - 1
                 });
-                let term = self.name(format!("split.{index}"), on, Time::Before, None);
+                let term = self.name(Name::Split(index), on, Time::Before, None);
                 let non_negative = Named { term, relation: Relation::NonNegative };
                 [vec![non_negative.clone()], non_negative.negated()].concat()
             }
@@ -150,19 +190,19 @@ impl<'a> Symbols<'a> {
 
     fn clause(
         &mut self,
-        name: &str,
+        name: &dyn Fn(Option<usize>) -> Name,
         clause: &[Atom],
         time: Time,
         span: Option<Span>,
     ) -> Vec<Named> {
         let named = |(index, atom): (usize, &Atom)| {
-            let name = if clause.len() == 1 { name.to_owned() } else { format!("{name}.{index}") };
+            let name = name((clause.len() > 1).then_some(index));
             Named { term: self.name(name, &atom.poly, time, span), relation: atom.relation }
         };
         clause.iter().enumerate().map(named).collect()
     }
 
-    fn name(&mut self, name: String, poly: &Poly, time: Time, span: Option<Span>) -> String {
+    fn name(&mut self, name: Name, poly: &Poly, time: Time, span: Option<Span>) -> String {
         self.introduce(name, (!self.opaque).then_some((poly, time)), span)
     }
 
@@ -170,19 +210,14 @@ impl<'a> Symbols<'a> {
         let edge = self.edge;
         let assigned = edge.update.get(&var).filter(|_| time == Time::After);
         let time = if assigned.is_some() { Time::After } else { Time::Before };
-        // The `@` keeps a variable apart from the names of facts, guards and SMT-LIB itself.
-        let stem = |id: usize| match &self.model.names().list()[id] {
-            name if name.is_ascii() => name.replace('[', "<").replace(']', ">"),
-            _ => format!("variable${id}"),
-        };
-        let name = match Symbol::of(var) {
-            Symbol::State(id) => format!("{}@{}", stem(id), time as u8),
-            Symbol::Old(scope, id) => format!("{}.old{}@{}", stem(id), scope + 1, time as u8),
-            Symbol::Local(index) => {
-                let span = edge.locals.get(index).map(|local| local.span);
-                return self.introduce(format!("local.{index}"), None, span);
-            }
-        };
+        if let Symbol::Local(index) = Symbol::of(var) {
+            return self.introduce(
+                Name::Local(index),
+                None,
+                edge.locals.get(index).map(|local| local.span),
+            );
+        }
+        let name = Name::Variable(var, time);
         let value = assigned.map(|assigned| &assigned.value).or_else(|| edge.constants.get(&var));
         self.introduce(
             name,
@@ -193,26 +228,25 @@ impl<'a> Symbols<'a> {
 
     fn introduce(
         &mut self,
-        name: String,
+        name: Name,
         value: Option<(&Poly, Time)>,
         span: Option<Span>,
     ) -> String {
-        if !self.known.contains(&name) {
-            self.known.insert(name.clone());
-            let command = match value {
-                Some((poly, time)) => {
-                    format!("(define-fun {name} () Real {})", self.polynomial(poly, time))
-                }
-                None => format!("(declare-const {name} Real)"),
-            };
-            let source = &self.model.source;
-            let origin = span.map(|span| {
-                comment(&format!("line {}: {}", source.line(span), source.brief(span)))
-            });
-            self.lines.push(
-                origin.map_or_else(|| command.clone(), |origin| format!("{command} {origin}")),
-            );
+        if let Some(known) = self.known.get(&name) {
+            return known.clone();
         }
-        name
+        let (source, written) = (&self.model.source, name.written(self.model));
+        let command = match value {
+            Some((poly, time)) => {
+                format!("(define-fun {written} () Real {})", self.polynomial(poly, time))
+            }
+            None => format!("(declare-const {written} Real)"),
+        };
+        let origin =
+            span.map(|span| comment(&format!("{}: {}", source.place(span), source.brief(span))));
+        self.lines
+            .push(origin.map_or_else(|| command.clone(), |origin| format!("{command} {origin}")));
+        self.known.insert(name, written.clone());
+        written
     }
 }

@@ -1,50 +1,37 @@
-//! Translates C into the typed program. `docs/c.md` says what is supported, and what it means.
+//! Reads C and C++ by way of Clang. `docs/c.md` says what is supported, and what it means.
 //!
-//! Each scalar in memory becomes a variable, calls are inlined, and pointers are followed here, so
-//! that the program has none. What cannot be followed becomes an arbitrary value.
+//! `clang` turns the source into the text of IR, which a certificate holds. `ir` reads that, and `eval`
+//! makes the typed program from it.
 
-mod access;
-mod acsl;
-mod annotations;
-mod arithmetic;
-mod assertions;
-mod calls;
-mod conditions;
-mod declarations;
-mod entries;
-mod expressions;
-mod initialisers;
-mod library;
-mod literals;
-mod loops;
-mod mathematics;
-mod memory;
-mod order;
-mod specifiers;
-mod statements;
-mod stores;
-mod survey;
-mod text;
-mod translator;
-mod types;
-mod value;
+mod clang;
+mod clause;
+mod compiled;
+mod eval;
+mod ir;
+mod tokens;
 
-pub use text::lexer::{Token, same_tokens, tokens};
-pub use text::marks::{Origin, origins};
-pub use text::preprocess::Preprocessor;
+pub use clang::{Preprocessor, Released};
+pub use compiled::{Compiled, File};
+pub use tokens::{Kind as TokenKind, Token, tokens};
 
 use super::ast::Program;
 use super::{Fault, Reading, Source, Span};
 
-/// The parser and the translation recurse as deep as the limits allow. Little of it is ever touched.
+/// Evaluation recurses as deep as the limits allow. Little of it is ever touched.
 const STACK_BYTES: usize = 1 << 30;
 
+/// The source must have been compiled.
 pub fn translate(source: &Source, reading: &Reading) -> Result<Program, Fault> {
+    let whole = |message: String, hint| Fault::new(Span::default(), message, hint);
     let work = || {
-        let syntax = text::syntax::Syntax::read(source.text())?;
-        entries::program(&syntax, reading).map_err(|Fault { span, message, hint }| {
-            Fault::new(span, syntax.stand_ins.restored(&message), syntax.stand_ins.restored(&hint))
-        })
+        let linked = source.compiled().ok_or_else(|| "there is none".to_owned()).and_then(ir::link);
+        let linked = linked.map_err(|cause| {
+            whole(
+                format!("the compiled program cannot be read: {cause}"),
+                "docs/c.md lists what is supported",
+            )
+        })?;
+        eval::program(source, &linked, reading)
     };
     let result = std::thread::scope(|scope| {
         std::thread::Builder::new()
@@ -55,9 +42,8 @@ pub fn translate(source: &Source, reading: &Reading) -> Result<Program, Fault> {
             .ok()
     });
     result.unwrap_or_else(|| {
-        Err(Fault::new(
-            Span::default(),
-            "an internal error stopped the reading of this C",
+        Err(whole(
+            "an internal error stopped the reading of this program".to_owned(),
             "please report it",
         ))
     })

@@ -36,7 +36,7 @@ impl Lowering<'_> {
     }
 
     fn repetition(&mut self, mut paths: Paths, repetition: &ast::Loop) -> Result<Paths, Fault> {
-        let ast::Loop { id, guard, claims, body, assigned, outline } = repetition;
+        let ast::Loop { id, guard, claims, body, assigned, outline, existing } = repetition;
         claims.iter().try_for_each(|claim| clauses(&claim.formula).map(drop))?;
         let head = self.cut(LocationKind::Head, &paths, Some(repetition))?;
         let variables = self.program.names.list().len();
@@ -51,8 +51,9 @@ impl Lowering<'_> {
         self.arrive(returning, head);
         leaving.extend(self.breaks.pop().unwrap_or_default());
         let region = head..self.system.locations.len();
-        let (claims, assigned, outline) = (claims.clone(), assigned.clone(), outline.clone());
-        self.system.loops.push(Loop { id: *id, head, region, claims, assigned, outline });
+        let (claims, assigned, outline, existing) =
+            (claims.clone(), assigned.clone(), outline.clone(), existing.clone());
+        self.system.loops.push(Loop { id: *id, head, region, claims, assigned, outline, existing });
         Ok(leaving)
     }
 

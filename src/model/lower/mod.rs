@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::path::{Typing, evaluations};
-use super::typed::{Remarks, Value};
+use super::typed::{Remarks, Value, fusing};
 use super::{
     Assertion, Assigned, Edge, Location, LocationId, LocationKind, Loop, Setting, Symbol, clauses,
     summary,
@@ -37,6 +37,7 @@ pub fn lower(program: &Program, setting: &Setting) -> Result<(System, Remarks), 
         program,
         setting,
         typing: program.is_typed.then_some(typing),
+        products: fusing::holders(program),
         breaks: Vec::new(),
         jumps: Jumps::new(),
         asserted: BTreeMap::new(),
@@ -63,6 +64,7 @@ struct Lowering<'a> {
     program: &'a Program,
     setting: &'a Setting,
     typing: Option<Typing<'a>>,
+    products: fusing::Holders,
     /// For each enclosing loop, the paths that have left it by `break`.
     breaks: Vec<Paths>,
     jumps: Jumps,
@@ -93,6 +95,18 @@ impl Lowering<'_> {
     fn statement(&mut self, paths: Paths, statement: &Statement) -> Result<Paths, Fault> {
         match &statement.kind {
             StatementKind::Skip => Ok(paths),
+            StatementKind::Evaluate(expr) => {
+                let wanted = self.typing.as_ref().map(|typing| typing.remarks.wants_ranges);
+                for path in self.copies(&paths)? {
+                    evaluations(path, [expr].into_iter(), &mut self.budget, &mut self.typing)?;
+                }
+                // No edge depends on it.
+                self.typing
+                    .iter_mut()
+                    .zip(wanted)
+                    .for_each(|(typing, wanted)| typing.remarks.wants_ranges = wanted);
+                Ok(paths)
+            }
             StatementKind::Assign(pairs) => {
                 let paths = self.assignment(paths, pairs)?;
                 // The cases of each element would multiply in whatever reads them all.
@@ -216,7 +230,13 @@ impl Lowering<'_> {
         let id = self.location(kind, summary::constants(paths, repetition))?;
         if self.program.is_typed {
             self.spend(4 * (1 + paths.len()) * self.program.names.list().len())?;
-            let known = summary::known(&self.program.names, paths, repetition, self.setting);
+            let known = summary::known(
+                &self.program.names,
+                paths,
+                repetition,
+                self.setting,
+                &self.products,
+            );
             self.system.locations[id].stay.known = Some(Arc::new(known));
         }
         Ok(id)

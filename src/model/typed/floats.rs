@@ -1,10 +1,11 @@
 //! Bounds on the errors of floating-point operations. `docs/rounding.md` states the model.
 
+use super::fusing::{self, Unrounded};
 use super::{Computed, Side, TypedWalk, Value};
 use crate::algebra::float::{is_power_of_two, power_of_two};
 use crate::algebra::rational::{self, Round};
 use crate::algebra::{Format, Interval, Monomial, Poly, Rat, TooLarge, Var};
-use crate::front::{Hazard, Semantics, Type};
+use crate::front::{Hazard, Operator, Semantics, Type};
 use crate::model::{Atom, Role, Symbol};
 
 /// A factor whose range is narrower than this share of its size is taken as a constant with an error.
@@ -26,7 +27,7 @@ impl TypedWalk<'_, '_> {
         if !terms.iter().all(|term| self.is_finite(term)) {
             return Ok(self.lost());
         }
-        let bounds = pushed_one_way(&terms);
+        let (bounds, unrounded) = (pushed_one_way(&terms), fusing::of_sum(&terms));
         // The polynomial of `sum` leaves out `waiting`, which is added in one go.
         let (mut sum, mut waiting) = (None::<Value>, Vec::new());
         for term in terms {
@@ -55,20 +56,21 @@ impl TypedWalk<'_, '_> {
         }
         let sum = sum.unwrap_or_else(|| Value::constant(Rat::ZERO));
         waiting.push(sum.poly);
-        Ok(Value { poly: self.walk.sum(waiting)?, bounds, ..sum })
+        Ok(Value { poly: self.walk.sum(waiting)?, bounds, unrounded, ..sum })
     }
 
     /// The operand of an addition, which may use a product before it is rounded.
     fn fused(&self, term: Value) -> Value {
-        if term.slack.is_zero() || self.is_ideal {
+        let slack = term.unrounded.slack(&term.range);
+        if slack.is_zero() || self.is_ideal {
             return term;
         }
-        let range = term.range.plus(&Interval::between(-&term.slack, term.slack.clone()));
+        let range = term.range.plus(&Interval::between(-&slack, slack.clone()));
         let signs = Interval {
             lo: term.range.is_non_negative().then_some(Rat::ZERO),
             hi: term.range.is_non_positive().then_some(Rat::ZERO),
         };
-        Value { error: term.error + term.slack, ..Value::exactly(term.poly, range.meet(signs)) }
+        Value { error: term.error + slack, ..Value::exactly(term.poly, range.meet(signs)) }
     }
 
     pub(super) fn multiply_floats(&mut self, format: Format, a: &Value, b: &Value) -> Computed {
@@ -77,7 +79,7 @@ impl TypedWalk<'_, '_> {
         }
         let product = match (a.as_constant(), b.as_constant()) {
             (Some(a), Some(b)) => format.nearest(&(&a * &b)).map(|near| Value {
-                slack: rational::abs(&(a * b - &near)),
+                unrounded: Unrounded::exactly(rational::abs(&(a * b - &near))),
                 ..Value::constant(near)
             }),
             (Some(factor), _) => self.scaled(format, b, &factor)?,
@@ -95,7 +97,10 @@ impl TypedWalk<'_, '_> {
                 self.rounded_product(format, exact)
             }
         };
-        Ok(product.unwrap_or_else(|| self.lost()))
+        let passed_on = |product| {
+            fusing::passed_on(Operator::Multiply(format), &[a.clone(), b.clone()], product)
+        };
+        Ok(product.map_or_else(|| self.lost(), passed_on))
     }
 
     /// The same value, with what is tiny moved into its error, so that products stay simple.
@@ -149,13 +154,20 @@ impl TypedWalk<'_, '_> {
         // The true bound is so small that it would only trouble the numerics.
         let error = format.error(&(size * power_of_two(-8)));
         let range = outwards(format, &exact.range);
-        Ok(Some(Value { error: &exact.error + &error, stored_slack: error, range, ..exact }))
+        Ok(Some(Value {
+            error: &exact.error + &error,
+            unrounded: Unrounded::within_error(error),
+            range,
+            ..exact
+        }))
     }
 
     fn rounded_product(&mut self, format: Format, exact: Value) -> Option<Value> {
         let before = exact.error.clone();
-        self.rounded(format, exact)
-            .map(|product| Value { stored_slack: &product.error - before, ..product })
+        self.rounded(format, exact).map(|product| Value {
+            unrounded: Unrounded::within_error(&product.error - before),
+            ..product
+        })
     }
 
     /// `None` if it may overflow.
@@ -176,12 +188,7 @@ impl TypedWalk<'_, '_> {
     }
 
     pub(super) fn convert(&mut self, format: Format, value: &Value) -> Value {
-        let exact = Value {
-            slack: Rat::ZERO,
-            stored_slack: Rat::ZERO,
-            bounds: Vec::new(),
-            ..value.clone()
-        };
+        let exact = Value { unrounded: Unrounded::default(), bounds: Vec::new(), ..value.clone() };
         let rounded = if self.is_finite(value) { self.rounded(format, exact) } else { None };
         rounded.unwrap_or_else(|| self.lost())
     }
@@ -236,8 +243,7 @@ impl TypedWalk<'_, '_> {
 fn pushed_one_way(terms: &[Value]) -> Vec<(Poly, Side)> {
     let Some((first, rest)) = terms.split_first() else { return Vec::new() };
     let is_stored = first.error.is_zero()
-        && first.slack.is_zero()
-        && first.stored_slack.is_zero()
+        && first.unrounded.clone().settled().slack(&first.range).is_zero()
         && first.poly.degree() == 1;
     let sides = [
         (Interval::is_non_negative as fn(&Interval) -> bool, Side::AtLeast),

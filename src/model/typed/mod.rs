@@ -1,10 +1,12 @@
 //! Symbolic execution of expressions over a machine's floats and integers.
 
 mod floats;
+pub mod fusing;
 mod integers;
 
 use std::collections::BTreeSet;
 
+use self::fusing::Unrounded;
 use super::known::Held;
 use super::path::Walk;
 use super::{Atom, Edge, Known, Role, Symbol};
@@ -22,10 +24,7 @@ pub struct Value {
     pub range: Interval,
     pub is_whole: bool,
     error: Rat,
-    /// What a fused addition adds to the error, if this is its operand.
-    slack: Rat,
-    /// The same once it has been stored: `error` then no longer covers the unrounded product.
-    stored_slack: Rat,
+    unrounded: Unrounded,
     /// A float that the exact value is at least, or else at most. Rounding cannot cross it.
     bounds: Vec<(Poly, Side)>,
 }
@@ -38,8 +37,8 @@ enum Side {
 
 impl Value {
     pub fn exactly(poly: Poly, range: Interval) -> Self {
-        let (error, slack, stored_slack, bounds) = Default::default();
-        Self { poly, range, is_whole: false, error, slack, stored_slack, bounds }
+        let (error, unrounded, bounds) = Default::default();
+        Self { poly, range, is_whole: false, error, unrounded, bounds }
     }
 
     fn constant(value: Rat) -> Self {
@@ -56,7 +55,7 @@ impl Value {
     }
 
     pub fn held(&self) -> Held {
-        Held { range: self.range.clone(), slack: (&self.slack).max(&self.stored_slack).clone() }
+        Held { range: self.range.clone(), unrounded: self.unrounded.clone().settled() }
     }
 }
 
@@ -81,12 +80,12 @@ impl Edge {
     /// The value of a variable at the end of the path.
     pub(super) fn typed_value(&self, var: Var, kind: Type) -> Value {
         let poly = self.new_value(var).map_or_else(|| Poly::var(var), Poly::clone);
-        let Held { range, slack } = self.known().held.get(&var).cloned().unwrap_or_default();
+        let Held { range, unrounded } = self.known().held.get(&var).cloned().unwrap_or_default();
         let range = self.known().range(&poly).meet(range).meet(kind.range());
         match poly.as_constant() {
-            Some(value) => Value { slack, ..Value::constant(value) },
+            Some(value) => Value { unrounded, ..Value::constant(value) },
             None if kind.is_integer() => Value::whole(poly, range),
-            None => Value { slack, ..Value::exactly(poly, range) },
+            None => Value { unrounded, ..Value::exactly(poly, range) },
         }
     }
 }
@@ -113,7 +112,7 @@ impl TypedWalk<'_, '_> {
                 &bound - &poly
             })]);
         }
-        Value { poly, error: Rat::ZERO, ..value }
+        Value { poly, error: Rat::ZERO, unrounded: value.unrounded.settled(), ..value }
     }
 
     fn known(&self) -> &Known {
@@ -177,7 +176,12 @@ impl TypedWalk<'_, '_> {
                     .collect::<Vec<_>>(),
             );
         }
-        Value { is_whole: kind.is_integer(), ..Value::exactly(poly, range) }
+        let unrounded = values
+            .into_iter()
+            .map(|value| value.unrounded)
+            .reduce(Unrounded::or)
+            .unwrap_or_default();
+        Value { is_whole: kind.is_integer(), unrounded, ..Value::exactly(poly, range) }
     }
 
     fn hazard(&mut self, hazard: Hazard) {
@@ -192,8 +196,12 @@ impl TypedWalk<'_, '_> {
                 .try_fold(Value::constant(Rat::ONE), |power, _| {
                     self.multiply_floats(format, &power, base)
                 }),
-            (Operator::Divide(format), [a, b]) => self.divide(format, a, b),
-            (Operator::Round(format), [value]) => Ok(self.convert(format, value)),
+            (Operator::Divide(format), [a, b]) => {
+                Ok(fusing::passed_on(operator, &operands, self.divide(format, a, b)?))
+            }
+            (Operator::Round(format), [value]) => {
+                Ok(fusing::passed_on(operator, &operands, self.convert(format, value)))
+            }
             (Operator::Truncate(integer), [value]) => Ok(self.truncate(integer, value)),
             (Operator::Wrap(integer), [value]) => Ok(self.wrap(integer, value)),
             (Operator::Within(hazard), [value, lo, hi]) => Ok(self.within(hazard, value, lo, hi)),
@@ -281,8 +289,13 @@ impl Semantics for TypedWalk<'_, '_> {
             // Past the limit on splits, the result is a new local.
             poly.vars().into_iter().for_each(|var| self.walk.path.known_mut().suspect(var));
         }
-        let range = range.meet(self.known().range(&poly));
-        Ok(Value { is_whole: left.is_whole && right.is_whole, ..Value::exactly(poly, range) })
+        let (range, unrounded) =
+            (range.meet(self.known().range(&poly)), left.unrounded.or(right.unrounded));
+        Ok(Value {
+            is_whole: left.is_whole && right.is_whole,
+            unrounded,
+            ..Value::exactly(poly, range)
+        })
     }
 
     fn abs(&mut self, value: Value) -> Computed {
@@ -302,7 +315,7 @@ impl Semantics for TypedWalk<'_, '_> {
         let may_fuse =
             matches!(operator, Operator::Add(_) | Operator::Multiply(_) | Operator::Power(..));
         if let Some(value) = constants.filter(|_| !may_fuse).and_then(|all| operator.exact(&all)) {
-            return Ok(Value::constant(value));
+            return Ok(fusing::passed_on(operator, &operands, Value::constant(value)));
         }
         let around = std::mem::replace(&mut self.walk.span, span);
         let value = self.operation(operator, operands, span);

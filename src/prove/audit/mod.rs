@@ -41,6 +41,14 @@ pub struct Audit<'a> {
 
 impl Audit<'_> {
     pub fn run(&mut self) {
+        self.decide();
+        (0..self.claims.len()).for_each(|at| self.repair(at));
+        self.progress.update(|findings| {
+            findings.interruption = self.prover.breakdown.clone().map(Obstacle::Solver)
+        });
+    }
+
+    pub fn decide(&mut self) {
         self.falsify(Thoroughness::Quick);
         (0..self.claims.len()).for_each(|at| self.induction_alone(at));
         self.prove(self.prover.methods());
@@ -70,10 +78,6 @@ impl Audit<'_> {
             // What holds on entry may only now be known.
             (0..self.claims.len()).for_each(|at| self.induction_alone(at));
         }
-        (0..self.claims.len()).for_each(|at| self.repair(at));
-        self.progress.update(|findings| {
-            findings.interruption = self.prover.breakdown.clone().map(Obstacle::Solver)
-        });
     }
 
     fn open(&self) -> Vec<usize> {

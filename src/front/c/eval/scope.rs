@@ -1,0 +1,190 @@
+//! The names of the source: those of functions, and what each stands for at a point.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::Evaluator;
+use super::memory::ObjectId;
+use super::objects::Site;
+use crate::front::ast::Outline;
+use crate::front::c::clause;
+use crate::front::c::ir::{BlockId, Layout, NodeId, Shape, SymbolId};
+use crate::front::lexer::is_name;
+
+/// Frama-C takes these for types wherever they stand in an annotation.
+const RESERVED: [&str; 3] = ["real", "integer", "boolean"];
+
+/// `None` where it is not certain which object a name stands for.
+pub type Visible = BTreeMap<String, Option<(ObjectId, Rc<Layout>)>>;
+
+impl Evaluator<'_> {
+    /// As the source spells it. A member of a class or a namespace keeps its mangled name.
+    pub(super) fn plain_name(&self, id: SymbolId) -> String {
+        let (symbol, debug) = (&self.linked.symbols[id], &self.linked.debug);
+        let is_global = |node: &NodeId| {
+            debug.link(*node, "scope").is_none_or(|scope| debug.class(scope) == "!DIFile")
+        };
+        let spelled = symbol.debug.filter(|node| symbol.name.starts_with("_Z") && is_global(node));
+        let is_own =
+            |node: &NodeId| debug.span(*node).is_some_and(|span| !self.source.is_system(span));
+        spelled
+            .filter(is_own)
+            .and_then(|node| debug.name(node))
+            .unwrap_or_else(|| symbol.name.clone())
+    }
+
+    /// A function's name, as it stands before those of its variables. An operator has that of its class.
+    pub(super) fn short_name(&self, function: Option<NodeId>) -> String {
+        let debug = &self.linked.debug;
+        let plain = |node| {
+            Some(debug.name(node)?.split('<').next()?.to_owned())
+                .filter(|name| name != "operator" && is_name(&format!("_{name}")))
+        };
+        function
+            .and_then(|node| debug.scopes(node).take(2).find_map(plain))
+            .unwrap_or_else(|| "lambda".to_owned())
+    }
+
+    /// The function that a static is declared in.
+    pub(super) fn owner_of(&self, variable: NodeId) -> Option<NodeId> {
+        self.linked
+            .debug
+            .scopes(variable)
+            .find(|scope| self.linked.debug.class(*scope) == "!DISubprogram")
+    }
+
+    /// The variables in scope at a location of the function at hand, declared before the position.
+    pub(super) fn visible(&self, location: Option<NodeId>, position: (BlockId, usize)) -> Visible {
+        let (debug, frame) = (&self.linked.debug, self.frame());
+        let (scopes, function) = (
+            location.iter().flat_map(|node| debug.scopes(*node)).collect_vec(),
+            self.linked.symbols[frame.symbol].debug,
+        );
+        let mut found = Vec::new();
+        for (register, (node, declared)) in &frame.plan.variables {
+            let depth = scopes.iter().position(|scope| Some(*scope) == debug.link(*node, "scope"));
+            found.extend(
+                depth
+                    .filter(|_| *declared < position)
+                    .map(|depth| (Some(depth), *node, frame.locals.get(register).copied())),
+            );
+        }
+        let line = location.and_then(|node| debug.span(node));
+        for (id, symbol) in self
+            .linked
+            .symbols
+            .iter()
+            .enumerate()
+            .filter(|(id, _)| self.linked.variable(*id).is_some())
+        {
+            let Some(node) = self.declaration_of(id) else { continue };
+            let object = self.sites.get(&Site::Symbol(id)).copied();
+            let is_at_top = debug
+                .link(node, "scope")
+                .is_none_or(|scope| matches!(debug.class(scope), "!DICompileUnit" | "!DIFile"));
+            match self.owner_of(node) {
+                // The block that a static is declared in is not recorded.
+                Some(owner)
+                    if Some(owner) == function
+                        && debug
+                            .span(node)
+                            .zip(line)
+                            .is_none_or(|(own, here)| own.start <= here.start) =>
+                {
+                    found.push((None, node, object))
+                }
+                None if is_at_top
+                    && (symbol.is_public || function.is_some_and(|own| own.0 == node.0)) =>
+                {
+                    found.push((Some(usize::MAX), node, object))
+                }
+                _ => {}
+            }
+        }
+        let named = found.into_iter().filter_map(|(depth, node, object)| {
+            Some((self.declared_name(node)?, (depth, node, object)))
+        });
+        let innermost = |(name, all): (String, Vec<(Option<usize>, NodeId, Option<ObjectId>)>)| {
+            let own = all
+                .iter()
+                .min_by_key(|(depth, ..)| *depth)
+                .filter(|(depth, ..)| depth.is_some() || all.len() == 1);
+            (name, own.and_then(|(_, node, object)| object.zip(self.declared_type(*node))))
+        };
+        named.into_group_map().into_iter().map(innermost).collect()
+    }
+
+    pub(super) fn outline(&self, location: Option<NodeId>, head: BlockId) -> Outline {
+        let is_sayable = |text: &str| !text.split(['.', '[']).any(|word| RESERVED.contains(&word));
+        let visible = self.visible(location, (head, 0));
+        let objects: BTreeMap<_, _> = visible
+            .iter()
+            .filter_map(|(name, found)| {
+                found.as_ref().map(|(object, layout)| (*object, (name, layout)))
+            })
+            .collect();
+        let numbers = objects.iter().flat_map(|(object, (name, _))| {
+            self.objects[*object].numbers.iter().filter_map(move |number| {
+                Some((number.variable?, format!("{name}{}", number.path)))
+            })
+        });
+        let changed = |object: &Option<ObjectId>| {
+            let own = &self.objects[(*object)?];
+            match (objects.get(&(*object)?), own.site) {
+                (Some((name, layout)), _) => {
+                    let rows = std::iter::successors(Some(*layout), |own| {
+                        if let Shape::Array(inner, _) = &own.shape { Some(inner) } else { None }
+                    });
+                    is_sayable(name)
+                        .then(|| Some(format!("{name}{}", "[..]".repeat(rows.count() - 1))))
+                }
+                // It is a temporary, or lives in the body or in a call.
+                (None, Site::Local(function, register)) => {
+                    let declared = self
+                        .frame()
+                        .plan
+                        .variables
+                        .get(&register)
+                        .filter(|_| function == self.frame().symbol);
+                    declared.is_none_or(|(_, position)| *position >= (head, 0)).then_some(None)
+                }
+                _ => None,
+            }
+        };
+        let changes: Option<Vec<_>> = self.notes.written.iter().map(changed).collect();
+        Outline {
+            visible: numbers.filter(|(_, name)| is_sayable(name)).collect(),
+            changes: changes.map(|all| all.into_iter().flatten().collect()),
+        }
+    }
+
+    /// What the debug information has for a global. For one that is only declared, that is a pointer to its type.
+    pub(super) fn declaration_of(&self, id: SymbolId) -> Option<NodeId> {
+        let symbol = &self.linked.symbols[id];
+        if symbol.name.contains(clause::PREFIX) {
+            return None;
+        }
+        symbol.debug.or_else(|| {
+            let wanted = format!("{}{}", clause::TYPE_OF, symbol.name);
+            let stand_ins =
+                self.linked.symbols.iter().filter(|other| other.name.ends_with(&wanted));
+            stand_ins.filter_map(|other| other.debug).next()
+        })
+    }
+
+    pub(super) fn declared_name(&self, node: NodeId) -> Option<String> {
+        Some(self.linked.debug.name(node)?.trim_start_matches(clause::TYPE_OF).to_owned())
+    }
+
+    pub(super) fn declared_type(&self, node: NodeId) -> Option<Rc<Layout>> {
+        let (debug, own) = (&self.linked.debug, self.linked.debug.type_of(node)?);
+        match own.shape {
+            Shape::Pointer(target) if debug.name(node)?.starts_with(clause::TYPE_OF) => {
+                Some(debug.layout(target?))
+            }
+            _ => Some(own),
+        }
+    }
+}

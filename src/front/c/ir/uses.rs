@@ -1,0 +1,82 @@
+//! Which symbols each function and each initial value uses, whatever path a run takes.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::{Access, Definition, Linked, Opcode, SymbolId};
+
+#[derive(Default)]
+pub struct Uses {
+    pub mentioned: BTreeSet<SymbolId>,
+    /// Those whose address serves for more than reading a number.
+    pub changed: BTreeSet<SymbolId>,
+    /// Those whose address serves for more than reading and writing a number.
+    pub leaked: BTreeSet<SymbolId>,
+    pub called: BTreeSet<SymbolId>,
+}
+
+impl Uses {
+    pub fn of(linked: &Linked, id: SymbolId) -> Self {
+        let mut uses = Self::default();
+        let function = match &linked.symbols[id].definition {
+            Definition::Function(function) => function,
+            Definition::Variable(variable) => {
+                return Self::leaking(variable.initial.iter().flat_map(|own| own.symbols()));
+            }
+            Definition::Alias(target) => return Self::leaking(target.symbols()),
+        };
+        // The symbols that the address in each register is computed from.
+        let mut roots = HashMap::new();
+        for instruction in function.instructions() {
+            let operation = &instruction.operation;
+            uses.called.extend(linked.callee(operation));
+            for (at, operand) in operation.operands.iter().enumerate() {
+                let known = operand.register().and_then(|register| roots.get(&register).cloned());
+                let symbols = known.unwrap_or_else(|| operand.symbols());
+                uses.mentioned.extend(&symbols);
+                match (&operation.opcode, instruction.result) {
+                    (Opcode::Load(Access::Plain), _) if operation.ty.is_number() => {}
+                    (Opcode::Element(_), Some(result)) if at == 0 => {
+                        drop(roots.insert(result, symbols))
+                    }
+                    (Opcode::Store, _) if at == 1 && operation.operands[0].ty.is_number() => {
+                        uses.changed.extend(symbols)
+                    }
+                    _ => uses.leaked.extend(symbols),
+                }
+            }
+        }
+        // A phi can name a register that a later block sets.
+        let phis =
+            function.instructions().filter(|own| matches!(own.operation.opcode, Opcode::Phi(_)));
+        let joined = phis
+            .flat_map(|phi| &phi.operation.operands)
+            .filter_map(|operand| roots.get(&operand.register()?));
+        uses.leaked.extend(joined.flatten());
+        uses.changed.extend(&uses.leaked);
+        uses
+    }
+
+    fn leaking(symbols: impl IntoIterator<Item = SymbolId>) -> Self {
+        let mentioned = BTreeSet::from_iter(symbols);
+        Self {
+            changed: mentioned.clone(),
+            leaked: mentioned.clone(),
+            mentioned,
+            called: BTreeSet::new(),
+        }
+    }
+
+    /// The roots, and all that `step` leads to from them.
+    pub fn closure<'a>(
+        roots: impl IntoIterator<Item = SymbolId>,
+        step: impl Fn(SymbolId) -> Option<&'a BTreeSet<SymbolId>>,
+    ) -> BTreeSet<SymbolId> {
+        let (mut reached, mut pending) = (BTreeSet::new(), Vec::from_iter(roots));
+        while let Some(id) = pending.pop() {
+            if reached.insert(id) {
+                pending.extend(step(id).into_iter().flatten());
+            }
+        }
+        reached
+    }
+}
