@@ -345,9 +345,9 @@ impl<'a> Migration<'a> {
         for (claim, judgement) in claims.iter().zip(audit.judgements) {
             match judgement.ruling {
                 Ruling::Proved(id) => {
-                    drop(self.proved.insert((claim.text.clone(), claim.location), id))
+                    self.proved.extend([((claim.text.clone(), claim.location), id)])
                 }
-                Ruling::Violated(_) => drop(self.violated.insert(claim.location)),
+                Ruling::Violated(_) => self.violated.extend([claim.location]),
                 Ruling::Open => {}
             }
         }

@@ -13,7 +13,7 @@ use super::migrate::{Results, migrate};
 use super::results::{described, plain};
 use crate::deadline::{Deadline, Ending};
 use crate::front::c::{Compiled, Released};
-use crate::front::{Entry, Language, Reading, decode, read_limited, same_tokens};
+use crate::front::{Entry, Language, Reading, decode, read_limited, read_program, same_tokens};
 use crate::kernel::{Argument, Confirm, Doubt, Fact, Ledger, Lemma, Refusal};
 use crate::limits::MAX_CERTIFICATE_BYTES;
 use crate::model::{Model, REVISION, Setting};
@@ -343,8 +343,7 @@ fn model(file: &format::File, options: &VerifyOptions) -> Result<Model, Rejectio
         (Language::C, Language::C) => {
             let compiled =
                 options.preprocessor.prepare(program, &reading).map_err(Rejection::Unreadable)?;
-            Model::build(compiled, reading, Setting::default())
-                .is_ok_and(|own| own.is_same_system(&model))
+            read_program(&compiled, &reading).is_ok_and(|own| own.is_same(&model.program))
         }
         _ => false,
     };

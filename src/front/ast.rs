@@ -13,7 +13,7 @@ pub type LoopId = usize;
 /// The target of a [`StatementKind::Jump`].
 pub type Label = usize;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Names {
     list: Vec<String>,
     ids: HashMap<String, VariableId>,
@@ -98,6 +98,13 @@ pub enum Opening {
 }
 
 impl Program {
+    /// Whether the two differ at most in where their parts are written.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.names == other.names
+            && self.body == other.body
+            && self.assumptions == other.assumptions
+    }
+
     /// Every statement, however deep it stands.
     pub fn statements(&self) -> Vec<&Statement> {
         let (mut all, mut done) = (Vec::from_iter(&self.body), 0);
@@ -123,7 +130,14 @@ pub struct Statement {
     pub place: usize,
 }
 
-#[derive(Clone, Debug)]
+/// Where it is written makes no difference.
+impl PartialEq for Statement {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub enum StatementKind {
     /// Simultaneous.
     Assign(Vec<(VariableId, Expr)>),
@@ -144,7 +158,7 @@ pub enum StatementKind {
     Skip,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Loop {
     pub id: LoopId,
     pub guard: Condition,
@@ -159,7 +173,7 @@ pub struct Loop {
 }
 
 /// What an annotation of a C loop can speak of.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Outline {
     /// The variables in scope at the head, as C writes them.
     pub visible: BTreeMap<VariableId, String>,
@@ -181,6 +195,13 @@ pub struct Claimed {
     pub unreadable: Option<String>,
 }
 
+/// How its author has laid it out makes no difference.
+impl PartialEq for Claimed {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.text, &self.unreadable) == (&other.text, &other.unreadable)
+    }
+}
+
 /// A condition that makes no choice, and may use `old`.
 #[derive(Clone, Debug)]
 pub struct Formula {
@@ -188,7 +209,7 @@ pub struct Formula {
     pub span: Span,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum Condition {
     Constant(bool),
     /// `*`
@@ -201,6 +222,23 @@ pub enum Condition {
     Not(Box<Condition>),
     All(Vec<Condition>),
     Any(Vec<Condition>),
+}
+
+/// Where it is written makes no difference.
+impl PartialEq for Condition {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Constant(a), Self::Constant(b)) => a == b,
+            (Self::Coin(_), Self::Coin(_)) => true,
+            (
+                Self::Compare { terms, comparisons },
+                Self::Compare { terms: others, comparisons: theirs },
+            ) => terms == others && comparisons == theirs,
+            (Self::Not(a), Self::Not(b)) => a == b,
+            (Self::All(a), Self::All(b)) | (Self::Any(a), Self::Any(b)) => a == b,
+            _ => false,
+        }
+    }
 }
 
 impl Condition {

@@ -160,38 +160,6 @@ impl Model {
         self.source.file(self.locations[location].span).to_owned()
     }
 
-    /// Whether the two have the same variables, edges and claims, wherever those are written.
-    pub fn is_same_system(&self, other: &Self) -> bool {
-        let same_edge = |(a, b): (&Edge, &Edge)| {
-            let values = |edge: &Edge| {
-                edge.update.iter().map(|(var, new)| (*var, new.value.clone())).collect::<Vec<_>>()
-            };
-            (a.from, a.to, values(a)) == (b.from, b.to, values(b))
-                && a.guards
-                    .iter()
-                    .map(|guard| &guard.clause)
-                    .eq(b.guards.iter().map(|guard| &guard.clause))
-        };
-        let claims = |model: &Self| {
-            let own = model
-                .loops
-                .iter()
-                .flat_map(|found| &found.claims)
-                .chain(model.assertions.iter().map(|own| &own.claimed));
-            own.map(|claimed| claimed.meaning.clone()).collect::<Vec<_>>()
-        };
-        self.names().list() == other.names().list()
-            && self
-                .locations
-                .iter()
-                .map(|own| own.kind)
-                .eq(other.locations.iter().map(|own| own.kind))
-            && self.edges().count() == other.edges().count()
-            && self.edges().zip(other.edges()).all(same_edge)
-            && claims(self) == claims(other)
-            && self.program.assumptions == other.program.assumptions
-    }
-
     pub fn describe(&self, location: LocationId) -> String {
         let place = match self.locations[location].kind {
             LocationKind::Start => return "the start of the program".to_owned(),

@@ -63,10 +63,10 @@ pub fn known(
                     .reduce(Interval::hull)
                     .unwrap_or_default(),
             );
-        } else if let Some(format) = products.get(&id) {
+        } else if let Some(carried) = products.get(&id) {
             known
                 .held
-                .insert(var, Held { unrounded: Unrounded::carried(*format), ..Held::default() });
+                .insert(var, Held { unrounded: Unrounded::carried(*carried), ..Held::default() });
         }
         match assumed {
             Some((lo, hi)) => known.bound(var, Interval::between(lo.clone(), hi.clone())),

@@ -130,7 +130,7 @@ pub fn unbounded(
         .vars
         .iter()
         .copied()
-        .filter(|var| region.is_state(*var) && !is_bounded(*var))
+        .filter(|var| region.is_state(*var) && !is_bounded(*var) && !region.model.is_hidden(*var))
         .collect();
     let mut found: Vec<(Vec<Var>, Cause)> = Vec::new();
     for path in paths {

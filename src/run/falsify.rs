@@ -3,6 +3,7 @@
 use super::climb::{Climber, Objective};
 use super::machine::Place;
 use super::replay::{Violation, replay};
+use super::script::{REGULAR_STYLES, STYLE_PERIOD};
 use crate::deadline::Deadline;
 use crate::front::ast::{Condition, LoopId, Program};
 use crate::model::Clause;
@@ -58,6 +59,9 @@ pub fn falsify(
             if climber.is_spent() || suspicions == MAX_SUSPICIONS {
                 return Hunt::unconfirmed(suspicions);
             }
+            // A program without a loop would else get the same few random runs at every horizon.
+            let style =
+                if style < REGULAR_STYLES { style } else { style + STYLE_PERIOD * horizon as u64 };
             let Some(peak) = climber.climb(objective, style, horizon, 0.0) else { continue };
             let blur = 1e-9 * peak.scale;
             let (visits, fuel) = match peak.score {

@@ -9,6 +9,11 @@ use super::choices::{Choices, Input, Pick};
 use crate::algebra::{Interval, Rat, rational};
 use crate::front::ast::{LoopId, VariableId};
 
+/// The styles from this one on are random throughout.
+pub const REGULAR_STYLES: u64 = 5;
+/// Random styles that differ by a multiple of this are of one sort.
+pub const STYLE_PERIOD: u64 = 12;
+
 /// A plan. Choices are filed by their place in the text, so a change of path does not shift the rest.
 #[derive(Clone, Debug)]
 pub struct Script {

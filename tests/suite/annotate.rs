@@ -106,3 +106,12 @@ fn a_loop_that_cannot_be_annotated_is_named() {
     let hidden = "int in(void);\nstatic int step(void) { static int z; int old = z; z = in() & 7; return old; }\nint main(void) { int y = 0; while (1) y = step(); }\n";
     assert!(!String::from_utf8(annotated(&folder, hidden)).unwrap().contains("y <= 7"));
 }
+
+#[test]
+fn no_clause_names_a_variable_that_acsl_takes_for_a_type() {
+    let folder = Folder::with("");
+    let program = "struct { int real; } z;\nvoid f(void) {\n  int real = 0, integer = 0, boolean = 0, i = 0;\n  z.real = 0;\n  while (i < 9) { i++; real++; integer++; boolean++; z.real++; }\n}\n";
+    let text = annotated(&folder, program);
+    folder.write("out.c", text);
+    assert!(frama_c(&folder, "-print out.c").contains("loop invariant"));
+}

@@ -8,7 +8,7 @@ use crate::common::*;
 
 const HEADERS: &str = "#include <assert.h>\n#include <math.h>\n#include <stdint.h>\n#include <string.h>\n#include \"__fc_builtin.h\"\n";
 
-fn checked_with(program: &str, adjust: impl FnOnce(&mut Options)) -> Report {
+pub fn checked_with(program: &str, adjust: impl FnOnce(&mut Options)) -> Report {
     let mut options = options();
     adjust(&mut options);
     let source = Source::new("loop.c", &format!("{HEADERS}{program}"));
@@ -16,7 +16,7 @@ fn checked_with(program: &str, adjust: impl FnOnce(&mut Options)) -> Report {
 }
 
 /// `P` for proved, `V` for violated and `?` for unknown, in the order of the lines.
-fn verdicts(report: &Report) -> String {
+pub fn verdicts(report: &Report) -> String {
     let mut claims: Vec<_> = report.claims().collect();
     claims.sort_by_key(|claim| claim.line);
     let letter = |verdict| match verdict {
@@ -28,7 +28,7 @@ fn verdicts(report: &Report) -> String {
 }
 
 #[track_caller]
-fn expect(cases: &[(&str, &str)]) {
+pub fn expect(cases: &[(&str, &str)]) {
     let judged =
         cases.iter().map(|(program, wanted)| (checked_with(program, |_| {}), program, wanted));
     let wrong: Vec<_> = judged
@@ -146,26 +146,26 @@ fn pointers_and_calls_change_what_they_reach() {
         ),
         (
             "static int x; static void cb(void) { x = 1; } int main() { void (*f)(void) = cb; f(); assert(x == 0); }",
-            "?",
+            "V",
         ),
         (
             "static void cb(int v) { assert(v == 0); } int main() { void (*f)(int) = cb; cb(0); f(1); }",
-            "?",
+            "V",
         ),
         (
             "int main() { int a = 0, b = 0, *p = Frama_C_interval(0, 1) ? &a : &b; *p = 1; assert(a == 0); }",
-            "?",
+            "V",
         ),
-        ("int main() { int x = 0; *(char *)&x = 1; assert(x == 0); }", "?"),
+        ("int main() { int x = 0; *(char *)&x = 1; assert(x == 0); }", "V"),
         (
             "int main() { int x = 0; uintptr_t n = (uintptr_t)&x; *(int *)n = 1; assert(x == 0); }",
             "?",
         ),
-        ("int main() { union { float f; int i; } u; u.i = 0; u.f = 1; assert(u.i == 0); }", "?"),
+        ("int main() { union { float f; int i; } u; u.i = 0; u.f = 1; assert(u.i == 0); }", "V"),
         ("int g; void f(int *p) { g = 0; *p = 1; while (1) assert(g == 0); }", "?"),
         (
             "static int g; static int f(void) { return ++g; } int main() { int d = g + f(); assert(d == 1); }",
-            "?",
+            "P",
         ),
         ("int main() { int x = 0; __asm__(\"mov $1, %0\" : \"=r\"(x)); assert(x == 0); }", "?"),
         (
@@ -178,7 +178,7 @@ fn pointers_and_calls_change_what_they_reach() {
         ),
         (
             "static int a = 1, b = 2; static int f(int c) { static int *p = &a; if (c) p = &b; return *p; } int main() { assert(f(Frama_C_interval(0, 1)) == 2); }",
-            "?",
+            "V",
         ),
         (
             "int main() { while (1) { *(volatile uint32_t *)0x4000 = 0; assert(*(volatile uint32_t *)0x4000 == 0); } }",
@@ -214,7 +214,7 @@ fn arrays_and_structs_are_followed() {
             "static const int8_t t[10] = {1, 5, 2, 8, 3, 0, 4, 4, 7, 6}; int main() { int v = t[Frama_C_interval(0, 9)]; assert(v <= 8); assert(v != 7); }",
             "PV",
         ),
-        ("int main() { int a[2] = {0}; memset(a, 1, 3); assert(a[0] == 0); }", "?"),
+        ("int main() { int a[2] = {0}; memset(a, 1, 3); assert(a[0] == 0); }", "V"),
         (
             "static int big[1000]; int main() { int s = 0; for (int i = 0; i < 1000; i++) { big[i] = i; s = i; } assert(s < 1000); assert(big[5] == 0); }",
             "P?",
@@ -283,11 +283,7 @@ fn acsl_is_read_over_the_exact_numbers() {
             "/*@ behavior big: assumes x > 9; requires x > 20; */ void f(int x) { while (1) assert(x > 20); }",
             "V",
         ),
-        // The second stands where no annotation is read, so it gets a warning and no verdict.
-        (
-            "int main() { if (0) { /*@ assert 1 == 2; */ } do {} /*@ assert 1 == 2; */ while (0); }",
-            "P",
-        ),
+        ("int main() { if (0) { /*@ assert 1 == 2; */ } }", "P"),
         (
             "/*@ requires v > 0; */ static int g(int v) { return v; } int main() { assert(g(Frama_C_interval(0, 1)) > 0); }",
             "V",
@@ -363,23 +359,26 @@ fn what_is_not_modelled_gets_a_warning_or_an_error_at_its_line() {
     run("g = 1; poll();")
         .stderr(contains("warning: a.c:4: `poll` has no body, so it may change g"));
     run("g = exp(g);").stderr(contains("warning: a.c:4: `exp` is not modelled"));
+    run("long double q = 1; g = q * 2;").stderr(contains("warning: a.c:4: a long double"));
+    run("int a[2]; a[2] = 0;")
+        .stderr(contains("warning: a.c:4: this access is outside"))
+        .stdout(contains("no index outside its array on line 4"));
     for refused in [
         "main();",
-        "up: g++; goto up;",
-        "long double q = 1; q++;",
-        "int a[2]; a[2] = 0;",
         "g = ;",
-        "switch (g) { case 0: while (g) { case 1: g--; } }",
         "#include \"none.h\"",
         "#error no",
         "g = /*@ assert g; */ 1;",
+        "do {} /*@ assert g; */ while (0);",
+        "switch (g) /*@ assert g; */ { case 0: break; }",
+        "extern int setjmp(void *); setjmp(&g);",
     ] {
         run(refused).code(2).stderr(contains("a.c:4:"));
     }
-    run(&format!("g = {}1{};", "(".repeat(200), ")".repeat(200)))
+    run(&format!("g = {}1{};", "(".repeat(300), ")".repeat(300)))
         .code(2)
-        .stderr(contains("nested more than"));
-    run(&format!("g = {}1;", "- ".repeat(20_000))).code(2).stderr(contains("chain"));
+        .stderr(contains("a.c:4:"));
+    run(&format!("g = {}1;", "- ".repeat(200_000))).code(2).stderr(contains("a.c:"));
 }
 
 #[test]
@@ -412,7 +411,9 @@ fn headers_and_macros_are_found_and_the_certificate_needs_neither() {
     folder.run("verify certificates/a.cert.json --program src/a.c -I inc -DGAIN=0.5f").code(0);
     folder.run("verify certificates/a.cert.json --program src/a.c -I inc -DGAIN=0.6f").code(1);
     folder.write("edited.cert.json", certificate.replace("(-1, 1)", "(-1, 2)"));
-    folder.run("verify edited.cert.json").code(1);
+    folder.run("verify edited.cert.json").code(1).stdout(contains("not the text"));
+    folder.write("edited.cert.json", certificate.replace("noundef 1.0", "noundef 2.0"));
+    folder.run("verify edited.cert.json").code(1).stdout(contains("do not add up"));
     folder.run("synth src/a.c --cpp no-such-program").code(2).stderr(contains("no-such-program"));
 }
 
@@ -428,7 +429,7 @@ fn names_may_use_any_letters() {
         .success()
         .stdout(contains("0 <= año").and(contains("assigns año;")));
     folder.write("a.c", "int main() { while (1) { señal++; } }");
-    folder.run("synth a.c").code(2).stderr(contains("`señal`"));
+    folder.run("synth a.c").code(2).stderr(contains("'señal'"));
 }
 
 #[test]

@@ -244,3 +244,51 @@ fn damaged_files_are_refused_with_the_reason() {
         assert!(matches!(verify(bytes, &without_solver()), Err(Rejection::Refused(_))));
     }
 }
+
+#[test]
+fn no_two_things_have_one_name_in_a_query() {
+    let program = "x = non_det(0, 1); x.old1 = 5; while * do skip done";
+    let mut forged = certificate(program);
+    let proofs = [json!({"solver": ["f0.0"]})];
+    forged["lemmas"] = json!([
+        {"rule": "induction", "facts": [{"formula": "x.old1 >= 5", "at": [1], "proofs": [{"solver": []}, {"solver": ["f0.0"]}]}]},
+        {"rule": "consequence", "facts": [{"formula": "x.old1 <= old(x)", "at": [1], "loop": 0, "result": true, "proofs": proofs}]},
+    ]);
+    let folder = Folder::with("");
+    folder.write("forged.json", forged.to_string());
+    folder.run("verify forged.json").code(1).stdout(contains("counterexample"));
+}
+
+#[test]
+fn the_smt_file_stands_alone() {
+    let folder = Folder::with("");
+    folder.write("a.c", "#include <assert.h>\nshort in(void);\n\nint main(void) {\n  float y = 0; int n = 0;\n  while (1) {\n    y = 0.3f * y + in();\n    if (n < 9) n++;\n    assert(y < 5e4f);\n    assert(n < 10);\n    assert(1);\n  }\n}\n");
+    folder.run("check --certify a.c").success();
+    let script = folder.read("certificates/a.smt2");
+    for stated in [
+        "the types that the program declares",
+        "rounding to nearest",
+        "<= y <= ",
+        ";    7 |     y = 0.3f * y + in();",
+        "; line 7: y = 0.3f",
+        "(declare-const whole Int)",
+        "has no obligation",
+        "written out, is: n < 10",
+    ] {
+        assert!(script.contains(stated), "{stated}\n{script}");
+    }
+    let answers = |script: &str| {
+        String::from_utf8(
+            Command::new("z3").arg("-in").write_stdin(script).output().unwrap().stdout,
+        )
+        .unwrap()
+    };
+    assert_eq!(answers(&script), "unsat\n".repeat(script.matches("\n(check-sat)").count()));
+    Command::new("cvc5")
+        .arg(folder.path("certificates/a.smt2"))
+        .assert()
+        .success()
+        .stdout(answers(&script));
+    // The last query is the one that closes the assumed ranges.
+    assert!(answers(&script.replace("(not (<= ", "(not (<= 0 ")).ends_with("\nsat\n"));
+}

@@ -29,7 +29,7 @@ fn json_has_exact_numbers_and_null_for_no_bound() {
         (&found["ranges"]["x"]["hi"], &found["ranges"]["n"]["hi"]),
         (&json!("1.33334"), &json!(null))
     );
-    let input = json!({"variable": "n", "line": 2, "lo": "-1", "hi": "1", "reached_lo": "-1", "reached_hi": "1", "integer_bits": 2});
+    let input = json!({"variable": "n", "file": "loop.pil", "line": 2, "lo": "-1", "hi": "1", "reached_lo": "-1", "reached_hi": "1", "integer_bits": 2});
     assert_eq!(found["assignments"][0], input);
 }
 

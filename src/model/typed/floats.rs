@@ -65,7 +65,8 @@ impl TypedWalk<'_, '_> {
         if slack.is_zero() || self.is_ideal {
             return term;
         }
-        let range = term.range.plus(&Interval::between(-&slack, slack.clone()));
+        let spread = if term.unrounded.keeps_range() { Rat::ZERO } else { slack.clone() };
+        let range = term.range.plus(&Interval::between(-&spread, spread));
         let signs = Interval {
             lo: term.range.is_non_negative().then_some(Rat::ZERO),
             hi: term.range.is_non_positive().then_some(Rat::ZERO),

@@ -120,6 +120,10 @@ impl TypedWalk<'_, '_> {
         if towards == Towards::Zero {
             self.derive([Atom::positive(-&value.poly), Atom::non_negative(leftover.clone())]);
             self.derive([Atom::positive(value.poly.clone()), Atom::non_negative(-leftover)]);
+            self.derive([
+                Atom::non_negative(value.poly.clone()),
+                Atom::non_negative(leftover - &value.poly),
+            ]);
         }
         self.derive([Atom::positive(-&value.poly), Atom::non_negative(&value.poly - leftover)]);
     }

@@ -1,6 +1,7 @@
 //! Random C programs, built with gcc and run, stay within all that is proved of them.
 
 mod generate;
+mod whole_language;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;

@@ -53,7 +53,7 @@ pub fn together(units: Vec<Unit>) -> Compiled {
 }
 
 fn real(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }
 
 fn escaped(name: &str) -> String {

@@ -329,11 +329,14 @@ impl<'a> Evaluator<'a> {
             };
             let (contents, (starts, covered)) =
                 (this.contents(places.object), places.covered(bits));
-            let all = contents.slice(covered);
+            let (all, is_indexed) =
+                (contents.slice(covered), target.is_some_and(|own| own.index.is_some()));
             if all.is_uniform() {
+                this.notes.wants_unrolling |=
+                    is_indexed && this.objects[places.object].vague.is_empty();
                 return Ok(all.slice(0..bits));
             }
-            this.notes.wants_unrolling |= starts > 1;
+            this.notes.wants_unrolling |= is_indexed;
             if starts > MAX_SELECTED {
                 return Ok(Value::new(bits, Data::Unknown(all.pointees(), LONG_ARRAY)));
             }
@@ -451,7 +454,7 @@ impl<'a> Evaluator<'a> {
         {
             return self.write(object, covered.start, value);
         }
-        self.notes.wants_unrolling |= count > 1;
+        self.notes.wants_unrolling |= target.index.is_some();
         if count <= MAX_SPLIT {
             let starts = places.starts.clone().collect_vec();
             return self

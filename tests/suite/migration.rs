@@ -1,0 +1,108 @@
+//! What `verify` says of certificates of earlier revisions, and that it claims no more than was proved.
+
+use std::fs;
+
+use predicates::prelude::PredicateBooleanExt;
+use predicates::str::contains;
+use serde_json::{Value, json};
+
+use crate::common::*;
+
+fn frozen(name: &str) -> Value {
+    serde_json::from_str(
+        &fs::read_to_string(format!(
+            "{}/tests/frozen/{name}.cert.json",
+            env!("CARGO_MANIFEST_DIR")
+        ))
+        .unwrap(),
+    )
+    .unwrap()
+}
+
+fn edited(mut certificate: Value, old: &str, new: &str) -> Folder {
+    let (folder, source) =
+        (Folder::with(""), certificate["program"]["source"].as_str().unwrap().to_owned());
+    assert!(source.contains(old));
+    certificate["program"]["source"] = source.replace(old, new).into();
+    folder.write("a.cert.json", certificate.to_string());
+    folder
+}
+
+#[test]
+fn a_released_certificate_is_proved_again_and_a_false_one_is_refused() {
+    let run =
+        |old, new| edited(frozen("v1-c-floats"), old, new).run("verify --no-solver a.cert.json");
+    run("", "").success().stdout(contains("was migrated").and(contains("fabsf(value) < 1e6f")));
+    run("{0.25f}", "{1.25f}").code(1).stdout(contains("a run breaks"));
+    run("\"fabsf(value) < 1e6f\"", "\"value < 1\"").success().stdout(contains("value < 1\n").not());
+    run("# 1\n", "#include \"a.cert.json\"\n").code(1).stdout(contains("not preprocessed"));
+    let folder = edited(frozen("v1-c-floats"), "", "");
+    folder
+        .command()
+        .env("PATH", "")
+        .args(["verify", "a.cert.json"])
+        .assert()
+        .code(3)
+        .stdout(contains("clang-19"));
+}
+
+#[test]
+fn what_the_release_wrongly_proved_is_refused() {
+    for name in ["v1-false-c", "v1-false-fused", "v1-false-names"] {
+        let folder = Folder::with("");
+        folder.write(
+            "a.cert.json",
+            fs::read(format!("{}/tests/data/{name}.cert.json", env!("CARGO_MANIFEST_DIR")))
+                .unwrap(),
+        );
+        folder.run("verify a.cert.json").code(1);
+    }
+}
+
+#[test]
+fn an_earlier_revision_is_migrated_without_clang_and_the_current_one_is_not() {
+    let (folder, mut certificate) = (Folder::with(""), frozen("v2-c"));
+    for fact in certificate["lemmas"]
+        .as_array_mut()
+        .unwrap()
+        .iter_mut()
+        .flat_map(|lemma| lemma["facts"].as_array_mut().unwrap())
+    {
+        fact["proofs"] = json!([]);
+    }
+    let run = |certificate: &Value| {
+        folder.write("a.cert.json", certificate.to_string());
+        folder.command().env("PATH", "").args(["verify", "--no-solver", "a.cert.json"]).assert()
+    };
+    run(&certificate).code(1).stdout(contains("obligations"));
+    certificate["revision"] = 1.into();
+    run(&certificate).success().stdout(contains("was migrated"));
+    certificate["revision"] = 99.into();
+    run(&certificate).code(1).stdout(contains("revision 99"));
+}
+
+#[test]
+fn an_assertion_is_shown_as_it_was_compiled() {
+    let folder = Folder::with("");
+    folder.write("a.c", "#include <assert.h>\n#define TOP 300\nunsigned char in(void);\nint main(void) { int x = in(); assert(x < TOP); }");
+    folder.run("check --certify a.c").success().stdout(contains("x < TOP"));
+    folder.write(
+        "b.cert.json",
+        folder.read("certificates/a.cert.json").replace("c\\\"x < TOP", "c\\\"x < 1  "),
+    );
+    assert_ne!(folder.read("b.cert.json"), folder.read("certificates/a.cert.json"));
+    folder.run("verify b.cert.json").success().stdout(contains("    x < 300\n"));
+}
+
+#[test]
+fn what_holds_in_only_some_calls_is_said_to() {
+    let folder = Folder::with("");
+    let verified = |limits: [u8; 2]| {
+        let calls = limits.map(|limit| format!("count({limit});")).concat();
+        folder.write("a.c", format!("static void count(int n) {{\n//@ loop invariant i <= 5;\nfor (int i = 0; i < n; i++) {{}} }}\nint main(void) {{ {calls} }}"));
+        folder.run("check --certify a.c");
+        folder.run("verify certificates/a.cert.json").success()
+    };
+    verified([3, 9]).stdout(contains("line 3, in some of its calls"));
+    verified([3, 4]).stdout(contains("some of its calls").not());
+}
