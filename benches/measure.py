@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
+ENDINGS = (".pil", ".c", ".cpp")
 DIRECT_CAP_SECONDS = 10
 # A slower command is run once only.
 REPEAT_BELOW_SECONDS = 2
@@ -71,11 +72,14 @@ def row(*cells: str) -> None:
     print(f"{cells[0]:34}" + "".join(f"{cell:>11}" for cell in cells[1:]), flush=True)
 
 
-def benchmark(binary: str, loop: Path, repeats: int, direct: bool, arith: str) -> float:
+def benchmark(loop: Path, options: argparse.Namespace) -> float:
+    binary, repeats = options.binary, options.repeats
     with tempfile.TemporaryDirectory() as out:
-        command = [binary, "synth", "--certify", "--out", out, "--format", "json", str(loop), "--arith"]
-        exact = measure([*command, "real"], repeats)
-        synth = exact if arith == "real" else measure([*command, arith], repeats)
+        usual = ["synth", "--certify", "--out", out, "--format", "json", str(loop)]
+        chosen = usual + (["--arith", options.arith] if options.arith else [])
+        other = measure([options.against, *chosen], repeats) if options.against else None
+        exact = measure([binary, *usual], repeats)
+        synth = measure([binary, *chosen], repeats) if options.arith else exact
         files = [Path(out, loop.stem + ending) for ending in (".cert.json", ".smt2")]
         sizes, verified = ["-", "-"], "-"
         if files[0].exists():
@@ -83,7 +87,8 @@ def benchmark(binary: str, loop: Path, repeats: int, direct: bool, arith: str) -
             verified = f"{measure([binary, 'verify', str(files[0])], repeats).seconds:.3f}"
     row(f"{loop.parent.name}/{loop.stem}", f"{synth.seconds:.3f}", f"{synth.seconds / exact.seconds:.1f}",
         f"{synth.peak_mib:.0f}", tightness(json.loads(synth.output)), *sizes, verified,
-        baseline(binary, loop) if direct else "-")
+        "-" if options.no_direct else baseline(binary, loop),
+        f"{1000 * (synth.seconds - other.seconds):+.0f}" if other else "-")
     return synth.seconds
 
 
@@ -93,14 +98,16 @@ def main() -> None:
     parser.add_argument("--binary", default=str(ROOT / "target/release/pilat-check"))
     parser.add_argument("--repeats", type=int, default=5, help="runs of each quick command")
     parser.add_argument("--no-direct", action="store_true", help="skip the slow baseline")
-    parser.add_argument("--arith", choices=["real", "f32", "f64"], default="real")
+    parser.add_argument("--arith", choices=["real", "f32", "f64"])
+    parser.add_argument("--against", metavar="BINARY", help="another build, to compare times with")
     options = parser.parse_args()
-    loops = [loop for folder in options.folders for loop in sorted(folder.glob("*.pil"))]
+    loops = [loop for folder in options.folders for loop in sorted(folder.iterdir()) if loop.suffix in ENDINGS]
     if not loops or options.repeats < 1:
         parser.error("there is nothing to run")
     floor = measure(["z3", str(ROOT / "benches/floor.smt2")], 5 * options.repeats).seconds
-    row("loop", "synth s", "over real", "peak MiB", "tightness", "json kB", "smt2 kB", "verify s", "direct s")
-    times = [benchmark(options.binary, loop, options.repeats, not options.no_direct, options.arith) for loop in loops]
+    row("loop", "synth s", "over real", "peak MiB", "tightness", "json kB", "smt2 kB", "verify s", "direct s",
+        "extra ms")
+    times = [benchmark(loop, options) for loop in loops]
     median = statistics.median(times)
     print(f"floor {floor:.3f} s; median {median:.3f} s, {median / floor:.1f} times the floor; slowest {max(times):.3f} s")
 

@@ -248,7 +248,8 @@ fn damaged_files_are_refused_with_the_reason() {
 #[test]
 fn no_two_things_have_one_name_in_a_query() {
     let program = "x = non_det(0, 1); x.old1 = 5; while * do skip done";
-    let mut forged = certificate(program);
+    let mut forged = certificate(SPIRAL);
+    forged["program"]["source"] = json!(program);
     let proofs = [json!({"solver": ["f0.0"]})];
     forged["lemmas"] = json!([
         {"rule": "induction", "facts": [{"formula": "x.old1 >= 5", "at": [1], "proofs": [{"solver": []}, {"solver": ["f0.0"]}]}]},

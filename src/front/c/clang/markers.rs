@@ -194,7 +194,7 @@ impl Marker<'_> {
                 (Some(kind @ (ClauseKind::Assert | ClauseKind::Invariant)), _) => {
                     let kind = if kind == ClauseKind::Assert { kind } else { ClauseKind::Unplaced };
                     let call = format!(
-                        "{FUNCTION}({})",
+                        "__PILAT_CLAIM({})",
                         self.encoded(&clause, kind, start, String::new())
                     );
                     let statement = self.statement(&call, next).ok_or_else(|| {

@@ -7,15 +7,14 @@ use crate::front::c::clause::TYPE_OF;
 /// What is to come before the file, and what after it.
 pub fn of(module: &str) -> (String, String) {
     (
-        module.lines().filter_map(input_function).collect(),
+        module.lines().filter_map(|line| input_function(line, module)).collect(),
         module.lines().filter_map(|line| type_of(line, module)).collect(),
     )
 }
 
 /// An input function that is not declared has the type that its name says, where C would take `int`.
-fn input_function(line: &str) -> Option<String> {
-    let (result, rest) =
-        line.strip_prefix("declare ").filter(|rest| !rest.starts_with("!dbg"))?.split_once(" @")?;
+fn input_function(line: &str, module: &str) -> Option<String> {
+    let (result, rest) = line.strip_prefix("declare ")?.split_once(" @")?;
     let name =
         rest.split_once("(...)").filter(|_| result.ends_with("i32") || result.ends_with("i16"))?.0;
     let ranged = name.trim_start_matches("Frama_C_").strip_suffix("_interval");
@@ -35,7 +34,9 @@ fn input_function(line: &str) -> Option<String> {
         _ => return None,
     };
     let parameters = if ranged.is_some() { format!("{ty}, {ty}") } else { "void".to_owned() };
-    Some(format!("{ty} {name}({parameters});\n"))
+    let description = format!("!DISubprogram(name: \"{name}\"");
+    let is_declared = |line: &str| line.contains(&description) && !line.contains("DIFlagArtificial");
+    (!module.lines().any(is_declared)).then(|| format!("{ty} {name}({parameters});\n"))
 }
 
 /// Clang does not describe a variable that is only declared, and so not whether it has a sign.

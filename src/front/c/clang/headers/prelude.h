@@ -20,6 +20,11 @@ static const char __pilat_sizes[] __attribute__((used)) = {sizeof(int), sizeof(l
 
 /* Clang drops dead code, and the claims in it, unless it has a label. */
 #define __PILAT_KEPT(...) __extension__({ __label__ __pilat_kept; __pilat_kept: __VA_ARGS__; (void)0; })
+#ifdef __cplusplus
+#define __PILAT_CLAIM(text) __pilat_clause(text)
+#else
+#define __PILAT_CLAIM(text) __PILAT_KEPT(__pilat_clause(text))
+#endif
 #define asser$(...) __PILAT_KEPT(assert(__VA_ARGS__))
 #define __VERIFIER_asser$(...) __PILAT_KEPT(__VERIFIER_assert(__VA_ARGS__))
 #define __CPROVER_asser$(...) __PILAT_KEPT(__CPROVER_assert(__VA_ARGS__))
