@@ -209,11 +209,32 @@ impl<'a> Migration<'a> {
                     .collect();
                 Some((facts?, at))
             });
-            let Some((facts, at)) = found else { return Err(self.failure(group)) };
+            let Some((facts, at)) = found else {
+                results.extend(self.scattered(group).ok_or_else(|| self.failure(group))?);
+                continue;
+            };
             results.extend(facts.into_iter().map(|fact| (fact, at)));
             taken.insert(at);
         }
         Ok(results)
+    }
+
+    /// Format 1 set all the parameters of a call in one statement. Now each has its own, on the same line.
+    fn scattered(&mut self, group: &Group) -> Option<Results> {
+        let (model, first) = (self.model(), group.facts[0]);
+        let is_plain = first.place.is_none() && group.facts.iter().all(|fact| fact.at.len() == 1);
+        let assignments = (0..model.locations.len())
+            .filter(|at| is_plain && model.locations[*at].kind == LocationKind::Assignment);
+        let lines = assignments.chunk_by(|at| (model.file(*at), model.line(*at)));
+        lines.into_iter().find_map(|(_, own)| {
+            let own = own.collect_vec();
+            let placed = group.facts.iter().map(|fact| {
+                own.iter().find_map(|at| Some((self.fact_for(fact.formula.clone(), *at)?, *at)))
+            });
+            placed
+                .collect::<Option<Results>>()
+                .filter(|all| !all.iter().map(|(_, at)| at).all_equal())
+        })
     }
 
     fn failure(&self, group: &Group) -> String {

@@ -115,3 +115,12 @@ fn no_clause_names_a_variable_that_acsl_takes_for_a_type() {
     folder.write("out.c", text);
     assert!(frama_c(&folder, "-print out.c").contains("loop invariant"));
 }
+
+#[test]
+fn no_clause_names_a_static_of_another_block() {
+    let folder = Folder::with("");
+    let program = "void f(void) {\n  { static int before; before = 1; }\n  for (int i = 0; i < 9; i++) { static int inside; inside = 1; }\n}\n";
+    let text = annotated(&folder, program);
+    folder.write("out.c", text);
+    assert!(frama_c(&folder, "-print out.c").contains("loop invariant"));
+}

@@ -57,6 +57,10 @@ fn integers_truncate_wrap_and_promote() {
             "struct { unsigned n : 3; } s; int main() { while (1) { s.n++; assert(s.n <= 7); assert(s.n != 0); } }",
             "PV",
         ),
+        (
+            "signed char in(void); int main() { int y = 0; while (1) { y += (in() - y) / 8; assert(-128 <= y && y <= 127); assert(y > -100); } }",
+            "PV",
+        ),
         ("int main() { int i = 0; while (1) { i = (i + 1) % 8; assert(0 <= i && i < 8); } }", "P"),
         (
             "int main() { char c = '\\xff'; assert(sizeof(long) >= 4 && 010 == 8 && 0x1p-1 == 0.5 && 0xFFFFFFFF > 0 && c == (char)255); }",
@@ -138,11 +142,11 @@ fn pointers_and_calls_change_what_they_reach() {
         ),
         (
             "static int x, y; void isr(void) { x++; } void poll(void); int main() { y = 1; poll(); assert(x == 0); assert(y == 1); }",
-            "VP",
+            "?P",
         ),
         (
             "static int x; static void cb(void) { x = 1; } void on(void (*)(void)); int main() { on(cb); assert(x == 0); }",
-            "V",
+            "?",
         ),
         (
             "static int x; static void cb(void) { x = 1; } int main() { void (*f)(void) = cb; f(); assert(x == 0); }",
@@ -360,14 +364,15 @@ fn what_is_not_modelled_gets_a_warning_or_an_error_at_its_line() {
         .stderr(contains("warning: a.c:4: `poll` has no body, so it may change g"));
     run("g = exp(g);").stderr(contains("warning: a.c:4: `exp` is not modelled"));
     run("long double q = 1; g = q * 2;").stderr(contains("warning: a.c:4: a long double"));
+    run("main();").stderr(contains("warning: a.c:4: this recursive call"));
     run("int a[2]; a[2] = 0;")
         .stderr(contains("warning: a.c:4: this access is outside"))
         .stdout(contains("no index outside its array on line 4"));
     for refused in [
-        "main();",
         "g = ;",
         "#include \"none.h\"",
         "#error no",
+        "asm goto(\"\" :::: out); out:;",
         "g = /*@ assert g; */ 1;",
         "do {} /*@ assert g; */ while (0);",
         "switch (g) /*@ assert g; */ { case 0: break; }",

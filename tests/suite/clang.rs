@@ -27,7 +27,7 @@ fn linked_files_are_one_program_and_everything_has_its_own_place() {
         claims.collect::<Vec<_>>(),
         [json!(["inc/lag.h", 4, "proved"]), json!(["inc/lag.h", 5, "violated"])]
     );
-    folder.run(&format!("synth {files}")).success().stdout(contains("lag.x (lib/lag.c:3)"));
+    folder.run(&format!("synth {files}")).success().stdout(contains("lag.x (line 5)"));
     let verify = "verify certificates/main.cert.json -I inc -DLIMIT=100 --program app/main.c";
     folder
         .run(&format!("{verify} --program lib/lag.c"))

@@ -79,3 +79,58 @@ fn members_have_the_names_that_c_would_give_them() {
         .stdout(contains("Lag.out (line 4)"));
     folder.run("synth a.cxx --function Lag::spin").success().stdout(contains("loop on line 5"));
 }
+
+#[test]
+fn a_clause_is_about_the_function_and_the_names_that_it_stands_by() {
+    let bounded = "/*@ requires n > 0; */\n";
+    expect(
+        &format!(
+            "namespace in {{ {bounded} int f(int n) {{ return n; }} }}\nvoid f(int n) {{ assert(n > 0); }}"
+        ),
+        "V",
+    );
+    expect(&format!("{bounded} void f(long n);\nvoid f(int n) {{ assert(n > 0); }}"), "V");
+    expect(
+        &format!(
+            "struct A {{ {bounded} __attribute__((used)) static void f(int n) {{ assert(n > 0); }} }};"
+        ),
+        "P",
+    );
+    expect(
+        "int v = 0; struct A { int v = 1; void f() { /*@ assert v == 0; */ } }; int main() { A().f(); return v; }",
+        "?",
+    );
+    expect(
+        "int v = 0; int main() { { int v = 1; [&] { /*@ assert v == 0; */ v++; }(); } return v; }",
+        "?",
+    );
+    expect("int v = 0; int main() { int v = 1; { extern int v; /*@ assert v == 1; */ } }", "?");
+}
+
+#[test]
+fn an_assertion_is_not_folded_away_with_its_call() {
+    expect(
+        "constexpr int inverse(int v) { assert(v > 0); return -v; } int main() { const int k = inverse(-1); return k; }",
+        "V",
+    );
+}
+
+#[test]
+fn what_other_files_share_or_define_is_not_taken_as_known() {
+    expect(
+        "inline int &mode() { static int own = 1; return own; } void f() { for (;;) assert(mode() == 1); }",
+        "V",
+    );
+    expect(
+        "struct Arena { int used; }; void *operator new(std::size_t, Arena &); int main() { Arena a{0}; new (a) char; assert(a.used == 0); }",
+        "V",
+    );
+}
+
+#[test]
+fn printing_changes_no_variable() {
+    expect(
+        "#include <iostream>\nint level = 3; int main() { std::cout << \"at \" << level << ' ' << 0.5f << std::endl; assert(level == 3); }",
+        "P",
+    );
+}

@@ -227,3 +227,19 @@ fn the_variables_of_finished_calls_are_gone_at_the_head() {
     assert!(!found["invariants"].to_string().contains("next."), "{found}");
     assert!(found["assignments"].to_string().contains("next.to"), "{found}");
 }
+
+#[test]
+fn addresses_that_are_written_as_numbers_wrap() {
+    expect(&[(
+        "int main() { char *p = (char *)INTPTR_MAX + Frama_C_interval(0, 1); assert(p != (char *)-2); assert(p != (char *)INTPTR_MIN); }",
+        "PV",
+    )]);
+}
+
+#[test]
+fn a_narrow_signed_field_without_a_name_is_carried_round_a_loop() {
+    expect(&[(
+        "int main() { union { struct { int n : 2; } f; char c; } u = {0}; while (Frama_C_interval(0, 1)) u.f.n++; assert(u.f.n <= 1); assert(u.f.n >= 0); }",
+        "PV",
+    )]);
+}

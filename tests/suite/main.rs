@@ -16,6 +16,7 @@ mod input;
 mod language;
 mod manual;
 mod migration;
+mod outside;
 mod page;
 mod properties;
 mod ranges;

@@ -29,7 +29,7 @@ pub struct Clause {
     pub kind: ClauseKind,
     /// How many lines after its marker it is written.
     pub lines_on: isize,
-    /// The function of a `requires`. That of a prototype has its parameters too, as in `f(x,n)`.
+    /// The function of a `requires`: `f+2` is defined two lines after the clause, and `f(x,n)` is a prototype.
     pub owner: String,
     /// The formula as it is written.
     pub label: String,

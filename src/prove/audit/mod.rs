@@ -60,6 +60,7 @@ impl Audit<'_> {
         }
         if self.is_open() {
             self.prove(self.prover.methods());
+            self.lift_assertions();
             self.aim(false);
             self.unroll(&UNROLLINGS[..2]);
             self.falsify(Thoroughness::Long);
@@ -184,6 +185,23 @@ impl Audit<'_> {
             if !self.establish(rule, facts, strategy) && throughout {
                 break;
             }
+        }
+    }
+
+    /// Tries each open assertion in a loop as an invariant of that loop.
+    fn lift_assertions(&mut self) {
+        let lifted = |at: usize| {
+            let claim = &self.claims[at];
+            let own = self.model.assertions.iter().find(|own| own.location == claim.location)?;
+            let region = Region::new(self.model, claim.scope?, None);
+            self.prover.fact(own.claimed.meaning.clone(), claim.scope, &region.locations).ok()
+        };
+        let facts = self.open().into_iter().filter_map(lifted).collect();
+        let strategy = Strategy { support: Support::All, methods: self.prover.methods() };
+        let proved = self.prover.establish(Rule::Induction, facts, strategy);
+        if !proved.is_empty() {
+            self.prover.relate_all(proved);
+            self.prove(self.prover.methods());
         }
     }
 

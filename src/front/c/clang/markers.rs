@@ -1,6 +1,8 @@
 //! Writes the ACSL annotations of a text as code, so that the compiler expands their macros and
 //! tells where they stand. No line moves.
 
+use std::collections::HashSet;
+
 use itertools::Itertools;
 
 use crate::front::c::clause::{Clause, ClauseKind, FUNCTION};
@@ -53,6 +55,8 @@ struct Marker<'a> {
     code: Vec<Token<'a>>,
     /// Whether each stands in the body of a function.
     is_in_body: Vec<bool>,
+    /// The names that some block declares in a way that the debug information does not show.
+    rebound: HashSet<&'a str>,
     additions: Vec<(usize, String)>,
     unread: Vec<usize>,
 }
@@ -73,10 +77,12 @@ impl Marked {
         let (code, annotations) = split(text);
         let line_starts =
             [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let is_in_body = bodies(&code);
         let mut marker = Marker {
             text,
             line_starts,
-            is_in_body: bodies(&code),
+            rebound: rebound(&code, &is_in_body),
+            is_in_body,
             code,
             additions: Vec::new(),
             unread: Vec::new(),
@@ -144,6 +150,24 @@ fn bodies(code: &[Token]) -> Vec<bool> {
     code.iter().enumerate().map(inside).collect()
 }
 
+/// The words of each `extern` and `using` in a function, and of each structured binding.
+fn rebound<'a>(code: &[Token<'a>], is_in_body: &[bool]) -> HashSet<&'a str> {
+    let words = |at: usize| {
+        let rest = code[at..].iter().map(|token| token.text);
+        let end = match rest.clone().filter(|word| !word.starts_with('&')).take(2).collect_vec()[..]
+        {
+            ["extern" | "using", _] => ";",
+            ["auto", "["] => "]",
+            _ => return Vec::new(),
+        };
+        rest.take(256).take_while(|word| *word != end).collect()
+    };
+    let is_name =
+        |word: &&str| word.starts_with(|first: char| first.is_alphabetic() || first == '_');
+    let starts = (0..code.len()).filter(|at| is_in_body[*at] && code[*at].kind == TokenKind::Word);
+    starts.flat_map(words).filter(is_name).collect()
+}
+
 impl Marker<'_> {
     fn line(&self, offset: usize) -> usize {
         self.line_starts.partition_point(|start| *start <= offset)
@@ -180,8 +204,12 @@ impl Marker<'_> {
             }
             match (clause.kind, is_in_body) {
                 (Some(ClauseKind::Requires), false) => {
-                    let text =
-                        self.encoded(&clause, ClauseKind::Requires, start, self.function_at(next));
+                    let text = self.encoded(
+                        &clause,
+                        ClauseKind::Requires,
+                        start,
+                        self.function_at(next, clause.start),
+                    );
                     self.additions.push((start, format!("__PILAT_CONTRACT({text}) ")));
                 }
                 (Some(ClauseKind::Assert | ClauseKind::Invariant), false) => {
@@ -194,7 +222,7 @@ impl Marker<'_> {
                 (Some(kind @ (ClauseKind::Assert | ClauseKind::Invariant)), _) => {
                     let kind = if kind == ClauseKind::Assert { kind } else { ClauseKind::Unplaced };
                     let call = format!(
-                        "__PILAT_CLAIM({})",
+                        "__PILAT_CLAUSE({})",
                         self.encoded(&clause, kind, start, String::new())
                     );
                     let statement = self.statement(&call, next).ok_or_else(|| {
@@ -228,7 +256,11 @@ impl Marker<'_> {
             kind,
             lines_on,
             owner,
-            formula: if is_balanced { label.clone() } else { "...".to_owned() },
+            formula: if is_balanced && !tokens(&label).any(|own| self.rebound.contains(own.text)) {
+                label.clone()
+            } else {
+                "...".to_owned()
+            },
             label,
         }
         .encode()
@@ -284,8 +316,8 @@ impl Marker<'_> {
         }
     }
 
-    /// The name of the function that is declared from the token on. A prototype's has its parameters.
-    fn function_at(&self, first: usize) -> String {
+    /// The function that is declared from the token on, as the owner of the clause at the offset.
+    fn function_at(&self, first: usize, clause: usize) -> String {
         let head = self.code[first..]
             .iter()
             .take_while(|token| !matches!(token.text, "{" | ";"))
@@ -298,7 +330,7 @@ impl Marker<'_> {
                 (TokenKind::Word, "(")
                     if depth == 0 && name.is_none() && token.text != "__attribute__" =>
                 {
-                    name = Some(token.text)
+                    name = Some(token)
                 }
                 (TokenKind::Word, "," | ")" | "[")
                     if depth == 1 && name.is_some() && !is_over && token.text != "void" =>
@@ -308,10 +340,13 @@ impl Marker<'_> {
                 _ => {}
             }
         }
-        let name = name.unwrap_or_default();
+        let Some(name) = name else { return String::new() };
         let is_prototype = self.word(first + head.len()) == ";"
             && head.last().is_some_and(|last| last.text == ")");
-        if is_prototype { format!("{name}({})", parameters.join(",")) } else { name.to_owned() }
+        match is_prototype {
+            true => format!("{}({})", name.text, parameters.join(",")),
+            false => format!("{}+{}", name.text, self.line(name.span.start) - self.line(clause)),
+        }
     }
 }
 

@@ -35,7 +35,8 @@ fn input_function(line: &str, module: &str) -> Option<String> {
     };
     let parameters = if ranged.is_some() { format!("{ty}, {ty}") } else { "void".to_owned() };
     let description = format!("!DISubprogram(name: \"{name}\"");
-    let is_declared = |line: &str| line.contains(&description) && !line.contains("DIFlagArtificial");
+    let is_declared =
+        |line: &str| line.contains(&description) && !line.contains("DIFlagArtificial");
     (!module.lines().any(is_declared)).then(|| format!("{ty} {name}({parameters});\n"))
 }
 

@@ -337,6 +337,7 @@ impl<'w> Parser<'_, '_, 'w> {
             self.evaluator.visible(self.location, self.evaluator.frame().position).remove(name);
         let values = self
             .location
+            .filter(|_| found.is_some() || self.evaluator.sees_globals())
             .map(|node| self.evaluator.linked.debug.enumerators(node.0, name))
             .unwrap_or_default();
         let mut place = match (found, &values[..]) {

@@ -12,13 +12,15 @@ use super::value::{Data, Target, Value};
 use super::{Chance, Evaluated, Evaluator, Slot};
 use crate::front::ast::{Comparison, StatementKind};
 use crate::front::c::ir::{
-    BlockId, Call, Flow, Function, Instruction, NodeId, Opcode, Operand, Register, Shape, SymbolId,
-    Ty,
+    BlockId, Call, Flow, Form, Function, Instruction, NodeId, Opcode, Operand, Register, Shape,
+    SymbolId, Ty,
 };
 use crate::front::{Fault, Operator, Span, Type};
 use crate::limits::MAX_NESTING;
 
 const NO_CALLBACKS: &str = "a function without a body calls none of those that the entry calls, and nothing but a volatile object changes by itself";
+
+const FROM_OUTSIDE: &str = "what comes from outside here is not followed";
 
 /// What is worked out once for each function.
 pub struct Plan {
@@ -49,6 +51,8 @@ pub struct Frame {
     is_entry: bool,
     /// Whether an exception in the call at hand could be caught here.
     is_trying: bool,
+    /// Whether it would run destructors here.
+    has_handler: bool,
 }
 
 impl<'a> Evaluator<'a> {
@@ -102,7 +106,10 @@ impl<'a> Evaluator<'a> {
         let catches = self.uses[symbol]
             .called
             .iter()
-            .any(|id| self.linked.symbols[*id].name == "__cxa_begin_catch");
+            .any(|id| self.linked.symbols[*id].name == "__cxa_begin_catch")
+            || function
+                .instructions()
+                .any(|own| matches!(own.operation.opcode, Opcode::Unsupported("catchswitch")));
         let plan = Rc::new(Plan { flow, variables, initialised, prologue, catches });
         self.plans.insert(symbol, Rc::clone(&plan));
         Ok(plan)
@@ -116,6 +123,7 @@ impl<'a> Evaluator<'a> {
         arguments: &[Value],
     ) -> Evaluated<Value> {
         let ty = &instruction.operation.ty;
+        self.frame_mut().has_handler = call.has_handler;
         self.frame_mut().is_trying = call.has_handler
             && self.frame().plan.catches
             && !self.source.is_system(instruction.span);
@@ -133,15 +141,8 @@ impl<'a> Evaluator<'a> {
                     this.call_function(id, function, instruction, call, arguments)?
                 }
                 None => {
-                    this.expose_all(callee.pointees());
-                    this.may_throw(call.attributes.never_throws)?;
-                    this.unknown_call(
-                        "this call through a pointer is not followed",
-                        arguments,
-                        ty,
-                        None,
-                        Operator::Unmodelled,
-                    )?
+                    let cause = "this call through a pointer is not followed";
+                    this.unfollowed_call(callee.pointees(), cause, call, arguments, ty)?
                 }
             };
             (this.span, this.busy) = (span, &busy | &result.variables());
@@ -165,6 +166,12 @@ impl<'a> Evaluator<'a> {
         let name = self.plain_name(id);
         let value = if self.claim_or_assumption(id, instruction, arguments)? {
             Value::zero(ty.bits)
+        } else if let Some(stream) = self.printed(id, arguments) {
+            stream
+        } else if self.frames.iter().any(|frame| frame.symbol == id) {
+            let (callee, cause) = (vec![self.object_of(id)], "this recursive call is not followed");
+            self.warn(format!("{cause}, so its result is arbitrary"));
+            self.unfollowed_call(callee, cause, call, arguments, ty)?
         } else if !function.blocks.is_empty() {
             self.inline(id, function, Some(arguments))?
         } else if attributes.returns_twice || name.contains("longjmp") || name.contains("setjmp") {
@@ -175,10 +182,8 @@ impl<'a> Evaluator<'a> {
             value
         } else if attributes.never_returns || attributes.never_writes {
             self.may_throw(attributes.never_throws)?;
-            if !attributes.never_writes || !ty.is_number() {
-                arguments.iter().for_each(|argument| self.discard(argument));
-                self.expose_reachable()?;
-            }
+            arguments.iter().for_each(|argument| self.discard(argument));
+            self.expose_reachable()?;
             self.unmodelled(&name, ty.bits)
         } else {
             self.may_throw(attributes.never_throws)?;
@@ -187,9 +192,9 @@ impl<'a> Evaluator<'a> {
                 Some(declared) => self.source.is_system(declared),
                 None => {
                     attributes.never_throws && !function.parameters.is_empty()
-                        || name.starts_with("llvm.")
-                        || name.starts_with("_ZNSt")
-                        || name.starts_with("_ZSt")
+                        || ["llvm.", "_ZS", "_ZNS", "_ZNKS", "_ZN9__gnu_cxx"]
+                            .iter()
+                            .any(|own| name.starts_with(own))
                 }
             };
             let chance = if is_library { Operator::Unmodelled } else { Operator::Choose };
@@ -207,12 +212,32 @@ impl<'a> Evaluator<'a> {
         Ok(value)
     }
 
+    /// One of the callees runs, or a function whose address has been lost.
+    fn unfollowed_call(
+        &mut self,
+        mut callees: Vec<ObjectId>,
+        cause: &str,
+        call: Call,
+        arguments: &[Value],
+        ty: &Ty,
+    ) -> Evaluated<Value> {
+        callees.extend(self.notes.handed_out.clone().into_iter().map(|id| self.object_of(id)));
+        self.expose_all(callees);
+        self.may_throw(call.attributes.never_throws)?;
+        self.unknown_call(cause, arguments, ty, None, Operator::Unmodelled)
+    }
+
     /// An exception ends the run, unless the program could catch it.
     fn may_throw(&mut self, never_throws: bool) -> Evaluated<()> {
-        match !never_throws && self.frames.iter().any(|frame| frame.is_trying) {
-            true => Err(self.unsupported("catching an exception that this call may throw")),
-            false => Ok(()),
+        if !never_throws && self.frames.iter().any(|frame| frame.is_trying) {
+            return Err(self.unsupported("catching an exception that this call may throw"));
         }
+        if !never_throws && self.frames.iter().any(|frame| frame.has_handler) {
+            self.notes
+                .assumptions
+                .insert("an exception ends the run at once, and no destructor follows it");
+        }
+        Ok(())
     }
 
     /// The integer type that the declaration gives to the result.
@@ -234,6 +259,7 @@ impl<'a> Evaluator<'a> {
     ) -> Evaluated<Value> {
         self.notes.assumptions.insert(NO_CALLBACKS);
         arguments.iter().for_each(|argument| self.discard(argument));
+        self.show(arguments);
         self.havoc_exposed(chance, cause)?;
         self.arbitrary(ty, kind, chance)
     }
@@ -245,10 +271,8 @@ impl<'a> Evaluator<'a> {
         function: &'a Function<'a>,
         arguments: Option<&[Value]>,
     ) -> Evaluated<Value> {
-        if self.frames.iter().any(|frame| frame.symbol == symbol)
-            || self.frames.len() == MAX_NESTING
-        {
-            return Err(self.unsupported("recursion, or a chain of calls this long,"));
+        if self.frames.len() == MAX_NESTING {
+            return Err(self.unsupported("a chain of calls this long"));
         }
         let (plan, is_entry) = (self.plan(symbol, function)?, arguments.is_none());
         let rooms = function.blocks[0]
@@ -276,6 +300,17 @@ impl<'a> Evaluator<'a> {
                 sized(value.clone(), parameter.ty.bits),
             );
         }
+        // A struct may be passed by its address, which no variable then takes in.
+        for parameter in function
+            .parameters
+            .iter()
+            .filter(|own| is_entry && matches!(own.ty.form, Form::Pointer))
+        {
+            self.put(
+                Slot::Register(symbol, parameter.register),
+                Value::unknown(parameter.ty.bits, FROM_OUTSIDE),
+            );
+        }
         // What `va_arg` reads is not followed.
         given.iter().skip(function.parameters.len()).for_each(|extra| self.discard(extra));
         for (parameter, pointer) in function.parameters.iter().zip(given) {
@@ -299,6 +334,7 @@ impl<'a> Evaluator<'a> {
             decided,
             is_entry,
             is_trying: false,
+            has_handler: false,
         });
         if let Some(state) = self.state.clone() {
             let edge = self.jump(crate::front::ast::Condition::Constant(true), state)?;
@@ -306,7 +342,10 @@ impl<'a> Evaluator<'a> {
         }
         self.regions(function, &plan.flow.order)?;
         let frame = self.frames.pop().expect("it was pushed");
-        self.notes.exposed.retain(|object| !frame.locals.values().any(|own| own == object));
+        for object in frame.locals.values() {
+            self.notes.exposed.remove(object);
+            self.notes.shown.remove(object);
+        }
         self.span = call;
         self.meet(frame.returns, true)?;
         Ok(self.take(Slot::Result).unwrap_or(Value::zero(0)))
@@ -374,7 +413,26 @@ impl<'a> Evaluator<'a> {
         };
         if self.linked.debug.field(variable, "arg").is_some() {
             if frame.is_entry {
+                let symbol = frame.symbol;
+                let has_words = self
+                    .linked
+                    .function(symbol)
+                    .and_then(|own| own.parameters.get(1))
+                    .is_some_and(|own| matches!(own.ty.form, Form::Pointer));
+                let is_argc = has_words
+                    && self.linked.symbols[symbol].name == "main"
+                    && self.linked.debug.field(variable, "arg") == Some("1");
                 self.make_open(object);
+                for id in self.objects[object].variables().filter(|_| is_argc).collect::<Vec<_>>() {
+                    let (count, zero) =
+                        (super::terms::variable(id, self.span), number(0, self.span));
+                    self.emit(StatementKind::Assume(compared(
+                        count,
+                        Comparison::AtLeast,
+                        zero,
+                        self.span,
+                    )));
+                }
             }
         } else if !frame.plan.initialised.contains(&register)
             && (!frame.is_entry || self.loops.depth > 0)
@@ -402,10 +460,7 @@ impl<'a> Evaluator<'a> {
     /// Leaves the object with values that come from outside.
     pub(super) fn make_open(&mut self, object: ObjectId) {
         let own = &self.objects[object];
-        self.put(
-            Slot::Object(object),
-            own.blank(&|bits| Value::unknown(bits, "what comes from outside here is not followed")),
-        );
+        self.put(Slot::Object(object), own.blank(&|bits| Value::unknown(bits, FROM_OUTSIDE)));
         // The bounds of a wide signed type would only trouble the numerics.
         for id in self.objects[object].variables().collect::<Vec<_>>() {
             let Type::Integer(integer) = self.shared.names.kind(id) else { continue };

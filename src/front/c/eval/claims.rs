@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::objects::Site;
 use super::terms::{constant, negated, number, sum};
 use super::value::{Data, Value};
 use super::{Evaluated, Evaluator, WIDE, acsl};
@@ -288,13 +287,23 @@ impl<'a> Evaluator<'a> {
             .sorted_by_key(|(_, position)| *position);
         let prototype =
             format!("{name}({})", parameters.filter_map(|(own, _)| debug.name(*own)).join(","));
-        let is_overloaded =
-            self.linked.bodies().keys().filter(|id| self.plain_name(**id) == name).count() > 1;
-        for (clause, span) in self
-            .contracts()
-            .into_iter()
-            .filter(|(clause, _)| !is_overloaded && [&name, &prototype].contains(&&clause.owner))
-        {
+        let place = |id: SymbolId| {
+            let (own, span) = (self.linked.symbols[id].debug?, self.span_of(id));
+            Some((debug.name(own)?.split('<').next()?.to_owned(), span.file(), span.line()))
+        };
+        let is_alone =
+            self.linked.bodies().into_keys().filter(|id| place(*id) == place(symbol)).count() == 1;
+        // In C++ a prototype may be that of another function with the same name.
+        let is_own = |(clause, span): &(Clause, Span)| match clause.owner.split_once('+') {
+            Some((own, lines)) => {
+                let line = lines.parse::<u32>().ok().map(|lines| span.line() + lines as usize);
+                is_alone && line.map(|line| (own.to_owned(), span.file(), line)) == place(symbol)
+            }
+            None => {
+                clause.owner == prototype && !self.linked.symbols[symbol].name.starts_with("_Z")
+            }
+        };
+        for (clause, span) in self.contracts().into_iter().filter(is_own).collect_vec() {
             self.span = span;
             self.notes.judged.insert(span.start);
             for part in acsl::conjuncts(&clause.formula) {
@@ -325,11 +334,8 @@ impl<'a> Evaluator<'a> {
 
     /// The functions that may run where they are not followed.
     pub(super) fn unfollowed_functions(&self) -> BTreeSet<SymbolId> {
-        let function = |object: &usize| match self.objects[*object].site {
-            Site::Symbol(id) => self.linked.function(id).map(|_| id),
-            _ => None,
-        };
-        let roots = self.notes.exposed.union(&self.notes.after_exit).filter_map(function);
+        let symbols = self.symbols_of(&(&self.notes.exposed | &self.notes.after_exit));
+        let roots = symbols.into_iter().filter(|id| self.linked.function(*id).is_some());
         Uses::closure(roots, |id| Some(&self.uses[id].changed))
     }
 

@@ -40,13 +40,12 @@ impl<'a> Evaluator<'a> {
         self.meet(edges, true)
     }
 
-    /// What the system's headers do is shown where the user's code asks for it.
+    /// What the system's headers do is shown where the user's code asks for it, and so is the passing of arguments.
     fn move_to(&mut self, instruction: &Instruction) {
-        self.span = if self.source.is_system(instruction.span) {
-            self.frame().call
-        } else {
-            instruction.span
-        };
+        let frame = self.frame();
+        let is_passing = !self.is_entry() && frame.position < (0, frame.plan.prologue);
+        let is_shown_at_call = is_passing || self.source.is_system(instruction.span);
+        self.span = if is_shown_at_call { frame.call } else { instruction.span };
     }
 
     pub(super) fn block(&mut self, function: &'a Function<'a>, block: BlockId) -> Evaluated<()> {
@@ -82,7 +81,7 @@ impl<'a> Evaluator<'a> {
             }
             if dying.contains(&register)
                 && let Some(unused) = self.take(Slot::Register(symbol, register))
-                && unused.is_integer()
+                && unused.pointees().is_empty()
             {
                 self.discard(&unused);
             }

@@ -1,24 +1,26 @@
-//! Chooses the functions at which runs start, sets up what exists before them, and puts their programs together.
+//! Chooses the functions at which runs start, and puts their programs together.
 
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
 use super::claims::is_intercepted;
-use super::objects::{Object, Site};
-use super::value::Value;
-use super::{Evaluated, Evaluator, Notes, Shared, Slot, State};
+use super::startup::Habits;
+use super::{Evaluated, Evaluator, Notes, Shared, State};
 use crate::front::ast::{Condition, Program, Statement, StatementKind, closest};
 use crate::front::c::clause;
-use crate::front::c::ir::{Atom, Flow, Linked, Opcode, Region, SymbolId, Uses};
-use crate::front::{Entry, Fault, Operator, Reading, Source, Span};
+use crate::front::c::ir::{Flow, Linked, Region, SymbolId, Uses};
+use crate::front::{Entry, Fault, Reading, Source, Span};
 use crate::limits::MAX_LOOPS;
+
+const PARTIAL: &str =
+    "what is proved of this loop leaves out some of its passes, which are unrolled or not followed";
 
 pub fn program(source: &Source, linked: &Linked, reading: &Reading) -> Evaluated<Program> {
     let uses = (0..linked.symbols.len()).map(|id| Uses::of(linked, id)).collect_vec();
     let (sizes, [int_bits, double_bits]) = sizes(linked);
     let fresh = |shared: Shared, notes: Notes| {
-        let Notes { loops, warnings, assumptions, judged, headless, .. } = notes;
+        let Notes { loops, warnings, assumptions, judged, headed, headless, .. } = notes;
         let (plans, objects, sites, taken, frames, out, busy, carried, open_loops, span) =
             Default::default();
         Evaluator {
@@ -29,7 +31,15 @@ pub fn program(source: &Source, linked: &Linked, reading: &Reading) -> Evaluated
             int_bits,
             double_bits,
             shared,
-            notes: Notes { loops, warnings, assumptions, judged, headless, ..Notes::default() },
+            notes: Notes {
+                loops,
+                warnings,
+                assumptions,
+                judged,
+                headed,
+                headless,
+                ..Notes::default()
+            },
             state: Some(State::new()),
             plans,
             objects,
@@ -46,10 +56,16 @@ pub fn program(source: &Source, linked: &Linked, reading: &Reading) -> Evaluated
     let mut done = fresh(Shared::default(), Notes::default());
     let (entries, mut arms) = (done.chosen(&reading.entry)?, Vec::new());
     for &entry in &entries {
-        let attempt = |keeps_outer_ones| {
-            let mut evaluator = fresh(done.shared.clone(), done.notes.clone());
-            evaluator.loops.keeps_outer_ones = keeps_outer_ones;
-            evaluator.entry(entry).map(|()| evaluator)
+        let attempt = |keeps_outer_ones| -> Evaluated<Evaluator> {
+            let mut habits = Habits::default();
+            loop {
+                let mut evaluator = fresh(done.shared.clone(), done.notes.clone());
+                evaluator.loops.keeps_outer_ones = keeps_outer_ones;
+                match evaluator.entry(entry, &habits)? {
+                    found if found == habits => return Ok(evaluator),
+                    found => habits = found,
+                }
+            }
         };
         let next = attempt(false)?;
         // Unrolling must leave something to analyse.
@@ -74,6 +90,8 @@ pub fn program(source: &Source, linked: &Linked, reading: &Reading) -> Evaluated
     };
     let names = entries.iter().map(|id| done.qualified_name(*id)).join(" or ");
     done.warn_of_unread(&names);
+    let partial = done.notes.headed.intersection(&done.notes.headless);
+    done.notes.warnings.extend(partial.map(|start| (*start, PARTIAL.to_owned())));
     let start = (names != "main").then(|| format!("runs start at {names}"));
     let order = "where the language leaves the order of evaluation open, it is Clang's";
     let assumptions = start
@@ -122,7 +140,7 @@ fn sizes(linked: &Linked) -> (String, [u64; 2]) {
 }
 
 impl Evaluator<'_> {
-    fn span_of(&self, id: SymbolId) -> Span {
+    pub(super) fn span_of(&self, id: SymbolId) -> Span {
         self.linked.symbols[id]
             .debug
             .and_then(|node| self.linked.debug.span(node))
@@ -232,219 +250,5 @@ impl Evaluator<'_> {
                 ))
             }
         }
-    }
-
-    /// The functions in the lists of a name, and in the tables of the sections, in the order in which they run.
-    fn listed(&self, list: &str, sections: &[&str]) -> Vec<SymbolId> {
-        let mut found = Vec::new();
-        for (id, symbol) in self.linked.symbols.iter().enumerate() {
-            let Some((variable, initial)) =
-                self.linked.variable(id).and_then(|own| Some((own, own.initial.as_ref()?)))
-            else {
-                continue;
-            };
-            match &initial.atom {
-                Atom::Aggregate(entries) if symbol.name == list => {
-                    found.extend(entries.iter().filter_map(|entry| match &entry.atom {
-                        Atom::Aggregate(fields) => {
-                            let priority = if let Atom::Integer(own) = &fields.first()?.atom {
-                                own.clone()
-                            } else {
-                                0.into()
-                            };
-                            Some((priority, *fields.get(1)?.symbols().first()?))
-                        }
-                        _ => None,
-                    }))
-                }
-                _ if sections.iter().any(|section| variable.section.starts_with(section)) => {
-                    found.extend(
-                        initial.symbols().into_iter().map(|function| (u16::MAX.into(), function)),
-                    );
-                }
-                _ => {}
-            }
-        }
-        found
-            .into_iter()
-            .sorted_by(|a, b| a.0.cmp(&b.0))
-            .map(|(_, id)| self.linked.resolved(id))
-            .collect()
-    }
-
-    fn entry(&mut self, entry: SymbolId) -> Evaluated<()> {
-        let (linked, symbols) = (self.linked, &self.linked.symbols);
-        let constructors =
-            self.listed("llvm.global_ctors", &[".preinit_array", ".init_array", ".ctors"]);
-        let destructors = self.listed("llvm.global_dtors", &[".fini_array", ".dtors"]);
-        let roots = [&constructors[..], &[entry]].concat();
-        let mentioned = Uses::closure(roots.iter().copied(), |id| Some(&self.uses[id].mentioned));
-        // What the linker is told to keep, such as a handler of interrupts, is used from outside.
-        let kept = (0..symbols.len())
-            .filter(|id| matches!(&*symbols[*id].name, "llvm.used" | "llvm.compiler.used"));
-        let kept: BTreeSet<_> = kept.flat_map(|id| &self.uses[id].mentioned).copied().collect();
-        let is_open = |id: &SymbolId| {
-            (symbols[*id].is_public || kept.contains(id)) && symbols[*id].name != "main"
-        };
-        let open = (0..symbols.len()).filter(is_open).collect_vec();
-        let is_main = symbols[entry].name == "main";
-        let function = linked.function(entry).ok_or_else(|| self.unsupported("this entry"))?;
-        let may_return =
-            function.instructions().any(|own| matches!(own.operation.opcode, Opcode::Return));
-        // Any other entry may be called at any time, and so after anything else has been.
-        let earlier = (0..symbols.len())
-            .filter(|id| !is_main && (is_open(id) || symbols[*id].name == "main") && *id != entry);
-        let mut changed = self.effects(earlier, Some(entry));
-        changed.extend(self.effects((may_return && !is_main).then_some(entry), None));
-
-        self.span = self.span_of(entry);
-        let unknown = self.create_globals(entry, &mentioned, &changed)?;
-        let is_used_outside = |id: &SymbolId| {
-            !mentioned.contains(id) || linked.variable(*id).is_some_and(|own| !own.is_constant)
-        };
-        let (inside, outside): (Vec<_>, Vec<_>) =
-            open.into_iter().filter(is_used_outside).partition(|id| mentioned.contains(id));
-        self.expose_effects(outside, Some(entry));
-        self.expose_all(
-            inside.iter().filter_map(|id| self.sites.get(&Site::Symbol(*id))).copied().collect(),
-        );
-        // Earlier code may have left the address of such an object in a pointer that is not followed.
-        let leaked = changed
-            .iter()
-            .filter(|id| self.is_leaked(**id))
-            .filter_map(|id| self.sites.get(&Site::Symbol(*id)));
-        self.expose_all(leaked.copied().collect());
-
-        for &constructor in &constructors {
-            match linked.function(constructor).filter(|own| !own.blocks.is_empty()) {
-                Some(own) => self.inline(constructor, own, Some(&[])).map(drop)?,
-                None => self
-                    .havoc_exposed(Operator::Unmodelled, "a function without a body runs first")?,
-            }
-        }
-        if !constructors.is_empty() && !is_main {
-            self.havoc(
-                unknown.into_iter().map(|object| (object, 0..u64::MAX)).collect(),
-                Operator::Choose,
-            )?;
-        }
-        self.inline(entry, function, None)?;
-        for id in destructors {
-            let known = self.sites.get(&Site::Symbol(id)).copied();
-            let object = known.unwrap_or_else(|| self.add_object(Object::new(Site::Symbol(id), 0)));
-            self.notes.after_exit.insert(object);
-        }
-        self.mark_unfollowed_loops();
-        self.unreached_claims(&roots)
-    }
-
-    fn is_leaked(&self, id: SymbolId) -> bool {
-        self.uses.iter().any(|uses| uses.leaked.contains(&id))
-    }
-
-    /// What is proved of a loop says nothing of the calls that are not followed.
-    fn mark_unfollowed_loops(&mut self) {
-        for id in self
-            .unfollowed_functions()
-            .into_iter()
-            .filter(|id| self.plans.contains_key(id))
-            .collect_vec()
-        {
-            let starts = self
-                .linked
-                .function(id)
-                .into_iter()
-                .flat_map(|function| &function.blocks)
-                .filter_map(|block| block.loop_start);
-            for span in starts.filter_map(|node| self.linked.debug.span(node)).collect_vec() {
-                self.span = span;
-                self.warn("what is proved of this loop is about the calls that are followed, and there may be others");
-                self.notes.headless.insert(span.start);
-            }
-        }
-    }
-
-    /// Gives those whose first values are not known, though the program may change them.
-    fn create_globals(
-        &mut self,
-        entry: SymbolId,
-        mentioned: &BTreeSet<SymbolId>,
-        changed_earlier: &[SymbolId],
-    ) -> Evaluated<Vec<usize>> {
-        let (linked, mut created) = (self.linked, Vec::new());
-        let changing: BTreeSet<_> =
-            self.uses.iter().flat_map(|uses| &uses.changed).copied().collect();
-        // A formula of ACSL may speak of what the code does not.
-        let is_annotated = linked.symbols.iter().any(|symbol| {
-            symbol.name == clause::FUNCTION || symbol.name.contains(clause::CONTRACT)
-        });
-        let is_plain_constant = |id: SymbolId| {
-            self.uses[id].mentioned.is_empty()
-                && linked.variable(id).is_some_and(|own| own.ty.bits <= 1 << 12)
-        };
-        let wanted = (0..linked.symbols.len()).filter(|id| {
-            mentioned.contains(id)
-                || (is_annotated && is_plain_constant(*id) && self.declaration_of(*id).is_some())
-        });
-        for id in wanted.sorted_by_key(|id| self.span_of(*id).start).collect_vec() {
-            let Some(variable) = linked.variable(id) else { continue };
-            let node = self.declaration_of(id);
-            let declared =
-                node.and_then(|node| self.declared_name(node).zip(self.declared_type(node)));
-            // An array that is only declared may have any length.
-            let bits = if variable.initial.is_none() && variable.ty.bits == 0 {
-                1 << 48
-            } else {
-                8 * variable.ty.bytes
-            };
-            let mut object = Object::new(Site::Symbol(id), bits);
-            let is_fixed =
-                variable.is_constant || (!linked.symbols[id].is_public && !changing.contains(&id));
-            let initial =
-                variable.initial.as_ref().filter(|_| !variable.section.starts_with(".noinit"));
-            object.is_const = variable.is_constant;
-            if let Some((name, layout)) = declared {
-                let owner = node
-                    .and_then(|node| self.owner_of(node))
-                    .filter(|owner| Some(*owner) != linked.symbols[entry].debug);
-                let prefix = owner
-                    .map(|owner| format!("{}.", self.short_name(Some(owner))))
-                    .unwrap_or_default();
-                match is_fixed && initial.is_some() && !layout.is_volatile {
-                    true => object.name = Some(name),
-                    false => self.name_object(&mut object, &prefix, name, &layout)?,
-                }
-            }
-            let is_constant = is_fixed && object.numbers.is_empty();
-            created.push((
-                self.add_object(object),
-                initial.filter(|_| is_fixed || !changed_earlier.contains(&id)),
-                is_constant,
-            ));
-        }
-        let mut unknown = Vec::new();
-        for (object, initial, is_constant) in created {
-            let Some(initial) = initial else {
-                self.make_open(object);
-                unknown.extend((!self.objects[object].is_const).then_some(object));
-                continue;
-            };
-            let value = self.operand(initial)?;
-            let value = Value::joined(
-                [Value::zero(self.objects[object].bits.saturating_sub(value.bits)), value]
-                    .into_iter()
-                    .rev(),
-            );
-            if is_constant {
-                self.objects[object].constant = Some(value);
-                continue;
-            }
-            // A long array is followed until the program first writes to it.
-            let vague = std::mem::take(&mut self.objects[object].vague);
-            self.put(Slot::Object(object), self.objects[object].blank(&Value::unset));
-            self.write(object, 0, &value)?;
-            self.objects[object].vague = vague;
-        }
-        Ok(unknown)
     }
 }

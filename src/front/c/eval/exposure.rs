@@ -3,11 +3,15 @@
 //! A pointer that is not followed points into an exposed object, or into none of the program's. So
 //! whatever loses track of an address must expose its object.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
-use super::memory::ObjectId;
+use super::memory::{ObjectId, Runs};
 use super::objects::Site;
+use super::value::{Data, Value};
 use super::{Chance, Evaluated, Evaluator};
+use crate::front::Operator;
 use crate::front::c::ir::{SymbolId, Uses};
 
 impl Evaluator<'_> {
@@ -20,6 +24,14 @@ impl Evaluator<'_> {
                 self.expose_effects([id], None);
             }
         }
+    }
+
+    pub(super) fn symbols_of(&self, objects: &BTreeSet<ObjectId>) -> Vec<SymbolId> {
+        let symbol = |object: &ObjectId| match self.objects[*object].site {
+            Site::Symbol(id) => Some(id),
+            _ => None,
+        };
+        objects.iter().filter_map(symbol).collect()
     }
 
     /// The variables that these functions and initial values may change or leak, but not by way of `barrier`.
@@ -46,7 +58,7 @@ impl Evaluator<'_> {
 
     /// Exposes what the exposed objects point to just now.
     pub(super) fn expose_reachable(&mut self) -> Evaluated<()> {
-        let mut done = std::collections::BTreeSet::new();
+        let mut done = BTreeSet::new();
         while done.len() < self.notes.exposed.len() {
             for object in self.notes.exposed.difference(&done).copied().collect_vec() {
                 done.insert(object);
@@ -58,24 +70,43 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    /// Does what code that is not followed can do, and warns of it with the cause.
+    /// Notes the objects that the values surely point to, and all that the shown ones do.
+    pub(super) fn show(&mut self, values: &[Value]) {
+        let known = self.notes.shown.iter().map(|object| self.contents(*object));
+        let mut pending = values.iter().cloned().chain(known).collect_vec();
+        while let Some(value) = pending.pop() {
+            let pointers = value
+                .parts()
+                .into_iter()
+                .filter(|(_, part)| matches!(part.data(), Data::Pointer(_)));
+            for object in pointers.flat_map(|(_, part)| part.pointees()) {
+                if self.notes.shown.insert(object) {
+                    pending.push(self.contents(object));
+                }
+            }
+        }
+    }
+
+    /// Does what code that is not followed can do, and warns of it with the cause. `chance` is for the shown objects.
     pub(super) fn havoc_exposed(&mut self, chance: Chance, cause: &str) -> Evaluated<()> {
         self.expose_reachable()?;
         self.notes.written.insert(None);
-        self.overwrite(
-            self.notes.exposed.iter().map(|object| (*object, 0..u64::MAX)).collect(),
-            chance,
-            cause,
-        )
+        let runs = self.notes.exposed.iter().map(|object| (*object, 0..u64::MAX));
+        let runs = self.changeable(runs.collect(), cause);
+        let (shown, others) =
+            runs.into_iter().partition(|(object, _)| self.notes.shown.contains(object));
+        self.havoc(shown, chance)?;
+        self.havoc(others, Operator::Unmodelled)
     }
 
     /// Gives these bits any values, where they can change, and warns of it with the cause.
-    pub(super) fn overwrite(
-        &mut self,
-        mut runs: Vec<(ObjectId, std::ops::Range<u64>)>,
-        chance: Chance,
-        cause: &str,
-    ) -> Evaluated<()> {
+    pub(super) fn overwrite(&mut self, runs: Runs, chance: Chance, cause: &str) -> Evaluated<()> {
+        let runs = self.changeable(runs, cause);
+        self.havoc(runs, chance)
+    }
+
+    /// An empty cause gives no warning.
+    fn changeable(&mut self, mut runs: Runs, cause: &str) -> Runs {
         runs.retain(|(object, _)| {
             self.objects[*object].constant.is_none() && !self.objects[*object].is_const
         });
@@ -84,13 +115,13 @@ impl Evaluator<'_> {
             .map(|(object, _)| &self.objects[*object])
             .filter(|object| object.variables().next().is_some());
         let names = followed.filter_map(|object| object.name.clone()).collect_vec();
-        if !names.is_empty() {
+        if !names.is_empty() && !cause.is_empty() {
             let more = if names.len() > 6 { " and more" } else { "" };
             self.warn(format!(
                 "{cause}, so it may change {}{more}",
                 names.iter().take(6).join(", ")
             ));
         }
-        self.havoc(runs, chance)
+        runs
     }
 }

@@ -1,5 +1,6 @@
 //! Gives each operand its value, and each instruction that stays in its block its meaning.
 
+use super::memory::ObjectId;
 use super::objects::{Object, Site};
 use super::terms::conditional;
 use super::value::{Data, MAX_BITS, Target, Value, word};
@@ -61,13 +62,18 @@ impl<'a> Evaluator<'a> {
         Ok(sized(value, bits))
     }
 
-    fn address_of(&mut self, id: SymbolId, offset: i64, bits: u64) -> Value {
-        let id = self.linked.resolved(id);
-        let object = self.sites.get(&Site::Symbol(id)).copied().unwrap_or_else(|| {
+    /// A symbol that is no variable has an object with no bits.
+    pub(super) fn object_of(&mut self, id: SymbolId) -> ObjectId {
+        self.sites.get(&Site::Symbol(id)).copied().unwrap_or_else(|| {
             let code =
                 Object { constant: Some(Value::zero(0)), ..Object::new(Site::Symbol(id), 0) };
             self.add_object(code)
-        });
+        })
+    }
+
+    fn address_of(&mut self, id: SymbolId, offset: i64, bits: u64) -> Value {
+        let id = self.linked.resolved(id);
+        let object = self.object_of(id);
         let is_plain = self.linked.function(id).is_some() || self.linked.variable(id).is_some();
         if !is_plain {
             self.expose_effects([id], None);

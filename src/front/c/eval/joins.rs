@@ -258,12 +258,10 @@ impl<'a> Evaluator<'a> {
             }
             _ if are_integers => {
                 let [left, right] = [own, other].map(shape_of);
-                let is_flag = [&left, &right]
-                    .iter()
-                    .all(|side| Interval::between(Rat::ZERO, Rat::ONE).holds(&side.range));
-                if summary.carrier_of(&left.expr).is_some()
-                    && (is_flag || left.range.hi > Some(Rat::ONE) || bits == 1)
-                {
+                let [was_flag, adds_flag] = [&left, &right]
+                    .map(|side| Interval::between(Rat::ZERO, Rat::ONE).holds(&side.range));
+                let is_flag = was_flag && adds_flag;
+                if summary.carrier_of(&left.expr).is_some() && (is_flag || !was_flag || bits == 1) {
                     return Ok(own.clone());
                 }
                 let kind = Type::Integer(if is_flag || bits == 1 {

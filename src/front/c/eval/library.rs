@@ -1,6 +1,7 @@
 //! The functions whose meaning is known without a body: inputs, LLVM's intrinsics, and some of the
 //! standard library. One counts only if it has both the name and the type.
 
+use super::objects::Site;
 use super::terms::{compared, number};
 use super::value::{Data, Value, Whole, word};
 use super::{Evaluated, Evaluator};
@@ -10,7 +11,7 @@ use crate::front::c::ir::{Form, Operation, SymbolId, Ty};
 use crate::front::{Operator, Type};
 
 /// They do nothing that a run of the program could tell.
-const IDLE: [&str; 12] = [
+const IDLE: [&str; 13] = [
     "llvm.lifetime.",
     "llvm.invariant.",
     "llvm.stacksave",
@@ -23,6 +24,7 @@ const IDLE: [&str; 12] = [
     "llvm.sideeffect",
     "_ZdlPv",
     "_ZdaPv",
+    "_ZNSt8ios_base4Init",
 ];
 /// They give their first argument back.
 const TRANSPARENT: [&str; 5] = [
@@ -32,6 +34,8 @@ const TRANSPARENT: [&str; 5] = [
     "llvm.strip.",
     "llvm.ptr.annotation",
 ];
+const QUIET_STREAMS: &str =
+    "the library's input and output call no function of the program, such as its own `_write`";
 /// Of a run of equal bytes that is followed.
 const MAX_FILLED_BYTES: i64 = 1 << 14;
 
@@ -86,6 +90,29 @@ impl Evaluator<'_> {
             arguments,
         };
         attempts.into_iter().find_map(|attempt| attempt(self, &call).transpose()).transpose()
+    }
+
+    /// `<<` on a standard stream of C++, which gives the stream. The headers have bodies for some of these.
+    pub(super) fn printed(&mut self, id: SymbolId, arguments: &[Value]) -> Option<Value> {
+        let name_of = |object: usize| match self.objects[object].site {
+            Site::Symbol(id) => &*self.linked.symbols[id].name,
+            _ => "",
+        };
+        let [stream, operand] = arguments else { return None };
+        let name = &self.linked.symbols[id].name;
+        let is_manipulator = name.contains("PF");
+        let is_known =
+            matches!(name_of(stream.place()?.0), "_ZSt4cout" | "_ZSt4cerr" | "_ZSt4clog")
+                && (name.starts_with("_ZNSolsE") || name.starts_with("_ZStlsISt11char_traits"))
+                && (!is_manipulator || name_of(operand.place()?.0).starts_with("_ZSt"));
+        is_known.then(|| {
+            self.notes.assumptions.insert(QUIET_STREAMS);
+            self.notes.written.insert(None);
+            if operand.pointees().is_empty() {
+                self.discard(operand);
+            }
+            stream.clone()
+        })
     }
 
     /// The result of a function that has no effect, and is not modelled.
@@ -156,7 +183,9 @@ impl Evaluator<'_> {
     fn memory_function(&mut self, call: &Known) -> Evaluated<Option<Value>> {
         let (bits, size) =
             (call.operation.ty.bits, |value: &Value| u64::try_from(value.small(false)?).ok());
-        let is_new = ["_Znw", "_Zna"].iter().any(|prefix| call.name.starts_with(prefix));
+        // The letter after the prefix is the type of the size. Any other form of `new` is the user's.
+        let is_new = ["_Znw", "_Zna"].iter().any(|prefix| call.name.starts_with(prefix))
+            && matches!(call.name.get(5..), Some("" | "St11align_val_t" | "RKSt9nothrow_t"));
         Ok(Some(match (call.stem, call.signature, call.arguments) {
             ("memcpy" | "memmove", "pppi" | "vppii", [target, source, bytes, rest @ ..]) => {
                 match size(bytes).filter(|bytes| *bytes < 1 << 40) {
@@ -302,18 +331,32 @@ impl Evaluator<'_> {
             .filter(|argument| argument.is_integer())
             .for_each(|argument| self.discard(argument));
         self.notes.written.insert(None);
-        let chance = if matches!(name, "scanf" | "fscanf" | "fread") {
-            Operator::Choose
-        } else {
-            Operator::Unmodelled
+        if ["put", "printf", "scanf", "fread", "fwrite", "fflush", "perror"]
+            .iter()
+            .any(|part| name.contains(part))
+        {
+            self.notes.assumptions.insert(QUIET_STREAMS);
+        }
+        let format = |at: usize| self.linked.string(call.operation.operands.get(at)?);
+        let count = |at: usize| call.arguments[at].small(false).unwrap_or(0);
+        let free_bytes = match name {
+            "scanf" | "fscanf"
+                if format(written.start).is_some_and(|own| reads_any_number(&own)) =>
+            {
+                i64::MAX
+            }
+            "fread" => count(1).saturating_mul(count(2)),
+            _ => 0,
         };
         for target in &call.arguments[written] {
-            // A run may choose what is read into a variable, but not how far a write goes in a larger object.
-            let is_alone =
-                target.place().is_some_and(|(object, _)| self.objects[object].numbers.len() == 1);
+            // A run may choose what is read into a whole variable, but not how far a write goes in a larger object.
+            let is_free = target.place().is_some_and(|(object, _)| {
+                let own = &self.objects[object];
+                own.numbers.len() == 1 && own.bits as i64 / 8 <= free_bytes
+            });
             self.overwrite_from(
                 target,
-                if is_alone { chance } else { Operator::Unmodelled },
+                if is_free { Operator::Choose } else { Operator::Unmodelled },
                 &format!("what `{name}` writes is not modelled"),
             )?;
         }
@@ -426,6 +469,13 @@ fn derived(call: &Known) -> Value {
         call.operation.ty.bits,
         Data::Unknown(call.arguments[0].pointees(), "where this points is not followed"),
     )
+}
+
+/// Whether no conversion in a format for `scanf` has a width, or reads less than a whole variable may hold.
+fn reads_any_number(format: &str) -> bool {
+    format.split('%').skip(1).all(|rest| {
+        rest.trim_start_matches(['h', 'l']).starts_with(['d', 'i', 'u', 'x', 'o', 'e', 'f', 'g'])
+    })
 }
 
 fn writes_back(format: &str) -> bool {

@@ -13,10 +13,12 @@ use super::{Evaluated, Evaluator, Notes, Slot, State};
 use crate::front::ast::{Claimed, Condition, Loop, LoopId, Statement, StatementKind, VariableId};
 use crate::front::c::ir::{BlockId, Function, NodeId, Region, SymbolId};
 use crate::front::{Fault, Span};
-use crate::limits::MAX_NESTING;
+use crate::limits::{MAX_C_STEPS, MAX_NESTING};
 
 const MAX_OUTER_TRIPS: usize = 64;
 const MAX_INNER_TRIPS: usize = 256;
+/// A loop that takes more steps to unroll stays a loop.
+const MAX_UNROLLING_STEPS: usize = MAX_C_STEPS / 10;
 
 #[derive(Default)]
 pub struct Loops {
@@ -104,6 +106,7 @@ impl<'a> Evaluator<'a> {
             self.loops.depth += 1;
             self.regions(function, body)?;
             self.loops.depth -= 1;
+            self.notes.headless.insert(span.start);
         }
         self.arrive(function, head)?;
         if self.state.is_none() {
@@ -162,6 +165,7 @@ impl<'a> Evaluator<'a> {
             repetition.blocks.contains(block)
                 && successors.iter().any(|next| !repetition.blocks.contains(next))
         };
+        let last_step = self.shared.steps + MAX_UNROLLING_STEPS;
         for _ in 0..=if self.loops.depth > 0 { MAX_INNER_TRIPS } else { MAX_OUTER_TRIPS } {
             self.frame_mut().decided.retain(|block| !repetition.blocks.contains(block));
             self.pass(repetition)?;
@@ -169,7 +173,7 @@ impl<'a> Evaluator<'a> {
                 self.notes.headless.insert(repetition.span.start);
                 return Ok(true);
             }
-            if !self.frame().decided.iter().any(may_leave) {
+            if self.shared.steps > last_step || !self.frame().decided.iter().any(may_leave) {
                 break;
             }
         }
@@ -211,9 +215,8 @@ impl<'a> Evaluator<'a> {
             let claims = self.loops.kept.pop().map(|kept| kept.claims).unwrap_or_default();
             if summary.state != head || (repeats && self.notes.exposed != start.notes.exposed) {
                 start.notes.exposed.extend(&self.notes.exposed);
-                let exposed = start.notes.exposed.clone();
+                start.notes.shown.extend(&self.notes.shown);
                 self.rewind(start.clone());
-                self.notes.exposed = exposed;
                 continue;
             }
             (self.state, self.span) = (start.state, repetition.span);
@@ -236,6 +239,7 @@ impl<'a> Evaluator<'a> {
             }));
             exit.into_iter().for_each(|(_, label)| self.emit(StatementKind::Jump(label)));
             self.notes.written.extend(start.notes.written);
+            self.notes.headed.insert(repetition.span.start);
             (self.state, self.carried) = (None, carried);
             return Ok(repeats);
         }

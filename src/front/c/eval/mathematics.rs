@@ -1,4 +1,4 @@
-//! The functions of `math.h`. None has an effect, but through a pointer that it is given.
+//! The functions of `math.h`. None has an effect, but through a pointer that it is given, and on `signgam`.
 
 use super::floats::with_sign;
 use super::library::Known;
@@ -67,6 +67,9 @@ impl Evaluator<'_> {
                 .transpose();
         }
         let Some(name) = self.mathematical_name(call) else { return Ok(None) };
+        if name == "lgamma" && self.linked.symbols.iter().any(|own| own.name == "signgam") {
+            return Ok(None);
+        }
         let arguments: Vec<_> =
             call.arguments.iter().filter(|argument| argument.bits > 0).cloned().collect();
         let is_modelled = call.signature.trim_end_matches('v').chars().all(|letter| letter == 'f')

@@ -10,6 +10,8 @@ use crate::front::ast::{Expr, ExprKind, StatementKind, VariableId};
 use crate::front::{Operator, Type};
 
 pub type ObjectId = usize;
+/// Bits of objects.
+pub type Runs = Vec<(ObjectId, Range<u64>)>;
 
 impl Evaluator<'_> {
     pub(super) fn contents(&self, object: ObjectId) -> Value {
@@ -140,21 +142,20 @@ impl Evaluator<'_> {
             ) || expr.operands().into_iter().any(is_hazardous)
         }
         self.expose_all(value.pointees());
-        for (_, part) in value.parts() {
-            if let Data::Whole(whole) = part.data()
-                && is_hazardous(&whole.expr)
-            {
-                self.emit(StatementKind::Evaluate(whole.expr.clone()));
+        // The later terms of `&&` and `||` are not always evaluated.
+        let is_evaluated = |part: &Value| {
+            !matches!(part.data(), Data::Truth(own) if own.terms().len() > 2)
+                && part.pointees().is_empty()
+        };
+        for (_, part) in value.parts().into_iter().filter(|(_, part)| is_evaluated(part)) {
+            for term in part.terms().into_iter().filter(|term| is_hazardous(term)) {
+                self.emit(StatementKind::Evaluate(term.clone()));
             }
         }
     }
 
     /// Gives these bits of the objects any values.
-    pub(super) fn havoc(
-        &mut self,
-        runs: Vec<(ObjectId, Range<u64>)>,
-        chance: Chance,
-    ) -> Evaluated<()> {
+    pub(super) fn havoc(&mut self, runs: Runs, chance: Chance) -> Evaluated<()> {
         let mut pairs = Vec::new();
         for (object, run) in runs {
             let old = self.contents(object);

@@ -21,6 +21,7 @@ mod memory;
 mod objects;
 mod pointers;
 mod scope;
+mod startup;
 mod terms;
 mod value;
 
@@ -64,13 +65,18 @@ type State = BTreeMap<Slot, Value>;
 struct Notes {
     /// The objects that code which is not followed can reach.
     exposed: BTreeSet<ObjectId>,
+    /// Those of them that a function without a body surely knows of, so that a run may have it write them.
+    shown: BTreeSet<ObjectId>,
+    /// The functions whose addresses may have been stored before the entry was called.
+    handed_out: BTreeSet<SymbolId>,
     loops: usize,
     allocations: usize,
     warnings: BTreeSet<(usize, String)>,
     assumptions: BTreeSet<&'static str>,
     /// Where the claims stand that have been met.
     judged: BTreeSet<usize>,
-    /// Where the loops stand that also run without a head of their own.
+    /// Where the loops stand that have a head, and those that run without one. A loop may be in both.
+    headed: BTreeSet<usize>,
     headless: BTreeSet<usize>,
     /// The objects that the innermost loop writes. `None` is memory that is no object.
     written: BTreeSet<Option<ObjectId>>,

@@ -36,7 +36,7 @@ pub type Visit<'e, 'a, T> = dyn FnMut(&mut Evaluator<'a>, T) -> Evaluated<Value>
 
 pub fn common_stride(a: i64, b: i64) -> i64 {
     if a == 0 || b == 0 {
-        a.abs().max(b.abs())
+        a.saturating_abs().max(b.saturating_abs())
     } else {
         a.unsigned_abs().gcd(b.unsigned_abs()) as i64
     }
@@ -67,7 +67,8 @@ impl Value {
 impl Target {
     /// How many times `stride` it lies past `offset`. Both must divide what they are compared with.
     pub fn count(&self, offset: i64, stride: i64, span: crate::front::Span) -> Whole {
-        let steps = Whole::constant((self.offset - offset) / stride);
+        let steps =
+            Whole::constant((i128::from(self.offset) - i128::from(offset)) / i128::from(stride));
         self.index.iter().fold(steps, |steps, (count, own)| {
             count.clone().times(Whole::constant(own / stride), span).plus(steps, span)
         })
@@ -234,26 +235,35 @@ impl<'a> Evaluator<'a> {
             this.each_target(b, &mut |this, right| {
                 let Some((left, right)) = left.zip(right) else { return Ok(open()) };
                 let is_equality = matches!(comparison, Comparison::Equal | Comparison::Unequal);
-                Ok(
-                    if this.are_in_one_object(left, right) && (is_equality || left.object.is_some())
-                    {
-                        let stride = [left, right]
-                            .iter()
-                            .filter_map(|own| own.index.as_ref())
-                            .fold(left.offset.wrapping_sub(right.offset), |all, (_, own)| {
-                                common_stride(all, *own)
-                            });
-                        let [left_count, right_count] = [left, right].map(|own| {
-                            own.count(right.offset, stride.abs().max(1), this.span).expr
+                Ok(if left.object.is_none() && right.object.is_none() {
+                    // Addresses that are written as numbers wrap as those do.
+                    let [left, right] =
+                        [left, right].map(|own| Value::whole(a.bits, own.count(0, 1, this.span)));
+                    Value::truth(
+                        1,
+                        this.compare_wholes(
+                            &left,
+                            comparison,
+                            &right,
+                            (!is_equality).then_some(false),
+                        )?,
+                    )
+                } else if this.are_in_one_object(left, right) {
+                    let stride = [left, right]
+                        .iter()
+                        .filter_map(|own| own.index.as_ref())
+                        .fold(left.offset.wrapping_sub(right.offset), |all, (_, own)| {
+                            common_stride(all, *own)
                         });
-                        this.notes.wants_unrolling |= left.index.is_some() || right.index.is_some();
-                        Value::truth(1, compared(left_count, comparison, right_count, this.span))
-                    } else if is_equality && this.are_apart(left, right) {
-                        Value::integer(1, u8::from(comparison == Comparison::Unequal))
-                    } else {
-                        open()
-                    },
-                )
+                    let [left_count, right_count] = [left, right]
+                        .map(|own| own.count(right.offset, stride.abs().max(1), this.span).expr);
+                    this.notes.wants_unrolling |= left.index.is_some() || right.index.is_some();
+                    Value::truth(1, compared(left_count, comparison, right_count, this.span))
+                } else if is_equality && this.are_apart(left, right) {
+                    Value::integer(1, u8::from(comparison == Comparison::Unequal))
+                } else {
+                    open()
+                })
             })
         })
     }

@@ -9,8 +9,8 @@ use super::Evaluator;
 use super::memory::ObjectId;
 use super::objects::Site;
 use crate::front::ast::Outline;
-use crate::front::c::clause;
 use crate::front::c::ir::{BlockId, Layout, NodeId, Shape, SymbolId};
+use crate::front::c::{clause, tokens};
 use crate::front::lexer::is_name;
 
 /// Frama-C takes these for types wherever they stand in an annotation.
@@ -23,16 +23,27 @@ impl Evaluator<'_> {
     /// As the source spells it. A member of a class or a namespace keeps its mangled name.
     pub(super) fn plain_name(&self, id: SymbolId) -> String {
         let (symbol, debug) = (&self.linked.symbols[id], &self.linked.debug);
-        let is_global = |node: &NodeId| {
-            debug.link(*node, "scope").is_none_or(|scope| debug.class(scope) == "!DIFile")
-        };
-        let spelled = symbol.debug.filter(|node| symbol.name.starts_with("_Z") && is_global(node));
+        let spelled =
+            symbol.debug.filter(|node| symbol.name.starts_with("_Z") && self.is_at_top(*node));
         let is_own =
             |node: &NodeId| debug.span(*node).is_some_and(|span| !self.source.is_system(span));
         spelled
             .filter(is_own)
             .and_then(|node| debug.name(node))
             .unwrap_or_else(|| symbol.name.clone())
+    }
+
+    /// Whether it is declared in no function, class or namespace.
+    fn is_at_top(&self, node: NodeId) -> bool {
+        let debug = &self.linked.debug;
+        debug
+            .link(node, "scope")
+            .is_none_or(|scope| matches!(debug.class(scope), "!DICompileUnit" | "!DIFile"))
+    }
+
+    /// In a class, a namespace or a lambda, a name that is no local may be one of theirs.
+    pub(super) fn sees_globals(&self) -> bool {
+        self.linked.symbols[self.frame().symbol].debug.is_none_or(|own| self.is_at_top(own))
     }
 
     /// A function's name, as it stands before those of its variables. An operator has that of its class.
@@ -81,9 +92,6 @@ impl Evaluator<'_> {
         {
             let Some(node) = self.declaration_of(id) else { continue };
             let object = self.sites.get(&Site::Symbol(id)).copied();
-            let is_at_top = debug
-                .link(node, "scope")
-                .is_none_or(|scope| matches!(debug.class(scope), "!DICompileUnit" | "!DIFile"));
             match self.owner_of(node) {
                 // The block that a static is declared in is not recorded.
                 Some(owner)
@@ -95,7 +103,8 @@ impl Evaluator<'_> {
                 {
                     found.push((None, node, object))
                 }
-                None if is_at_top
+                None if self.is_at_top(node)
+                    && self.sees_globals()
                     && (symbol.is_public || function.is_some_and(|own| own.0 == node.0)) =>
                 {
                     found.push((Some(usize::MAX), node, object))
@@ -116,9 +125,30 @@ impl Evaluator<'_> {
         named.into_group_map().into_iter().map(innermost).collect()
     }
 
+    /// Whether the object is a static whose block does not reach the statement at hand. Only the text tells.
+    fn is_out_of_scope(&self, name: &str, object: ObjectId) -> bool {
+        let Site::Symbol(id) = self.objects[object].site else { return false };
+        let is_static =
+            self.linked.symbols[id].debug.is_some_and(|own| self.owner_of(own).is_some());
+        let file = self.source.compiled().and_then(|compiled| compiled.file(self.span));
+        let Some(file) = file.filter(|_| is_static) else { return false };
+        let before = (self.span_of(id).line()..self.span.line()).map(|line| file.line(line));
+        let text =
+            before.chain([&file.line(self.span.line())[..file.offset(self.span)]]).join("\n");
+        let words = tokens(&text).map(|token| token.text).skip_while(|word| *word != name);
+        let depths = words.scan(0, |depth, word| {
+            *depth += i32::from(word == "{") - i32::from(word == "}");
+            Some(*depth)
+        });
+        depths.min().is_none_or(|least| least < 0)
+    }
+
     pub(super) fn outline(&self, location: Option<NodeId>, head: BlockId) -> Outline {
         let is_sayable = |text: &str| !text.split(['.', '[']).any(|word| RESERVED.contains(&word));
-        let visible = self.visible(location, (head, 0));
+        let mut visible = self.visible(location, (head, 0));
+        visible.retain(|name, found| {
+            found.as_ref().is_none_or(|(object, _)| !self.is_out_of_scope(name, *object))
+        });
         let objects: BTreeMap<_, _> = visible
             .iter()
             .filter_map(|(name, found)| {

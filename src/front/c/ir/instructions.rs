@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use dashu_int::IBig;
 
-use super::lexer::{Cursor, Kind};
+use super::lexer::{Cursor, Kind, name};
 use super::operands::Reader;
 use super::types::Types;
 use super::{
@@ -215,12 +215,17 @@ impl<'a> Reader<'a> {
             cursor.expect(")")?;
         }
         if cursor.take("asm") {
+            // Its text may name any symbol.
+            let text = cursor.rest().iter().find(|token| token.kind == Kind::Quoted);
+            let text = text.map(|token| name(token.text)).unwrap_or_default();
+            let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+            let named = words.filter_map(|word| self.symbols.get(&*format!("@{word}")));
+            let mut operands: Vec<_> = named
+                .map(|id| Operand { ty: self.types.pointer(0), atom: Atom::Symbol(*id) })
+                .collect();
             while !cursor.take("(") && cursor.advance().kind != Kind::End {}
-            return Ok(Operation {
-                opcode: Opcode::Assembly,
-                ty,
-                operands: self.listed(cursor, ")")?,
-            });
+            operands.extend(self.listed(cursor, ")")?);
+            return Ok(Operation { opcode: Opcode::Assembly, ty, operands });
         }
         let constrained =
             cursor.peek().text.strip_prefix(CONSTRAINED).and_then(|rest| rest.split('.').next());

@@ -170,13 +170,13 @@ fn symbol<'a>(reader: &mut Reader<'a>, item: &Item<'a>, debug: &Debug) -> Parsed
         Definition::Function(reader.function(&mut cursor, &item.body, debug, span)?)
     };
     // Other files have their own copy of an inline function, and reach its statics only through that.
-    let is_inline = item.strength == Strength::Inline
-        && (!item.body.is_empty()
-            || item.name.starts_with("@_ZZ")
-            || item.name.starts_with("@_ZGV"));
+    let is_inline = item.strength == Strength::Inline;
+    let is_shared_static =
+        is_inline && (item.name.starts_with("@_ZZ") || item.name.starts_with("@_ZGV"));
     Ok(Symbol {
         name: name(item.name),
-        is_public: !item.is_private && !is_inline,
+        is_public: !item.is_private && !is_shared_static && (!is_inline || item.body.is_empty()),
+        is_shared_static,
         is_optional,
         debug: node,
         definition,

@@ -40,6 +40,8 @@ pub struct Symbol<'a> {
     pub name: String,
     /// Whether code in other files can name it.
     pub is_public: bool,
+    /// Whether it is a static of an inline function, which other files share without naming it.
+    pub is_shared_static: bool,
     /// Whether it may be missing, and so have the address null.
     pub is_optional: bool,
     pub debug: Option<NodeId>,

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{Access, Definition, Linked, Opcode, SymbolId};
+use super::{Access, Definition, Form, Linked, Opcode, SymbolId};
 
 #[derive(Default)]
 pub struct Uses {
     pub mentioned: BTreeSet<SymbolId>,
     /// Those whose address serves for more than reading a number.
     pub changed: BTreeSet<SymbolId>,
-    /// Those whose address serves for more than reading and writing a number.
+    /// Those whose address serves for more than reading and writing a number, or calling.
     pub leaked: BTreeSet<SymbolId>,
     pub called: BTreeSet<SymbolId>,
 }
@@ -24,17 +24,26 @@ impl Uses {
             }
             Definition::Alias(target) => return Self::leaking(target.symbols()),
         };
+        let starts_with_an_address = |id: &SymbolId| {
+            let initial = linked.variable(*id).and_then(|own| own.initial.as_ref());
+            initial.is_some_and(|own| !own.symbols().is_empty())
+        };
         // The symbols that the address in each register is computed from.
         let mut roots = HashMap::new();
         for instruction in function.instructions() {
             let operation = &instruction.operation;
             uses.called.extend(linked.callee(operation));
+            let is_wide = matches!(operation.ty.form, Form::Integer)
+                && operation.ty.bits >= linked.pointer_bits;
             for (at, operand) in operation.operands.iter().enumerate() {
                 let known = operand.register().and_then(|register| roots.get(&register).cloned());
                 let symbols = known.unwrap_or_else(|| operand.symbols());
                 uses.mentioned.extend(&symbols);
                 match (&operation.opcode, instruction.result) {
-                    (Opcode::Load(Access::Plain), _) if operation.ty.is_number() => {}
+                    (Opcode::Load(Access::Plain), _)
+                        if operation.ty.is_number()
+                            && !(is_wide && symbols.iter().any(starts_with_an_address)) => {}
+                    (Opcode::Call(_), _) if at == 0 => uses.changed.extend(symbols),
                     (Opcode::Element(_), Some(result)) if at == 0 => {
                         drop(roots.insert(result, symbols))
                     }

@@ -3,7 +3,7 @@
 #if defined NDEBUG
 #define assert(...) ((void)0)
 #elif defined __cplusplus
-#define assert(...) (__builtin_is_constant_evaluated() ? (void)0 : __pilat_assert(static_cast<bool>(__VA_ARGS__), #__VA_ARGS__))
+#define assert(...) (__builtin_is_constant_evaluated() && static_cast<bool>(__VA_ARGS__) ? (void)0 : __pilat_assert(static_cast<bool>(__VA_ARGS__), #__VA_ARGS__))
 #else
 #define assert(...) __PILAT_KEPT(__pilat_assert(!!(__VA_ARGS__), #__VA_ARGS__))
 #endif

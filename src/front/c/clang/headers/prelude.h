@@ -16,14 +16,19 @@ static const char __pilat_sizes[] __attribute__((used)) = {sizeof(int), sizeof(l
 #define __PILAT_TEXT(...) __PILAT_QUOTED(__VA_ARGS__)
 #define __PILAT_PASTED(a, b) a##b
 #define __PILAT_NUMBERED(name, number) __PILAT_PASTED(name, number)
-#define __PILAT_CONTRACT(text) static const char __PILAT_NUMBERED(__pilat_contract, __COUNTER__)[] __attribute__((used)) = text;
+#if __cplusplus >= 201103L
+#define __PILAT_CONSTANT constexpr
+#else
+#define __PILAT_CONSTANT const
+#endif
+#define __PILAT_CONTRACT(text) static __PILAT_CONSTANT char __PILAT_NUMBERED(__pilat_contract, __COUNTER__)[] __attribute__((used)) = text;
 
 /* Clang drops dead code, and the claims in it, unless it has a label. */
 #define __PILAT_KEPT(...) __extension__({ __label__ __pilat_kept; __pilat_kept: __VA_ARGS__; (void)0; })
 #ifdef __cplusplus
-#define __PILAT_CLAIM(text) __pilat_clause(text)
+#define __PILAT_CLAUSE(text) __pilat_clause(text)
 #else
-#define __PILAT_CLAIM(text) __PILAT_KEPT(__pilat_clause(text))
+#define __PILAT_CLAUSE(text) __PILAT_KEPT(__pilat_clause(text))
 #endif
 #define asser$(...) __PILAT_KEPT(assert(__VA_ARGS__))
 #define __VERIFIER_asser$(...) __PILAT_KEPT(__VERIFIER_assert(__VA_ARGS__))
