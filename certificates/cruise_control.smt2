@@ -5,12 +5,21 @@
 ; An edge is one path between two locations. Each query is about one edge, and names:
 ;   x@0       the variable x where the edge starts
 ;   x@1       x where the edge ends
-;   x.old2@0  x when the second loop was entered
+;   x@old2@0  x when the second loop was entered
 ;   local.3   a value chosen or computed along the edge
 ;   g4        the polynomial of guard 4 of the edge
 ;   f5.1      the polynomial of clause 1 of fact 5, where the edge starts
 ;   goal.5.1  the same polynomial, where the edge ends
 ; A clause with several atoms has one more number, for the atom.
+;
+; A variable a[1] is written a<1>, and one with letters beyond ASCII by its number, as variable$7.
+; A rounding error is a local, with its bounds among the guards.
+;
+; The arithmetic: exact real numbers.
+; What is taken for granted:
+;   none
+; The ranges that the bounds of rounding errors rest on. The last query shows that the facts prove them:
+;   none
 ;
 ; The program:
 ;    1 | // A PI controller holds a speed against a changing slope, through an engine that lags.
@@ -26,7 +35,7 @@
 ; ====================================================================================
 ; By induction: every edge into these facts' locations establishes them.
 ; At the head of the loop on line 3:
-;   fact 0: 0.00131513*(speed - 25)^2 - 0.00162362*(speed - 25)*(integral - 16.667) + 0.00219165*(speed - 25)*(f...
+;   fact 0: 0.00131513*(speed - 25)^2 - 0.00162362*(speed - 25)*(integral - 16.667) + 0.00219165*(speed - 25)*(force - 5) + 0.00091048*(integral - 16.667)^2 - 0.00146348*(integral - 16.667)*(force - 5) + 0.00141259*(force - 5)^2 <= 0.89853
 
 ; Witness, part 1: each goal equals a sum of weighted products of premises and squares.
 ; The goals are on the way from the start of the program to the head of the loop on line 3 (edge 0).

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::front::ast::Claimed;
+use crate::front::ast::{Claimed, Expr, Formula};
 use crate::front::{Fault, Span, parse_formula, without_comments};
-use crate::model::{LocationId, Model, clauses};
+use crate::model::{LocationId, Loop, Model, clauses};
 use crate::prove::Claim;
 use crate::{Error, Source};
 
@@ -91,8 +91,9 @@ impl Given {
         };
         let text = self.source.slice(self.span).trim_end().trim_end_matches(';');
         // Read once as it stands, so that a mistake has its place.
-        let read = parse_formula(text, model.names(), Some(around.id))
-            .and_then(|formula| clauses(&formula));
+        let read = parse_formula(text, model.names(), Some(around.id)).and_then(|formula| {
+            unambiguous(&formula, around, model).and_then(|()| clauses(&formula))
+        });
         let claim = read.and_then(|_| Claim::new(model, without_comments(text), None, around.head));
         claim.map_err(|fault| {
             let span = Span {
@@ -102,4 +103,14 @@ impl Given {
             self.source.locate(Fault { span, ..fault }).into()
         })
     }
+}
+
+/// Refuses a name that the source, at this loop, has for another variable than the reports do.
+fn unambiguous(formula: &Formula, around: &Loop, model: &Model) -> Result<(), Fault> {
+    let (names, mut used) =
+        (model.names().list(), formula.condition.terms().into_iter().flat_map(Expr::variables));
+    used.find_map(|id| Some((id, *around.namesakes.get(&id)?))).map_or(Ok(()), |(other, own)| {
+        let message = format!("several variables are called `{}`", names[other]);
+        Err(Fault::new(formula.span, message, format!("the one at this loop is `{}`", names[own])))
+    })
 }

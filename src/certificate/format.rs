@@ -82,8 +82,11 @@ pub struct Assumption {
     hi: String,
 }
 
+/// The loop and the variable, and the two ends.
+type AssumedRange = ((usize, usize), (Rat, Rat));
+
 impl Assumption {
-    pub fn read(&self, model: &Model) -> Result<((usize, usize), (Rat, Rat)), String> {
+    pub fn read(&self, model: &Model) -> Result<AssumedRange, String> {
         let Self { scope, variable, lo, hi } = self;
         let id = model.names().id(variable).filter(|_| *scope < model.loops.len());
         let range = Some((read_number(lo)?, read_number(hi)?)).filter(|(lo, hi)| lo <= hi);

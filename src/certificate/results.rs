@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::VerifiedFact;
-use crate::front::ast::{Claimed, Statement, StatementKind};
-use crate::front::without_comments;
+use crate::front::ast::{Claimed, Statement, StatementKind, VariableId};
+use crate::front::{Span, without_comments};
 use crate::kernel::{Fact, Ledger};
 use crate::model::{LocationId, LocationKind, Symbol};
 
@@ -51,7 +51,18 @@ pub fn described(
     // A helper has a copy for each call, and a loop's body one for each pass that is unrolled.
     let is_whole = match own.kind {
         LocationKind::Assignment => {
-            let sets = |statement: &Statement| matches!(&statement.kind, StatementKind::Assign(pairs) if pairs.iter().any(|(id, _)| fact.vars().contains(&Symbol::State(*id).var())));
+            let is_about = |id: &VariableId| {
+                fact.vars().next().is_none() || fact.vars().contains(&Symbol::State(*id).var())
+            };
+            let sets = |statement: &Statement| match &statement.kind {
+                StatementKind::Assign(pairs) => pairs.iter().any(|(id, _)| is_about(id)),
+                _ => false,
+            };
+            // The place names a line, and the header of a `for` has two assignments on one.
+            let is_there = |span: Span| match model.source.compiled() {
+                Some(_) => (span.file(), span.line()) == (own.span.file(), own.span.line()),
+                None => span == own.span,
+            };
             let is_covered = |statement: &&&Statement| {
                 (0..model.locations.len()).any(|at| {
                     model.locations[at].place == statement.place
@@ -61,7 +72,7 @@ pub fn described(
             };
             statements
                 .iter()
-                .filter(|statement| statement.span == own.span && sets(statement))
+                .filter(|statement| is_there(statement.span) && sets(statement))
                 .all(|statement| is_covered(&statement))
         }
         _ => {
@@ -69,11 +80,9 @@ pub fn described(
                 model.locations[*at].span == own.span && model.locations[*at].kind == own.kind
             });
             copies.all(holds_in)
-                && !(own.kind == LocationKind::Head
-                    && model.program.partial.contains(&own.span.start))
         }
     };
-    if !is_whole {
+    if !is_whole || model.program.partial.contains(&own.span.start) {
         place += if own.kind == LocationKind::Head {
             ", in some of its calls"
         } else {

@@ -178,6 +178,14 @@ fn check(
         Some(Err(rejection)) if is_current => return Err(rejection),
         _ => (migrated(&file, &model, options, deadline)?, Some(revision)),
     };
+    let mut unjudged =
+        ledger.model().assertions.iter().filter(|own| own.claimed.unreadable.is_some());
+    if let Some(own) = unjudged.find(|own| results.iter().any(|(_, at)| *at == own.location)) {
+        let place = plain(&ledger.model().describe(own.location));
+        return Err(Rejection::Refused(format!(
+            "it states a result at {place}, which cannot be judged"
+        )));
+    }
     let is_released_c = file.version == 1 && program.language == Language::C;
     let statements = ledger.model().program.statements();
     // The labels of format 1 have just been made from its conditions.

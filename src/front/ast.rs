@@ -83,7 +83,7 @@ pub struct Program {
     pub assumptions: Vec<String>,
     /// Where its translation lost precision, or left something unread.
     pub warnings: Vec<(Span, String)>,
-    /// Where the loops start that also run where they have no head, as when they are unrolled.
+    /// Where the statements start that also run without a location: in an unrolled copy, or in a call that is not followed.
     pub partial: BTreeSet<usize>,
     /// Where the search for runs does well to look for an unbounded input.
     pub hints: HashMap<Opening, Interval>,
@@ -170,6 +170,8 @@ pub struct Loop {
     pub outline: Option<Outline>,
     /// The variables that exist at the head, where those of finished calls do not. `None` is all.
     pub existing: Option<BTreeSet<VariableId>>,
+    /// For each variable that is out of scope at the head, the one that the source means by its name there.
+    pub namesakes: BTreeMap<VariableId, VariableId>,
 }
 
 /// What an annotation of a C loop can speak of.

@@ -46,10 +46,15 @@ pub struct InputError {
     pub message: String,
     /// What to do about it.
     pub hint: String,
-    line_text: Box<str>,
-    marked: Span,
-    /// What another program has printed, to be shown in place of all this.
-    quotation: Option<Box<str>>,
+    excerpt: Box<Excerpt>,
+}
+
+#[derive(Clone, Debug)]
+enum Excerpt {
+    /// With the part to mark.
+    Line(String, Span),
+    /// What another program has printed, to be shown in place of the whole error.
+    Quotation(String),
 }
 
 impl InputError {
@@ -63,17 +68,13 @@ impl InputError {
             column: text[..offset].chars().count() + 1,
             message: fault.message,
             hint: fault.hint,
-            line_text: text.into(),
-            marked: Span { start: offset, end },
-            quotation: None,
+            excerpt: Box::new(Excerpt::Line(text.to_owned(), Span { start: offset, end })),
         }
     }
 
     pub(super) fn quoting(self, text: &str) -> Self {
-        Self {
-            quotation: Some(text.replace(|own: char| own.is_control() && own != '\n', " ").into()),
-            ..self
-        }
+        let plain = text.replace(|own: char| own.is_control() && own != '\n', " ");
+        Self { excerpt: Box::new(Excerpt::Quotation(plain)), ..self }
     }
 }
 
@@ -81,10 +82,10 @@ impl fmt::Display for InputError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         // A line can be megabytes long: show only what surrounds the caret.
         const CONTEXT: usize = 60;
-        if let Some(quotation) = &self.quotation {
-            return out.write_str(quotation);
-        }
-        let (text, Span { start, end }) = (&self.line_text, self.marked);
+        let (text, Span { start, end }) = match &*self.excerpt {
+            Excerpt::Line(text, marked) => (text, *marked),
+            Excerpt::Quotation(quotation) => return out.write_str(quotation),
+        };
         let from = text[..start].char_indices().nth_back(CONTEXT).map_or(0, |(at, _)| at);
         let to = text[start..].char_indices().nth(CONTEXT).map_or(text.len(), |(at, _)| start + at);
         let shown = format!("{}\n", &text[from..to]);

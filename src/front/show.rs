@@ -44,9 +44,45 @@ impl Expr {
         }
     }
 
+    /// The format that it is computed in, if that is plain from its text.
+    fn format(&self, names: &Names) -> Option<Format> {
+        match &self.kind {
+            ExprKind::Variable(id) => names.kind(*id).format(),
+            ExprKind::Negate(inner) => inner.format(names),
+            ExprKind::Apply(
+                Operator::Add(own)
+                | Operator::Multiply(own)
+                | Operator::Divide(Some(own))
+                | Operator::Round(own),
+                _,
+            ) => Some(*own),
+            _ => None,
+        }
+    }
+
+    /// With what makes a reader of C take this operation in the right format.
+    fn typed_operand(&self, at: usize, names: &Names, least: Binding) -> String {
+        let (operands, is_conversion) =
+            (self.operands(), matches!(self.kind, ExprKind::Apply(Operator::Round(_), _)));
+        let (own, format) = (operands[at], self.format(names).filter(|_| !is_conversion));
+        let text = own.operand(names, least);
+        let is_widened = at == 0 && operands.iter().take(2).all(|own| own.format(names) != format);
+        match (format, &own.kind) {
+            (Some(Format::Double), _) if is_widened => {
+                format!("(double){}", own.operand(names, Binding::Atom))
+            }
+            (Some(Format::Single), ExprKind::Number(value))
+                if !value.is_int() && !text.ends_with('f') =>
+            {
+                text + "f"
+            }
+            _ => text,
+        }
+    }
+
     fn shown(&self, names: &Names) -> (String, Binding) {
         let all = |least, between: &str| {
-            self.operands().iter().map(|own| own.operand(names, least)).join(between)
+            (0..self.operands().len()).map(|at| self.typed_operand(at, names, least)).join(between)
         };
         let call = |name: &str| (format!("{name}({})", all(Binding::Bits, ", ")), Binding::Atom);
         let cast = |integer: &Integer| {
@@ -68,16 +104,20 @@ impl Expr {
                 (format!("-{}", inner.operand(names, Binding::Product)), Binding::Product)
             }
             ExprKind::Sum(terms) | ExprKind::Apply(Operator::Add(_), terms) => {
-                let signed = |(at, term): (usize, &Self)| match (
+                let signed = |at: usize| match (
                     at,
-                    term.operand(names, if at == 0 { Binding::Sum } else { Binding::Product }),
+                    self.typed_operand(
+                        at,
+                        names,
+                        if at == 0 { Binding::Sum } else { Binding::Product },
+                    ),
                 ) {
                     (0, text) => text,
                     (_, text) => text
                         .strip_prefix('-')
                         .map_or(format!(" + {text}"), |rest| format!(" - {rest}")),
                 };
-                (terms.iter().enumerate().map(signed).collect(), Binding::Sum)
+                ((0..terms.len()).map(signed).collect(), Binding::Sum)
             }
             ExprKind::Product(_, factors)
                 if factors.iter().any(|own| matches!(own, Factor::Over(..))) =>

@@ -42,11 +42,11 @@ impl Span {
     }
 
     pub fn line(self) -> usize {
-        (self.start % (1 << Self::FIELDS[0]) >> Self::FIELDS[1]).max(1)
+        ((self.start % (1 << Self::FIELDS[0])) >> Self::FIELDS[1]).max(1)
     }
 
     pub fn column(self) -> usize {
-        self.start % (1 << Self::FIELDS[1]) >> Self::FIELDS[2]
+        (self.start % (1 << Self::FIELDS[1])) >> Self::FIELDS[2]
     }
 
     /// Another span for the same place, after so many earlier ones.

@@ -206,6 +206,7 @@ pub struct Loop {
     pub assigned: BTreeSet<VariableId>,
     pub outline: Option<Outline>,
     existing: Option<BTreeSet<VariableId>>,
+    pub namesakes: BTreeMap<VariableId, VariableId>,
 }
 
 impl Loop {

@@ -55,12 +55,12 @@ pub struct Report {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[non_exhaustive]
 pub struct Warning {
-    /// The file, as a header or a linked file may be.
-    pub file: String,
-    /// The line there, from 1.
+    /// The line, from 1.
     pub line: usize,
     /// What there is to say.
     pub message: String,
+    /// The file, as a header or a linked file may be.
+    pub file: String,
 }
 
 impl Warning {
@@ -70,7 +70,7 @@ impl Warning {
             .warnings
             .iter()
             .map(|(span, message)| Self::at(model, *span, message.clone()))
-            .sorted()
+            .sorted_by(|a, b| (&a.file, a).cmp(&(&b.file, b)))
             .dedup()
             .collect()
     }

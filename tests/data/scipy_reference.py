@@ -3,8 +3,8 @@
 
 import json
 
-import numpy  # type: ignore[import-not-found, unused-ignore]
-import scipy.signal  # type: ignore[import-not-found, import-untyped, unused-ignore]
+import numpy
+import scipy.signal
 
 
 def main() -> None:

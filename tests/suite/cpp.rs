@@ -89,7 +89,7 @@ fn a_clause_is_about_the_function_and_the_names_that_it_stands_by() {
         ),
         "V",
     );
-    expect(&format!("{bounded} void f(long n);\nvoid f(int n) {{ assert(n > 0); }}"), "V");
+    expect(&format!("{bounded} void f(long n);\nvoid f(int n) {{ assert(n > 0); }}"), "?");
     expect(
         &format!(
             "struct A {{ {bounded} __attribute__((used)) static void f(int n) {{ assert(n > 0); }} }};"

@@ -1,6 +1,7 @@
 //! Corners of C in which a reading that is not a compiler's goes wrong.
 
 use pilat_check::Arithmetic;
+use predicates::str::contains;
 
 use crate::c::{checked_with, expect, verdicts};
 use crate::common::*;
@@ -134,7 +135,7 @@ fn code_that_runs_where_it_is_not_followed_counts() {
         ),
         (
             "static int n; __attribute__((used)) static void isr(void) { n++; } void idle(void); int main() { idle(); assert(n == 0); }",
-            "V",
+            "?",
         ),
         (
             "void on(void (*)(int)); static void cb(int v) { assert(v == 0); } int main() { cb(0); on(cb); }",
@@ -242,4 +243,19 @@ fn a_narrow_signed_field_without_a_name_is_carried_round_a_loop() {
         "int main() { union { struct { int n : 2; } f; char c; } u = {0}; while (Frama_C_interval(0, 1)) u.f.n++; assert(u.f.n <= 1); assert(u.f.n >= 0); }",
         "PV",
     )]);
+}
+
+#[test]
+fn a_given_claim_is_not_judged_of_a_namesake() {
+    let folder = Folder::with("");
+    folder.write("a.c", "int k;\nstatic void set(void) { k = 1; }\nint main(void) { set();\nfor (int i = 0; i < 5; i++) {}\nfor (int i = 7, k = 0; i < 9; i++) k++; }");
+    folder
+        .run("check a.c --loop 2 --claim i<=5")
+        .code(2)
+        .stderr(contains("the one at this loop is `i_2`"));
+    folder
+        .run("check a.c --loop 2 --claim i_2>=7")
+        .success()
+        .stderr(contains("a.c:5: in reports and in --claim, `k` is the global"));
+    folder.run("check a.c --claim i<=5").success();
 }

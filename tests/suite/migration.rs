@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use predicates::prelude::PredicateBooleanExt;
+use predicates::prelude::{Predicate, PredicateBooleanExt};
 use predicates::str::contains;
 use serde_json::{Value, json};
 
@@ -105,4 +105,36 @@ fn what_holds_in_only_some_calls_is_said_to() {
     };
     verified([3, 9]).stdout(contains("line 3, in some of its calls"));
     verified([3, 4]).stdout(contains("some of its calls").not());
+}
+
+#[test]
+fn a_result_claims_nothing_of_the_calls_that_are_not_followed() {
+    let folder = Folder::with("");
+    folder.write("a.c", "#include <assert.h>\nvoid later(int (*)(int));\nstatic int twice(int v) { int t = 2 * v;\nassert(v < 2); return t; }\nint main(void) { later(twice); for (int i = 0; i < 9; i++) twice(i & 1); }");
+    folder
+        .run("synth --certify a.c")
+        .success()
+        .stderr(contains("a.c:3: what is proved in this function"));
+    folder
+        .run("verify certificates/a.cert.json")
+        .success()
+        .stdout(contains("line 3, in some of its calls").and(contains("line 3\n").not()));
+    let mut forged: Value = serde_json::from_str(&folder.read("certificates/a.cert.json")).unwrap();
+    let refusals = (1..12).filter(|at| {
+        forged["lemmas"] = json!([{"rule": "induction", "facts": [{"formula": "false", "at": [at], "result": true, "proofs": []}]}]);
+        folder.write("b.cert.json", forged.to_string());
+        contains("cannot be judged").eval(&String::from_utf8_lossy(&folder.run("verify b.cert.json").code(1).get_output().stdout))
+    });
+    assert_eq!(refusals.count(), 1);
+}
+
+#[test]
+fn a_condition_is_shown_with_the_formats_of_its_operations() {
+    let folder = Folder::with("");
+    folder.write("a.c", "#include <assert.h>\nshort in(void);\nint main(void) { float x = in(); assert((double)x + 3 > x); assert(x * 0.5f < 2e4); }");
+    folder.run("check --certify a.c").success();
+    folder
+        .run("verify certificates/a.cert.json")
+        .success()
+        .stdout(contains("(double)x + 3 > x").and(contains("x * 0.5f < ")));
 }

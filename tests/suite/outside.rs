@@ -169,3 +169,13 @@ fn what_can_go_wrong_in_an_argument_or_a_result_is_listed() {
     let listed = checked_with(program, |_| {}).assumptions.join("\n");
     assert!(["by zero", "8", "9", "10"].iter().all(|part| listed.contains(part)), "{listed}");
 }
+
+#[test]
+fn a_weak_definition_is_listed_as_an_assumption() {
+    let lists = |attribute: &str| {
+        let program =
+            format!("{attribute} void hook(void) {{}} int main() {{ hook(); assert(1); }}");
+        checked_with(&program, |_| {}).assumptions.concat().contains("weak definition")
+    };
+    assert!(lists("__attribute__((weak))") && !lists(""));
+}

@@ -36,7 +36,8 @@ impl Lowering<'_> {
     }
 
     fn repetition(&mut self, mut paths: Paths, repetition: &ast::Loop) -> Result<Paths, Fault> {
-        let ast::Loop { id, guard, claims, body, assigned, outline, existing } = repetition;
+        let ast::Loop { id, guard, claims, body, assigned, outline, existing, namesakes } =
+            repetition;
         claims.iter().try_for_each(|claim| clauses(&claim.formula).map(drop))?;
         let head = self.cut(LocationKind::Head, &paths, Some(repetition))?;
         let variables = self.program.names.list().len();
@@ -53,7 +54,16 @@ impl Lowering<'_> {
         let region = head..self.system.locations.len();
         let (claims, assigned, outline, existing) =
             (claims.clone(), assigned.clone(), outline.clone(), existing.clone());
-        self.system.loops.push(Loop { id: *id, head, region, claims, assigned, outline, existing });
+        self.system.loops.push(Loop {
+            id: *id,
+            head,
+            region,
+            claims,
+            assigned,
+            outline,
+            existing,
+            namesakes: namesakes.clone(),
+        });
         Ok(leaving)
     }
 

@@ -389,11 +389,7 @@ impl<'a> Evaluator<'a> {
             .filter(|_| span.is_some())
             .and_then(|node| debug.name(node).zip(debug.type_of(node)))
         {
-            let prefix = if is_entry {
-                String::new()
-            } else {
-                format!("{}.", self.short_name(self.linked.symbols[symbol].debug))
-            };
+            let prefix = self.prefix_of(symbol, is_entry);
             self.name_object(&mut object, &prefix, name, &layout)?;
             // A member of a const object of C++ may be mutable.
             object.is_const = layout.is_const

@@ -303,7 +303,13 @@ impl<'a> Evaluator<'a> {
                 clause.owner == prototype && !self.linked.symbols[symbol].name.starts_with("_Z")
             }
         };
-        for (clause, span) in self.contracts().into_iter().filter(is_own).collect_vec() {
+        let (own, others): (Vec<_>, Vec<_>) = self.contracts().into_iter().partition(is_own);
+        let declared = place(symbol).map(|(name, ..)| format!("{name}("));
+        if others.iter().any(|(clause, _)| declared.iter().any(|own| clause.owner.starts_with(own)))
+        {
+            self.show_no_run()?;
+        }
+        for (clause, span) in own {
             self.span = span;
             self.notes.judged.insert(span.start);
             for part in acsl::conjuncts(&clause.formula) {
@@ -322,13 +328,19 @@ impl<'a> Evaluator<'a> {
                         self.warn(format!("a part of this clause is not assumed: {cause}"));
                         // No run is known to satisfy it, unless it is about pointers, which are not followed anyway.
                         if !acsl::is_about_pointers(&part) {
-                            let condition = self.condition(&Value::unset(1))?;
-                            self.emit(StatementKind::Assume(condition));
+                            self.show_no_run()?;
                         }
                     }
                 }
             }
         }
+        Ok(())
+    }
+
+    /// For a clause that is not assumed, and that any run may break.
+    fn show_no_run(&mut self) -> Evaluated<()> {
+        let condition = self.condition(&Value::unset(1))?;
+        self.emit(StatementKind::Assume(condition));
         Ok(())
     }
 

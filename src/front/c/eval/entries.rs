@@ -20,7 +20,7 @@ pub fn program(source: &Source, linked: &Linked, reading: &Reading) -> Evaluated
     let uses = (0..linked.symbols.len()).map(|id| Uses::of(linked, id)).collect_vec();
     let (sizes, [int_bits, double_bits]) = sizes(linked);
     let fresh = |shared: Shared, notes: Notes| {
-        let Notes { loops, warnings, assumptions, judged, headed, headless, .. } = notes;
+        let Notes { loops, warnings, assumptions, judged, headed, partial, .. } = notes;
         let (plans, objects, sites, taken, frames, out, busy, carried, open_loops, span) =
             Default::default();
         Evaluator {
@@ -37,7 +37,7 @@ pub fn program(source: &Source, linked: &Linked, reading: &Reading) -> Evaluated
                 assumptions,
                 judged,
                 headed,
-                headless,
+                partial,
                 ..Notes::default()
             },
             state: Some(State::new()),
@@ -90,7 +90,7 @@ pub fn program(source: &Source, linked: &Linked, reading: &Reading) -> Evaluated
     };
     let names = entries.iter().map(|id| done.qualified_name(*id)).join(" or ");
     done.warn_of_unread(&names);
-    let partial = done.notes.headed.intersection(&done.notes.headless);
+    let partial = done.notes.headed.intersection(&done.notes.partial);
     done.notes.warnings.extend(partial.map(|start| (*start, PARTIAL.to_owned())));
     let start = (names != "main").then(|| format!("runs start at {names}"));
     let order = "where the language leaves the order of evaluation open, it is Clang's";
@@ -115,7 +115,7 @@ pub fn program(source: &Source, linked: &Linked, reading: &Reading) -> Evaluated
             .flat_map(|compiled| compiled.warnings.clone())
             .chain(warnings)
             .collect(),
-        partial: done.notes.headless,
+        partial: done.notes.partial,
         hints: Default::default(),
     })
 }

@@ -74,6 +74,9 @@ impl<'a> Evaluator<'a> {
     fn address_of(&mut self, id: SymbolId, offset: i64, bits: u64) -> Value {
         let id = self.linked.resolved(id);
         let object = self.object_of(id);
+        if self.linked.symbols[id].is_weak {
+            self.notes.assumptions.insert("no file that is not linked replaces a weak definition");
+        }
         let is_plain = self.linked.function(id).is_some() || self.linked.variable(id).is_some();
         if !is_plain {
             self.expose_effects([id], None);
@@ -160,8 +163,8 @@ impl<'a> Evaluator<'a> {
         let is_modelled = |ty: &Ty| {
             matches!(ty.form, Form::Integer | Form::Float(_) | Form::Pointer) && ty.bits <= MAX_BITS
         };
-        let are_modelled =
-            is_modelled(ty) && operation.operands.iter().all(|operand| is_modelled(&operand.ty));
+        let are_modelled = (is_modelled(ty) || matches!(operation.opcode, Opcode::Opaque))
+            && operation.operands.iter().all(|operand| is_modelled(&operand.ty));
         let are_floats =
             operation.operands.iter().all(|operand| matches!(operand.ty.form, Form::Float(_)));
         let gives_float = matches!(ty.form, Form::Float(_));

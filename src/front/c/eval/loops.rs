@@ -106,7 +106,7 @@ impl<'a> Evaluator<'a> {
             self.loops.depth += 1;
             self.regions(function, body)?;
             self.loops.depth -= 1;
-            self.notes.headless.insert(span.start);
+            self.notes.partial.insert(span.start);
         }
         self.arrive(function, head)?;
         if self.state.is_none() {
@@ -170,7 +170,7 @@ impl<'a> Evaluator<'a> {
             self.frame_mut().decided.retain(|block| !repetition.blocks.contains(block));
             self.pass(repetition)?;
             if self.state.is_none() {
-                self.notes.headless.insert(repetition.span.start);
+                self.notes.partial.insert(repetition.span.start);
                 return Ok(true);
             }
             if self.shared.steps > last_step || !self.frame().decided.iter().any(may_leave) {
@@ -227,7 +227,9 @@ impl<'a> Evaluator<'a> {
                 self.is_entry().then(|| self.outline(repetition.location, repetition.head));
             let guard =
                 exit.as_ref().map_or(Condition::Constant(true), |(leaves, _)| not(leaves.clone()));
-            let (assigned, existing) = (assigned_in(&body), Some(self.existing()));
+            let (assigned, mut existing) = (assigned_in(&body), self.existing());
+            let namesakes = self.namesakes(repetition.location, repetition.head);
+            existing.retain(|id| !namesakes.contains_key(id));
             self.emit(StatementKind::While(Loop {
                 id,
                 guard,
@@ -235,7 +237,8 @@ impl<'a> Evaluator<'a> {
                 body,
                 assigned,
                 outline,
-                existing,
+                existing: Some(existing),
+                namesakes,
             }));
             exit.into_iter().for_each(|(_, label)| self.emit(StatementKind::Jump(label)));
             self.notes.written.extend(start.notes.written);

@@ -75,9 +75,10 @@ struct Notes {
     assumptions: BTreeSet<&'static str>,
     /// Where the claims stand that have been met.
     judged: BTreeSet<usize>,
-    /// Where the loops stand that have a head, and those that run without one. A loop may be in both.
+    /// Where the loops stand that have a head.
     headed: BTreeSet<usize>,
-    headless: BTreeSet<usize>,
+    /// As in the program.
+    partial: BTreeSet<usize>,
     /// The objects that the innermost loop writes. `None` is memory that is no object.
     written: BTreeSet<Option<ObjectId>>,
     /// The functions that run after the entry has ended.

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::Evaluator;
 use super::memory::ObjectId;
 use super::objects::Site;
-use crate::front::ast::Outline;
+use crate::front::ast::{Outline, VariableId};
 use crate::front::c::ir::{BlockId, Layout, NodeId, Shape, SymbolId};
 use crate::front::c::{clause, tokens};
 use crate::front::lexer::is_name;
@@ -18,6 +18,9 @@ const RESERVED: [&str; 3] = ["real", "integer", "boolean"];
 
 /// `None` where it is not certain which object a name stands for.
 pub type Visible = BTreeMap<String, Option<(ObjectId, Rc<Layout>)>>;
+
+/// How many scopes out it stands, if that is known, with its variable and its object.
+type Declaration = (Option<usize>, NodeId, Option<ObjectId>);
 
 impl Evaluator<'_> {
     /// As the source spells it. A member of a class or a namespace keeps its mangled name.
@@ -115,7 +118,7 @@ impl Evaluator<'_> {
         let named = found.into_iter().filter_map(|(depth, node, object)| {
             Some((self.declared_name(node)?, (depth, node, object)))
         });
-        let innermost = |(name, all): (String, Vec<(Option<usize>, NodeId, Option<ObjectId>)>)| {
+        let innermost = |(name, all): (String, Vec<Declaration>)| {
             let own = all
                 .iter()
                 .min_by_key(|(depth, ..)| *depth)
@@ -141,6 +144,48 @@ impl Evaluator<'_> {
             Some(*depth)
         });
         depths.min().is_none_or(|least| least < 0)
+    }
+
+    /// The variables whose names a reader would take, at this head, for those of others. A global stays in use, with a warning.
+    pub(super) fn namesakes(
+        &mut self,
+        location: Option<NodeId>,
+        head: BlockId,
+    ) -> BTreeMap<VariableId, VariableId> {
+        let (names, mut found) = (&self.shared.names, BTreeMap::new());
+        let prefix = self.prefix_of(self.frame().symbol, self.is_entry());
+        for (name, (object, _)) in self
+            .visible(location, (head, 0))
+            .into_iter()
+            .filter_map(|(name, own)| Some((name, own?)))
+        {
+            let is_local = matches!(self.objects[object].site, Site::Local(..));
+            for number in self.objects[object].numbers.iter().filter(|_| is_local) {
+                let other = names.id(&format!("{prefix}{name}{}", number.path));
+                found.extend(other.zip(number.variable).filter(|(other, own)| other != own));
+            }
+        }
+        let globals = self.objects.iter().filter(|object| matches!(object.site, Site::Symbol(_)));
+        let hidden = globals.filter_map(|object| {
+            object.variables().filter_map(|id| Some((id, found.remove(&id)?))).collect_vec().pop()
+        });
+        let warnings = hidden.map(|(other, own)| {
+            format!(
+                "in reports and in --claim, `{}` is the global, and the local is `{}`",
+                names.list()[other],
+                names.list()[own]
+            )
+        });
+        warnings.collect_vec().into_iter().for_each(|warning| self.warn(warning));
+        found
+    }
+
+    /// What sets the names of a function's locals apart from the entry's.
+    pub(super) fn prefix_of(&self, function: SymbolId, is_entry: bool) -> String {
+        match is_entry {
+            true => String::new(),
+            false => format!("{}.", self.short_name(self.linked.symbols[function].debug)),
+        }
     }
 
     pub(super) fn outline(&self, location: Option<NodeId>, head: BlockId) -> Outline {

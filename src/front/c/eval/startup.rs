@@ -156,7 +156,6 @@ impl<'a> Evaluator<'a> {
     ) -> Vec<SymbolId> {
         let (linked, uses) = (self.linked, self.uses);
         let open = self.open_symbols().into_iter().filter(|id| linked.symbols[*id].name != "main");
-
         let reached =
             Uses::closure(open, |id| linked.function(id).is_none().then(|| &uses[id].changed));
         let (functions, variables): (Vec<_>, Vec<_>) =
@@ -187,12 +186,23 @@ impl<'a> Evaluator<'a> {
             let object = self.object_of(id);
             self.notes.after_exit.insert(object);
         }
-        // What is proved of a loop says nothing of the calls that are not followed.
-        let unfollowed =
-            self.unfollowed_functions().into_iter().filter_map(|id| self.linked.function(id));
-        let starts = unfollowed.flat_map(|own| &own.blocks).filter_map(|block| block.loop_start);
-        let spans = starts.filter_map(|node| self.linked.debug.span(node));
-        self.notes.headless.extend(spans.map(|span| span.start));
+        // What is proved in a function says nothing of the calls that are not followed.
+        for id in self
+            .unfollowed_functions()
+            .into_iter()
+            .filter(|id| self.plans.contains_key(id))
+            .collect_vec()
+        {
+            let Some(own) = self.linked.function(id) else { continue };
+            let loops =
+                own.blocks.iter().filter_map(|block| self.linked.debug.span(block.loop_start?));
+            let spans = own.instructions().map(|instruction| instruction.span).chain(loops);
+            self.notes.partial.extend(spans.map(|span| span.start));
+            self.span = self.span_of(id);
+            if !self.source.is_system(self.span) {
+                self.warn("what is proved in this function leaves out the calls of it that are not followed");
+            }
+        }
         Ok(())
     }
 

@@ -177,6 +177,7 @@ fn symbol<'a>(reader: &mut Reader<'a>, item: &Item<'a>, debug: &Debug) -> Parsed
         name: name(item.name),
         is_public: !item.is_private && !is_shared_static && (!is_inline || item.body.is_empty()),
         is_shared_static,
+        is_weak: item.strength == Strength::Weak,
         is_optional,
         debug: node,
         definition,

@@ -42,6 +42,7 @@ pub struct Symbol<'a> {
     pub is_public: bool,
     /// Whether it is a static of an inline function, which other files share without naming it.
     pub is_shared_static: bool,
+    pub is_weak: bool,
     /// Whether it may be missing, and so have the address null.
     pub is_optional: bool,
     pub debug: Option<NodeId>,
