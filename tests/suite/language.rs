@@ -239,10 +239,16 @@ fn addresses_that_are_written_as_numbers_wrap() {
 
 #[test]
 fn a_narrow_signed_field_without_a_name_is_carried_round_a_loop() {
-    expect(&[(
-        "int main() { union { struct { int n : 2; } f; char c; } u = {0}; while (Frama_C_interval(0, 1)) u.f.n++; assert(u.f.n <= 1); assert(u.f.n >= 0); }",
-        "PV",
-    )]);
+    expect(&[
+        (
+            "int main() { union { struct { int n : 2; } f; char c; } u = {0}; while (Frama_C_interval(0, 1)) u.f.n++; assert(u.f.n <= 1); assert(u.f.n >= 0); }",
+            "PV",
+        ),
+        (
+            "int main() { union { unsigned all; struct { short low : 9; } f; } u = {0x30001}; while (Frama_C_interval(0, 1)) u.f.low++; assert(u.f.low < 256); assert(u.all != 0x30003); }",
+            "PV",
+        ),
+    ]);
 }
 
 #[test]

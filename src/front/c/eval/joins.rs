@@ -225,8 +225,12 @@ impl<'a> Evaluator<'a> {
         let is_float = |value: &Value| matches!(value.data(), Data::Float(_) | Data::Literal(_));
         let is_split = [own, other].iter().any(|side| matches!(side.data(), Data::Parts(_)));
         let are_integers = own.is_integer() && other.is_integer();
+        // No path can set the high bits of a carrier alone, so they need one of their own.
+        let is_fragment = is_number(own)
+            && own.terms().iter().all(|term| summary.carrier_of(term).is_none())
+            && !own.variables().is_disjoint(&summary.carriers);
         Ok(match (own.data(), other.data()) {
-            _ if own == other => own.clone(),
+            _ if own == other && !is_fragment => own.clone(),
             _ if bits != other.bits => self.lost(own, other),
             (Data::Stored(id, _), _) => Value::new(
                 bits,
