@@ -48,6 +48,12 @@ def measure(command: list[str], repeats: int) -> Measurement:
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
+def extra_milliseconds(binary: str, other: str, arguments: list[str], repeats: int) -> str:
+    """The median difference. The two run in turn, so that a drift in the machine's speed cancels."""
+    differences = [run_once([binary, *arguments]).seconds - run_once([other, *arguments]).seconds for _ in range(repeats)]
+    return f"{1000 * statistics.median(differences):+.0f}"
+
+
 def tightness(report: dict[str, Any]) -> str:
     """The greatest ratio of a proved width to the width that runs reach."""
     ratios = []
@@ -77,7 +83,7 @@ def benchmark(loop: Path, options: argparse.Namespace) -> float:
     with tempfile.TemporaryDirectory() as out:
         usual = ["synth", "--certify", "--out", out, "--format", "json", str(loop)]
         chosen = usual + (["--arith", options.arith] if options.arith else [])
-        other = measure([options.against, *chosen], repeats) if options.against else None
+        extra = extra_milliseconds(binary, options.against, chosen, repeats) if options.against else "-"
         exact = measure([binary, *usual], repeats)
         synth = measure([binary, *chosen], repeats) if options.arith else exact
         files = [Path(out, loop.stem + ending) for ending in (".cert.json", ".smt2")]
@@ -88,7 +94,7 @@ def benchmark(loop: Path, options: argparse.Namespace) -> float:
     row(f"{loop.parent.name}/{loop.stem}", f"{synth.seconds:.3f}", f"{synth.seconds / exact.seconds:.1f}",
         f"{synth.peak_mib:.0f}", tightness(json.loads(synth.output)), *sizes, verified,
         "-" if options.no_direct else baseline(binary, loop),
-        f"{1000 * (synth.seconds - other.seconds):+.0f}" if other else "-")
+        extra)
     return synth.seconds
 
 

@@ -12,6 +12,7 @@ use crate::propose::Region;
 use crate::prove::{
     Audit, Depth, Findings, Judgement, Obstacle, Progress, Prover, assume_ranges, synthesise,
 };
+use crate::run::Thoroughness;
 use crate::{Arithmetic, Claims, Error, Options, Report, Source};
 
 /// Finds invariants and ranges for each loop of a program, and proves them.
@@ -30,22 +31,46 @@ pub fn synth(source: &Source, options: &Options) -> Result<Report, Error> {
 /// If the program or a claim has a mistake, there is nothing to judge, or an option does not fit.
 pub fn check(source: &Source, claims: &Claims, options: &Options) -> Result<Report, Error> {
     let job = Job::new(source, options)?;
-    if claims.resolve(&job.model)?.is_empty() {
+    let count = claims.resolve(&job.model)?.len();
+    if count == 0 {
         let hint = "add an `invariant` or an `assert`, or pass --claim";
         return Err(lacking(source, "there is nothing to check", hint));
     }
     let given = claims.clone();
     let (mut findings, stopped) = job.run(move |job, mut prover, progress| {
-        if job.model.remarks.wants_ranges {
+        let (options, chosen, has_searched) =
+            (&job.options, job.chosen.as_ref(), job.model.remarks.wants_ranges);
+        let (model, judgements) = (&*job.model, vec![Judgement::default(); count]);
+        let Ok(claims) = &given.resolve(model) else { return };
+        // A run that breaks a claim needs no ranges, and they can take long to find.
+        let mut audit = Audit {
+            prover: &mut prover,
+            model,
+            options,
+            chosen,
+            progress,
+            claims,
+            judgements,
+            has_searched,
+        };
+        audit.falsify(Thoroughness::Quick);
+        let (needs_proofs, judgements) = (audit.needs_proofs(), audit.judgements);
+        if has_searched && needs_proofs {
             prover = job.search(prover, progress, Depth::Ranges);
         }
-        let (model, options, chosen) =
-            (&Arc::clone(prover.ledger().model()), &job.options, job.chosen.as_ref());
+        let model = &Arc::clone(prover.ledger().model());
         if let Ok(claims) = &given.resolve(model) {
-            let (prover, judgements) = (&mut prover, vec![Judgement::default(); claims.len()]);
-            let has_searched = job.model.remarks.wants_ranges;
-            Audit { prover, model, options, chosen, progress, claims, judgements, has_searched }
-                .run();
+            Audit {
+                prover: &mut prover,
+                model,
+                options,
+                chosen,
+                progress,
+                claims,
+                judgements,
+                has_searched,
+            }
+            .run();
         }
     });
     // The numbers of the locations depend on the ranges that were assumed.
@@ -142,7 +167,7 @@ impl Job {
         match findings.ledger.is_unconditional() {
             true => (findings, stopped),
             false => (
-                Findings::new(&model),
+                findings.without_proofs(&model),
                 stopped.or(Some(Obstacle::Solver("the solver failed".to_owned()))),
             ),
         }

@@ -18,6 +18,7 @@ use crate::prove::{
     Audit, Claim, Depth, Judgement, Progress, Prover, Ruling, Strategy, Support, assume_ranges,
     synthesise,
 };
+use crate::run::Thoroughness;
 
 /// Today's facts for the stated results, each with the location that it is about.
 pub type Results = Vec<(FactId, LocationId)>;
@@ -362,6 +363,7 @@ impl<'a> Migration<'a> {
             judgements,
             has_searched: true,
         };
+        audit.falsify(Thoroughness::Quick);
         audit.decide();
         for (claim, judgement) in claims.iter().zip(audit.judgements) {
             match judgement.ruling {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::claim::Judgement;
+use super::claim::{Judgement, Ruling};
 use super::obstacles::Obstacle;
 use crate::algebra::{Interval, Rat, Var};
 use crate::front::ast::LoopId;
@@ -75,6 +75,17 @@ impl Findings {
             (Ledger::new(Arc::clone(model)), vec![LoopFindings::default(); model.loops.len()]);
         Self { ledger, loops, searches: Vec::new(), judgements: Vec::new(), interruption: None }
     }
+
+    /// What still stands for another model of the same program: the runs that break claims.
+    pub fn without_proofs(&self, model: &Arc<Model>) -> Self {
+        let kept = |judgement: &Judgement| match judgement.ruling {
+            Ruling::Violated(_) => {
+                Judgement { repair: None, inductive_repair: None, ..judgement.clone() }
+            }
+            _ => Judgement::default(),
+        };
+        Self { judgements: self.judgements.iter().map(kept).collect(), ..Self::new(model) }
+    }
 }
 
 #[derive(Clone)]
@@ -85,9 +96,9 @@ impl Progress {
         Self(Arc::new(Mutex::new(Findings::new(model))))
     }
 
-    /// Forgets all that was found, for another model of the same program.
+    /// Forgets all that was proved, for another model of the same program.
     pub fn restart(&self, model: &Arc<Model>) {
-        self.update(|findings| *findings = Findings::new(model));
+        self.update(|findings| *findings = findings.without_proofs(model));
     }
 
     pub fn update(&self, change: impl FnOnce(&mut Findings)) {

@@ -108,16 +108,11 @@ fn observe(
         .map(|(_, radius)| rational::magnitude(&radius))
         .min();
     let base = 4 * smallest.unwrap_or(0).min(0).unsigned_abs();
-    // The peak takes a few more steps to pass down a delay line.
-    let (last, mut script) = (
-        peak.visit
-            + wanted
-                .iter()
-                .filter(|one| !one.aimed && one.place == wanted[0].place)
-                .count()
-                .min(256),
-        peak.script.clone(),
-    );
+    // The peak takes one more step to come to its copies, and a few to pass down a delay line.
+    let copies = || wanted.iter().filter(|one| !one.aimed);
+    let delays = copies().filter(|one| one.place == wanted[0].place).count().min(256);
+    let (last, mut script) =
+        (peak.visit + delays.max(copies().take(1).count()), peak.script.clone());
     script.horizon = script.horizon.max(last);
     let mut places = base + 250;
     loop {

@@ -7,7 +7,7 @@ use crate::run::{self, Hunt, Place, Recorded, Thoroughness};
 use crate::smt::Found;
 
 impl Audit<'_> {
-    pub(super) fn falsify(&mut self, thoroughness: Thoroughness) {
+    pub fn falsify(&mut self, thoroughness: Thoroughness) {
         for at in self.open() {
             tracing::debug!(target: "progress", "searching for a run that breaks claim {}", at + 1);
             let claim = &self.claims[at];

@@ -48,8 +48,13 @@ impl Audit<'_> {
         });
     }
 
+    /// A broken claim about a loop needs them for its repair.
+    pub fn needs_proofs(&self) -> bool {
+        self.is_open() || self.claims.iter().any(|claim| claim.head_of(self.model).is_some())
+    }
+
+    /// A quick search for runs has come before.
     pub fn decide(&mut self) {
-        self.falsify(Thoroughness::Quick);
         (0..self.claims.len()).for_each(|at| self.induction_alone(at));
         self.prove(self.prover.methods());
         let is_bound =
