@@ -1,6 +1,6 @@
 //! Corners of C in which a reading that is not a compiler's goes wrong.
 
-use pilat_check::Arithmetic;
+use pilat_check::{Arithmetic, Source};
 use predicates::str::contains;
 
 use crate::c::{checked_with, expect, verdicts};
@@ -192,18 +192,14 @@ fn a_product_may_be_fused_wherever_a_compiler_can_see_it() {
         "3.0f * g - 0.0f",
         "-(-3.0f * g)",
     ] {
-        let direct = format!(
-            "float g = 0.1f; int main() {{ float p = {product}, r = p - 0.3f; assert(r >= -1e-10); assert(r >= -1e-6); }}"
-        );
-        let carried = format!(
-            "float g = 0.1f; int main() {{ float p = 0.3f; while (1) {{ float r = p - 0.3f; assert(r >= -1e-10); assert(r >= -1e-6); p = {product}; }} }}"
-        );
-        for program in [direct, carried] {
-            assert_eq!(
-                verdicts(&checked_with(&program, |options| options.timeout /= 2)),
-                "?P",
-                "{program}"
+        let direct = format!("float p = {product}; r = p - 0.3f;");
+        let carried = format!("r = p - 0.3f; p = {product};");
+        for body in [direct, carried] {
+            let program = format!(
+                "#include <math.h>\nfloat g = 0.1f, p = 0.3f, r; int main() {{ while (1) {{ {body} }} }}"
             );
+            let report = pilat_check::synth(&Source::new("a.c", &program), &options()).unwrap();
+            assert!((-1e-6..-7.4e-9).contains(&range(&report, "r").0), "{program}\n{report}");
         }
     }
 }

@@ -162,3 +162,15 @@ fn a_branch_that_leaves_a_filter_alone_does_not_widen_it() {
         if * then i = 0 else i = min(max(i + e/9, -1), 1); (p, d) = (e, 0.8*d + 2*(e - p)) end done";
     assert!((4.0..4.05).contains(&range(&synth(program), "d").1));
 }
+
+#[test]
+fn a_partial_sum_is_as_tight_as_the_ranges_of_its_terms() {
+    let report = synth(
+        "(x1, x2, y1, y2) = (0, 0, 0, 0); while * do
+           u = non_det(-1, 1); part = 0.0675*u + 0.135*x1 + 0.0675*x2 + 1.143*y1;
+           (x1, x2, y1, y2) = (u, x1, part - 0.4128*y2, y1) done",
+    );
+    let part = report.loops[0].assignments.iter().find(|own| own.variable == "part").unwrap();
+    let ends = [&part.hi, &part.reached_hi].map(|end| end.as_ref().unwrap().to_f64());
+    assert!(ends[0] < 1.01 * ends[1], "{report}");
+}

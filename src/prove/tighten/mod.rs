@@ -144,7 +144,9 @@ impl<'a> Tightener<'a> {
         if self.settled(form).is_none() {
             self.prove(prover, form)?;
         }
-        self.settled(form).flatten()
+        // A chain ends at once, however wide it is, where the ranges alone are tight.
+        let known = self.known(prover, form);
+        self.settled(form)?.filter(|anchor| !anchor.range.scale(&anchor.scale).holds(&known))
     }
 
     /// A slab whose lower end is at least `least`, at whatever precision that takes.
