@@ -219,6 +219,11 @@ impl Synthesis<'_> {
             );
             super::ranges::to_whole_numbers(self.prover, self.region.assignments());
             self.publish(None);
+            // A model whose assumed ranges are unproved is about to be replaced, and its runs with it.
+            let open = self.prover.ledger().open_assumptions();
+            if has_modes && open.iter().any(|(scope, _)| *scope == self.region.id) {
+                return self.finish(notes);
+            }
             self.stage("looking for the farthest runs");
             let (ledger, region, progress, deadline) =
                 (self.prover.ledger().clone(), self.region, self.progress, self.prover.deadline);

@@ -163,18 +163,13 @@ impl<'a> Reader<'a> {
     fn instruction(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Vec<Operation<'a>>> {
         let _ = ["tail", "musttail", "notail"].iter().any(|word| cursor.take(word));
         let token = cursor.peek();
-        let is_declare = cursor
-            .rest()
-            .iter()
-            .take(4)
-            .any(|token| matches!(token.text, "#dbg_declare" | "@llvm.dbg.declare"));
-        if is_declare {
+        // Before version 19, Clang gives debug information as calls.
+        let callee =
+            cursor.rest().iter().find(|own| own.kind == Kind::Global).map_or("", |own| own.text);
+        if token.text == "#dbg_declare" || callee == "@llvm.dbg.declare" {
             return Ok(Vec::from_iter(self.declaration(cursor)));
         }
-        if token.kind == Kind::Tag
-            || token.text == "fence"
-            || cursor.rest().iter().take(4).any(|token| token.text.starts_with("@llvm.dbg."))
-        {
+        if token.kind == Kind::Tag || token.text == "fence" || callee.starts_with("@llvm.dbg.") {
             return Ok(Vec::new());
         }
         if !matches!(token.text, "call" | "invoke") {
