@@ -10,7 +10,7 @@ use crate::limits::MAX_BASIS;
 use crate::model::{Model, Setting, Symbol};
 use crate::propose::Region;
 use crate::prove::{
-    Audit, Depth, Findings, Judgement, Obstacle, Progress, Prover, assume_ranges, synthesise,
+    Audit, Claim, Depth, Findings, Judgement, Obstacle, Progress, Prover, assume_ranges, synthesise,
 };
 use crate::run::Thoroughness;
 use crate::{Arithmetic, Claims, Error, Options, Report, Source};
@@ -31,46 +31,24 @@ pub fn synth(source: &Source, options: &Options) -> Result<Report, Error> {
 /// If the program or a claim has a mistake, there is nothing to judge, or an option does not fit.
 pub fn check(source: &Source, claims: &Claims, options: &Options) -> Result<Report, Error> {
     let job = Job::new(source, options)?;
-    let count = claims.resolve(&job.model)?.len();
-    if count == 0 {
+    let resolved = claims.resolve(&job.model)?;
+    if resolved.is_empty() {
         let hint = "add an `invariant` or an `assert`, or pass --claim";
         return Err(lacking(source, "there is nothing to check", hint));
     }
     let given = claims.clone();
     let (mut findings, stopped) = job.run(move |job, mut prover, progress| {
-        let (options, chosen, has_searched) =
-            (&job.options, job.chosen.as_ref(), job.model.remarks.wants_ranges);
-        let (model, judgements) = (&*job.model, vec![Judgement::default(); count]);
-        let Ok(claims) = &given.resolve(model) else { return };
         // A run that breaks a claim needs no ranges, and they can take long to find.
-        let mut audit = Audit {
-            prover: &mut prover,
-            model,
-            options,
-            chosen,
-            progress,
-            claims,
-            judgements,
-            has_searched,
-        };
+        let judgements = vec![Judgement::default(); resolved.len()];
+        let mut audit = job.audit(&mut prover, &job.model, progress, &resolved, judgements);
         audit.falsify(Thoroughness::Quick);
         let (needs_proofs, judgements) = (audit.needs_proofs(), audit.judgements);
-        if has_searched && needs_proofs {
+        if job.model.remarks.wants_ranges && needs_proofs {
             prover = job.search(prover, progress, Depth::Ranges);
         }
-        let model = &Arc::clone(prover.ledger().model());
-        if let Ok(claims) = &given.resolve(model) {
-            Audit {
-                prover: &mut prover,
-                model,
-                options,
-                chosen,
-                progress,
-                claims,
-                judgements,
-                has_searched,
-            }
-            .run();
+        let model = Arc::clone(prover.ledger().model());
+        if let Ok(claims) = given.resolve(&model) {
+            job.audit(&mut prover, &model, progress, &claims, judgements).run();
         }
     });
     // The numbers of the locations depend on the ranges that were assumed.
@@ -146,6 +124,19 @@ impl Job {
         }
         synthesise(&mut prover, options, chosen, progress, depth);
         prover
+    }
+
+    fn audit<'a>(
+        &'a self,
+        prover: &'a mut Prover,
+        model: &'a Model,
+        progress: &'a Progress,
+        claims: &'a [Claim],
+        judgements: Vec<Judgement>,
+    ) -> Audit<'a> {
+        let (options, chosen) = (&self.options, self.chosen.as_ref());
+        let has_searched = self.model.remarks.wants_ranges;
+        Audit { prover, model, options, chosen, progress, claims, judgements, has_searched }
     }
 
     /// What the work found by the deadline, and what stopped it if it did not finish.
