@@ -124,3 +124,14 @@ fn no_clause_names_a_static_of_another_block() {
     folder.write("out.c", text);
     assert!(frama_c(&folder, "-print out.c").contains("loop invariant"));
 }
+
+#[test]
+fn names_may_use_any_letters() {
+    let folder = Folder::with("");
+    folder.write("a.c", "void día(void) { for (int año = 0; año < 9; año++) {} }");
+    folder
+        .run("annotate a.c --function día")
+        .success()
+        .stdout(contains("0 <= año"))
+        .stdout(contains("assigns año;"));
+}

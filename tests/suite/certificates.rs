@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::common::*;
 use assert_cmd::Command;
-use pilat_check::{ProverKind, Rejection, Source, verify, verify_file};
+use pilat_check::{Arithmetic, ProverKind, Rejection, Source, verify, verify_file};
 use predicates::str::contains;
 use serde_json::{Value, json};
 
@@ -292,4 +292,45 @@ fn the_smt_file_stands_alone() {
         .stdout(answers(&script));
     // The last query is the one that closes the assumed ranges.
     assert!(answers(&script.replace("(not (<= ", "(not (<= 0 ")).ends_with("\nsat\n"));
+}
+
+#[test]
+fn a_certificate_must_prove_the_ranges_that_size_its_errors() {
+    let report = synth_with(RESONATOR, |options| options.arithmetic = Arithmetic::F32);
+    let certificate: Value =
+        serde_json::from_str(&report.certificate().unwrap().to_json()).unwrap();
+    let refusal = |edit: &dyn Fn(&mut Value)| {
+        let mut edited = certificate.clone();
+        edit(&mut edited);
+        verify(edited.to_string().as_bytes(), &without_solver())
+            .err()
+            .map(|rejection| rejection.to_string())
+    };
+    assert_eq!(refusal(&|_| {}), None);
+    assert!(refusal(&|file| file["assumed"] = json!([])).is_some());
+    assert!(refusal(&|file| file["program"]["arithmetic"] = json!("f64")).is_some());
+    assert!(refusal(&|file| file["assumed"][0]["hi"] = json!("1e9")).is_some());
+    // Nothing reads `u` at the head, so every proof still stands.
+    let unproved = |file: &mut Value| {
+        file["assumed"]
+            .as_array_mut()
+            .unwrap()
+            .push(json!({"loop": 0, "variable": "u", "lo": "0", "hi": "1"}))
+    };
+    assert!(refusal(&unproved).unwrap().contains("assumes a range of u"));
+}
+
+#[test]
+fn a_proof_over_the_reals_is_refused_for_floats() {
+    let real = synth(RESONATOR).certificate().unwrap().to_json();
+    assert!(verify(real.replace("\"real\"", "\"f32\"").as_bytes(), &without_solver()).is_err());
+}
+
+#[test]
+fn a_coarse_precision_gives_a_smaller_certificate() {
+    let size = |precision| {
+        let report = synth_with(RESONATOR, |options| options.precision = Some(precision));
+        report.certificate().unwrap().to_json().len()
+    };
+    assert!(2 * size(0.5) < size(1e-6));
 }

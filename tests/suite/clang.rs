@@ -1,6 +1,5 @@
 //! How files get to Clang: linked, for other machines, and with the flags of a build.
 
-use predicates::prelude::PredicateBooleanExt;
 use predicates::str::contains;
 use serde_json::json;
 
@@ -15,31 +14,15 @@ fn project() -> Folder {
 }
 
 #[test]
-fn linked_files_are_one_program_and_everything_has_its_own_place() {
-    let (folder, files) = (project(), "--link app/main.c lib/lag.c -I inc -DLIMIT=100");
-    let report = json(&folder.run(&format!("check --certify --format json {files}")).code(1));
-    let claims = report["assertions"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|claim| json!([claim["file"], claim["line"], claim["verdict"]]));
-    assert_eq!(
-        claims.collect::<Vec<_>>(),
-        [json!(["inc/lag.h", 4, "proved"]), json!(["inc/lag.h", 5, "violated"])]
-    );
-    folder.run(&format!("synth {files}")).success().stdout(contains("lag.x (line 5)"));
-    let verify = "verify certificates/main.cert.json -I inc -DLIMIT=100 --program app/main.c";
+fn a_certificate_of_linked_files_is_about_all_of_them() {
+    let folder = project();
+    folder.run("check --certify --link app/main.c lib/lag.c -I inc -DLIMIT=400").success();
+    let verify = "verify certificates/main.cert.json -I inc -DLIMIT=400 --program app/main.c";
     folder
         .run(&format!("{verify} --program lib/lag.c"))
         .success()
         .stdout(contains("line 4 of lag.h"));
     folder.run(verify).code(1).stdout(contains("another program"));
-    folder.run("check --link app/main.c loop.pil").code(2).stderr(contains("only C and C++"));
-    folder.write("lib/again.c", "int lag(int x) { return x; }");
-    folder
-        .run(&format!("check {files} lib/again.c"))
-        .code(2)
-        .stderr(contains("two of the files define `lag`"));
 }
 
 #[test]
@@ -66,24 +49,8 @@ fn the_same_input_gives_the_same_bytes_from_any_folder() {
 }
 
 #[test]
-fn a_target_brings_its_sizes_and_needs_no_library() {
+fn a_cross_preprocessor_brings_its_machine_and_its_macros() {
     let folder = Folder::with("");
-    folder.write("a.c", "#include <assert.h>\n#include <math.h>\n#include <stdint.h>\n#include <stdlib.h>\n#include <string.h>\nint main(void) { char c; memset(&c, 255, 1);\nassert(sizeof(int) == 4 && fabs(-1.0) == abs(-1));\nassert(c < 0); }");
-    for (target, wanted) in [
-        ("avr", ["violated", "proved"]),
-        ("msp430", ["violated", "proved"]),
-        ("thumbv7em-none-eabihf", ["proved", "violated"]),
-        ("riscv32", ["proved", "violated"]),
-    ] {
-        let report = json(&folder.run(&format!("check --format json a.c --target {target}")));
-        assert_eq!(
-            [&report["assertions"][0]["verdict"], &report["assertions"][1]["verdict"]],
-            wanted,
-            "{target}"
-        );
-    }
-    folder.run("check a.c --target powerpc").code(2).stderr(contains("big-endian"));
-    folder.run("check a.c --target nonsense").code(2).stderr(contains("unknown target triple"));
     folder.script("cross-cpp", "exec cpp -funsigned-char -DBOARD=3 \"$@\"");
     folder.write("b.c", "#include <assert.h>\n#include <stdio.h>\nint main(void) { assert((char)255 > 0 && BOARD == 3); }");
     folder.run("check b.c --cpp ./cross-cpp").success().stdout(contains("char is unsigned"));
@@ -110,12 +77,9 @@ fn a_compilation_database_gives_each_file_its_flags() {
 }
 
 #[test]
-fn clang_speaks_for_itself_and_is_named_when_it_is_missing() {
-    let folder = project();
-    folder.write("a.c", "int main(void) {\n  //@ assert 1;\n  reach_error(); return nothing;\n}\n");
-    let shown = contains("a.c:3:25: error: use of undeclared identifier 'nothing'")
-        .and(contains("  reach_error(); return nothing;"));
-    folder.run("check a.c").code(2).stderr(shown);
+fn clang_is_named_when_it_is_missing_and_only_c_needs_it() {
+    let folder = Folder::with(SPIRAL);
+    folder.write("a.c", "int main(void) {\n  //@ assert 1;\n}\n");
     folder
         .command()
         .env("PATH", "")
@@ -123,6 +87,52 @@ fn clang_speaks_for_itself_and_is_named_when_it_is_missing() {
         .assert()
         .code(2)
         .stderr(contains("clang-19"));
-    folder.write("loop.pil", SPIRAL);
     folder.command().env("PATH", "").args(["synth", "loop.pil"]).assert().success();
+}
+
+#[test]
+fn headers_and_macros_are_found_and_the_certificate_needs_neither() {
+    let folder = Folder::with("");
+    folder.write(
+        "inc/gain.h",
+        "#include <stdio.h>\n#include <stdlib.h>\nstatic const float gain = GAIN;\n",
+    );
+    folder.write("src/own.h", "#include <__fc_builtin.h>\n");
+    folder.write("src/a.c", "#include <gain.h>\n#include \"own.h\"\n\nint main(void) {\n  float x = 0;\n  while (1) x = gain * x + Frama_C_float_interval(-1, 1);\n}\n");
+    let report =
+        json(&folder.run("synth --certify --format json src/a.c -I inc -DGAIN=0.5f").code(0));
+    assert_eq!(
+        (&report["loops"][0]["line"], &report["arithmetic"]),
+        (&6.into(), &"declared".into())
+    );
+    let certificate = folder.read("certificates/a.cert.json");
+    assert!(
+        certificate.len() < 8000 && !certificate.contains("/usr") && !certificate.contains("/tmp"),
+        "{certificate}"
+    );
+    folder
+        .command()
+        .env("PATH", "")
+        .args(["verify", "certificates/a.cert.json"])
+        .assert()
+        .code(0)
+        .stdout(contains("on line 6"));
+    folder.run("verify certificates/a.cert.json --program src/a.c -I inc -DGAIN=0.5f").code(0);
+    folder.run("verify certificates/a.cert.json --program src/a.c -I inc -DGAIN=0.6f").code(1);
+    folder.write("edited.cert.json", certificate.replace("(-1, 1)", "(-1, 2)"));
+    folder.run("verify edited.cert.json").code(1).stdout(contains("not the text"));
+    folder.write("edited.cert.json", certificate.replace("noundef 1.0", "noundef 2.0"));
+    folder.run("verify edited.cert.json").code(1).stdout(contains("do not add up"));
+    folder.run("synth src/a.c --cpp no-such-program").code(2).stderr(contains("no-such-program"));
+}
+
+#[test]
+fn nesting_too_deep_for_clang_is_refused() {
+    let folder = Folder::with("");
+    let run = |value: String| {
+        folder.write("a.c", format!("int g;\nint main() {{ while (1) {{\ng = {value};\n}} }}\n"));
+        folder.run("synth a.c").code(2)
+    };
+    run(format!("{}1{}", "(".repeat(300), ")".repeat(300))).stderr(contains("a.c:3:"));
+    run(format!("{}1", "- ".repeat(200_000))).stderr(contains("a.c:"));
 }

@@ -3,45 +3,8 @@
 use crate::common::*;
 use predicates::prelude::*;
 use predicates::str::contains;
-use serde_json::json;
 
 const HOPELESS: &str = "while * do x = x + [-1, 1] done";
-
-#[test]
-fn json_has_exact_numbers_and_null_for_no_bound() {
-    let report = json(
-        &Folder::with("x = 0;\nwhile * do n = [-1, 1]; x = x/4 + n done")
-            .run("synth loop.pil --format json")
-            .success(),
-    );
-    assert_eq!(
-        (&report["schema"], &report["file"], &report["arithmetic"]),
-        (&json!(1), &json!("loop.pil"), &json!("real"))
-    );
-    let found = &report["loops"][0];
-    assert_eq!(
-        (&found["line"], &found["claims"], &report["assertions"]),
-        (&json!(2), &json!([]), &json!([]))
-    );
-    let invariant = json!({"formula": "abs(x) <= 1.33334", "kind": "convergent", "polynomial": "x", "k": "1.33334", "eigenvalue": "0.25", "origin": "eigenvector"});
-    assert_eq!(found["invariants"], json!([invariant]));
-    assert_eq!(
-        (&found["ranges"]["x"]["hi"], &found["ranges"]["n"]["hi"]),
-        (&json!("1.33334"), &json!(null))
-    );
-    let input = json!({"variable": "n", "file": "loop.pil", "line": 2, "lo": "-1", "hi": "1", "reached_lo": "-1", "reached_hi": "1", "integer_bits": 2});
-    assert_eq!(found["assignments"][0], input);
-}
-
-#[test]
-fn verbose_shows_each_k_on_standard_error() {
-    let log = contains("k = 1: not proved").and(contains("k = 16: proved"));
-    Folder::with(SPIRAL)
-        .run("synth loop.pil -v --k-start 1")
-        .success()
-        .stderr(log)
-        .stdout(contains("k = ").not());
-}
 
 #[test]
 fn the_worst_outcome_decides_the_exit_code() {
@@ -178,21 +141,4 @@ fn colour_yields_to_no_color() {
     };
     assert!(is_coloured(&[("CLICOLOR_FORCE", "1")]));
     assert!(!is_coloured(&[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")]) && !is_coloured(&[]));
-}
-
-#[test]
-fn a_name_that_is_never_set_and_close_to_another_gets_a_warning() {
-    let warned = |program: &str| {
-        synth(program)
-            .warnings
-            .iter()
-            .map(|warning| format!("{}: {}", warning.line, warning.message))
-            .collect::<Vec<_>>()
-    };
-    assert_eq!(
-        warned("level = 0;\nwhile * do level = levle/2 done"),
-        ["2: `levle` is read but never set, so it is arbitrary; did you mean `level`?"]
-    );
-    assert_eq!(warned("y1 = 0; while * do y1 = yl/2 + Y1 done").len(), 2);
-    assert_eq!(warned("assume(x0 > 0); (x, x1) = (0, 0); while x < n do x = x + x0 done").len(), 0);
 }

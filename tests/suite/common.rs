@@ -13,6 +13,8 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_pilat-check");
 
 pub const SPIRAL: &str = include_str!("../../examples/noisy_spiral.pil");
 
+pub const RESONATOR: &str = include_str!("../../examples/resonator.pil");
+
 pub fn options() -> Options {
     let mut options = Options::default();
     options.worker = BINARY.into();
@@ -50,15 +52,6 @@ pub fn number(text: &str) -> Number {
     text.parse().unwrap()
 }
 
-pub fn formulas(report: &Report) -> Vec<&str> {
-    report
-        .loops
-        .iter()
-        .flat_map(|found| &found.invariants)
-        .map(|invariant| invariant.formula.as_str())
-        .collect()
-}
-
 /// The range at the head of the last loop. A missing end is infinite.
 pub fn range(report: &Report, variable: &str) -> (f64, f64) {
     let range = report
@@ -73,12 +66,6 @@ pub fn range(report: &Report, variable: &str) -> (f64, f64) {
         range.lo.as_ref().map_or(f64::NEG_INFINITY, Number::to_f64),
         range.hi.as_ref().map_or(f64::INFINITY, Number::to_f64),
     )
-}
-
-#[track_caller]
-pub fn assert_note(program: &str, wanted: &str) {
-    let report = synth(program);
-    assert!(report.loops[0].notes.iter().any(|note| note.contains(wanted)), "{report}");
 }
 
 pub fn files_in(folder: &str, ending: &str) -> Vec<PathBuf> {
@@ -117,7 +104,8 @@ impl Folder {
 
     pub fn command(&self) -> Command {
         let mut command = Command::new(BINARY);
-        command.current_dir(self.0.path());
+        // Idle threads of OpenBLAS spin at the start, which doubles the cost of a short run.
+        command.current_dir(self.0.path()).env("OPENBLAS_NUM_THREADS", "1");
         command
     }
 

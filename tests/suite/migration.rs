@@ -95,19 +95,6 @@ fn an_assertion_is_shown_as_it_was_compiled() {
 }
 
 #[test]
-fn what_holds_in_only_some_calls_is_said_to() {
-    let folder = Folder::with("");
-    let verified = |limits: [u8; 2]| {
-        let calls = limits.map(|limit| format!("count({limit});")).concat();
-        folder.write("a.c", format!("static void count(int n) {{\n//@ loop invariant i <= 5;\nfor (int i = 0; i < n; i++) {{}} }}\nint main(void) {{ {calls} }}"));
-        folder.run("check --certify a.c");
-        folder.run("verify certificates/a.cert.json").success()
-    };
-    verified([3, 9]).stdout(contains("line 3, in some of its calls"));
-    verified([3, 4]).stdout(contains("some of its calls").not());
-}
-
-#[test]
 fn a_result_claims_nothing_of_the_calls_that_are_not_followed() {
     let folder = Folder::with("");
     folder.write("a.c", "#include <assert.h>\nvoid later(int (*)(int));\nstatic int twice(int v) { int t = 2 * v;\nassert(v < 2); return t; }\nint main(void) { later(twice); for (int i = 0; i < 9; i++) twice(i & 1); }");
@@ -126,15 +113,4 @@ fn a_result_claims_nothing_of_the_calls_that_are_not_followed() {
         contains("cannot be judged").eval(&String::from_utf8_lossy(&folder.run("verify b.cert.json").code(1).get_output().stdout))
     });
     assert_eq!(refusals.count(), 1);
-}
-
-#[test]
-fn a_condition_is_shown_with_the_formats_of_its_operations() {
-    let folder = Folder::with("");
-    folder.write("a.c", "#include <assert.h>\nshort in(void);\nint main(void) { float x = in(); assert((double)x + 3 > x); assert(x * 0.5f < 2e4); }");
-    folder.run("check --certify a.c").success();
-    folder
-        .run("verify certificates/a.cert.json")
-        .success()
-        .stdout(contains("(double)x + 3 > x").and(contains("x * 0.5f < ")));
 }

@@ -5,8 +5,6 @@ use predicates::str::contains;
 
 use crate::common::*;
 
-const RESONATOR: &str = include_str!("../../examples/resonator.pil");
-
 fn page(program: &str, arguments: &str) -> String {
     let folder = Folder::with(program);
     folder

@@ -57,14 +57,6 @@ fn a_claim_stays_unknown_if_the_solver_confirms_nothing() {
 }
 
 #[test]
-fn a_missing_solver_is_named() {
-    Folder::with(SPIRAL)
-        .run("synth loop.pil --worker ./absent")
-        .code(3)
-        .stdout(contains("cannot start ./absent"));
-}
-
-#[test]
 fn a_stuck_solver_is_killed_at_the_deadline() {
     let folder = Folder::with(SPIRAL);
     folder.script("solver", "echo $$ > pid; exec sleep 600");

@@ -1,0 +1,1 @@
+int lag(int x) { return x; }

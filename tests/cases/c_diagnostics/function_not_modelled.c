@@ -1,0 +1,11 @@
+// A function of math.h that is not modelled gets a warning.
+// run: synth
+#include <math.h>
+
+int g;
+
+int main() {
+    while (1) {
+        g = exp(g); // stderr: warning: case.c:$LINE: `exp` is not modelled
+    }
+}

@@ -1,0 +1,12 @@
+// Inline assembly may write a static that it names.
+// run: check
+#include <assert.h>
+
+static int hits;
+
+static void hit(void) { hits++; }
+
+int main() {
+    asm("incl hits");
+    assert(hits == 0); // unknown
+}
