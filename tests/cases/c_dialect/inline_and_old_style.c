@@ -4,8 +4,11 @@
 
 inline int one(void) { return 1; }
 
-static old(a) int a;
-{ return a; }
+static old(a)
+    int a;
+{
+    return a;
+}
 
 int main() {
     assert(old(one()) == 1); // proved

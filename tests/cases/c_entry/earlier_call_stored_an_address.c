@@ -4,8 +4,6 @@
 
 static int hits;
 
-static void hit(void) { hits++; }
-
 static int *last;
 
 void step(void) {

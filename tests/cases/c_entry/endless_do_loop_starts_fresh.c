@@ -4,8 +4,6 @@
 
 static int hits;
 
-static void hit(void) { hits++; }
-
 void step(void) {
     do {
         assert(hits < 5); // proved

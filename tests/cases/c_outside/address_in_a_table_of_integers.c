@@ -6,8 +6,6 @@
 static int hits;
 void poll(void);
 
-static void hit(void) { hits++; }
-
 static const uintptr_t at[] = {(uintptr_t)&hits, 0};
 
 void tick(int k) { ++*(int *)at[k]; }

@@ -4,8 +4,6 @@
 
 static int hits;
 
-static void hit(void) { hits++; }
-
 int main() {
     asm("incl hits");
     assert(hits == 0); // unknown

@@ -5,8 +5,6 @@
 static int hits;
 void poll(void);
 
-static void hit(void) { hits++; }
-
 int *const at = &hits;
 
 int main() {
