@@ -16,47 +16,29 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod algebra;
-mod analysis;
-mod annotate;
-mod certificate;
-mod claims;
-mod deadline;
-mod error;
-mod files;
-mod front;
+mod commands;
 mod import;
-mod kernel;
-mod limits;
-mod model;
-mod number;
-mod numeric;
-mod options;
-mod page;
-mod propose;
-mod prove;
-mod report;
-mod run;
-mod smt;
+mod present;
+mod search;
+mod trusted;
 
-pub use analysis::{check, synth};
-pub use annotate::{Annotated, annotate};
-pub use certificate::{
-    Certificate, Rejection, Verified, VerifiedFact, VerifyOptions, verify, verify_file,
-};
-pub use claims::Claims;
-pub use error::Error;
-pub use files::save;
-pub use front::c::Preprocessor;
-pub use front::{Arithmetic, InputError, Source};
+pub use commands::{check, synth, verify, verify_file};
 pub use import::{Coefficients, Form, ImportOptions, Imported, import};
-pub use number::Number;
-pub use options::{Options, ProverKind};
-pub use page::Page;
-pub use propose::Origin;
-pub use prove::Kind;
-pub use report::{
+pub use present::annotate::{Annotated, annotate};
+pub use present::certificate::Certificate;
+pub use present::files::save;
+pub use present::page::Page;
+pub use present::report::{
     ClaimReport, InductionStep, Invariant, LoopReport, Range, Repair, Report, Trace, Verdict,
     Warning,
 };
-pub use smt::{serve_if_worker, solver_version};
+pub use search::findings::Kind;
+pub use search::goals::Claims;
+pub use search::options::{Options, ProverKind};
+pub use search::propose::Origin;
+pub use trusted::certificate::{Rejection, Verified, VerifiedFact, VerifyOptions};
+pub use trusted::error::{Error, InputError};
+pub use trusted::front::c::Preprocessor;
+pub use trusted::front::{Arithmetic, Source};
+pub use trusted::number::Number;
+pub use trusted::smt::{serve_if_worker, solver_version};

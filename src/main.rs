@@ -6,7 +6,9 @@ mod cli;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-fn main() -> std::process::ExitCode {
+fn main() {
     pilat_check::serve_if_worker();
-    cli::run()
+    let code = cli::run();
+    // OpenBLAS waits at exit for its threads, and one that is short of memory never ends.
+    signal_hook::low_level::exit(code)
 }

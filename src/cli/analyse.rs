@@ -30,10 +30,11 @@ pub fn check(audit: &Audit, batch: &Batch) -> Outcome {
     let listed = audit.lists.iter().try_fold(given, |claims, path| {
         Ok::<_, Error>(claims.with_list(Source::read(path)?, audit.loop_number))
     });
-    let (claims, options) = match listed {
+    let (claims, mut options) = match listed {
         Ok(claims) => (claims, audit.search.analysis.options(&audit.search.common)),
         Err(error) => return batch.emit(Output::error(error)),
     };
+    options.survey = audit.search.report.is_some() || audit.search.plot.is_some();
     let outcome = |report: &Report| {
         let verdicts = report.claims().map(|claim| match claim.verdict {
             Verdict::Proved => Outcome::Proved,
@@ -77,13 +78,11 @@ fn each_file(
         Err(error) => return batch.emit(Output::error(error)),
     };
     let outcomes = batch.run(&files, |at, file| {
-        let (report, source) =
-            match program(file, &linked).and_then(|source| Ok((analyse(&source)?, source))) {
-                Ok(analysed) => analysed,
-                Err(error) => return Output::error(error),
-            };
-        let survey = || pilat_check::synth(&source, &search.analysis.options(&search.common)).ok();
-        pictures.add(at, &report, || report.claims().next().and_then(|_| survey()));
+        let report = match program(file, &linked).and_then(|source| analyse(&source)) {
+            Ok(report) => report,
+            Err(error) => return failure(&error, search.format),
+        };
+        pictures.add(at, &report);
         let written = report
             .certificate()
             .filter(|_| search.certify)
@@ -110,6 +109,18 @@ fn each_file(
         |lines| batch.tell(lines, search.format),
     );
     batch.conclude(&outcomes, ["proved", "violated"], search.format).max(drawn)
+}
+
+/// A limit that stops the reading leaves the file undecided, which is no fault of the file's.
+fn failure(error: &Error, format: Format) -> Output {
+    let Error::Stopped { file, reason, .. } = error else { return Output::error(error) };
+    let text = match format {
+        Format::Text => format!("{error}\n"),
+        Format::Json => json_line(&serde_json::json!({
+            "schema": 1, "file": file, "assumptions": [], "warnings": [], "loops": [], "assertions": [], "stopped": reason,
+        })),
+    };
+    Output::new(text, Outcome::Undecided)
 }
 
 fn save(

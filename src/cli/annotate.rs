@@ -27,7 +27,10 @@ pub fn run(request: &Annotate, batch: &Batch) -> Outcome {
             );
             Ok(output)
         };
-        annotated().unwrap_or_else(Output::error)
+        annotated().unwrap_or_else(|error| match error {
+            Error::Stopped { .. } => Output { outcome: Outcome::Undecided, ..Output::error(error) },
+            _ => Output::error(error),
+        })
     });
     outcomes.into_iter().max().unwrap_or(Outcome::BadInput)
 }

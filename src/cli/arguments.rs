@@ -126,6 +126,12 @@ pub struct Analysis {
     /// How much wider than the truth a range of a linear loop may be [default: 1%]
     #[arg(long, value_name = "SHARE", value_parser = share, allow_negative_numbers = true)]
     precision: Option<f64>,
+    /// How many times the usual work to do before giving up
+    #[arg(long, value_name = "FACTOR", default_value = "1", allow_negative_numbers = true)]
+    effort: f64,
+    /// The memory that the search of one file may take
+    #[arg(long, value_name = "MIB", default_value = "1024")]
+    memory: NonZero<usize>,
     /// The first k to try [default: proposed by numerics]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     k_start: Option<Number>,
@@ -270,6 +276,8 @@ impl Analysis {
         options.precision = self.precision;
         options.vars = self.vars.iter().map(|name| name.trim().to_owned()).collect();
         options.timeout = common.timeout;
+        options.effort = self.effort;
+        options.memory = self.memory.get().saturating_mul(1 << 20);
         options.k_start.clone_from(&self.k_start);
         options.k_tolerance = self.k_tolerance.clone();
         options.prover = match self.prover {

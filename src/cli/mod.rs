@@ -10,9 +10,8 @@ mod pictures;
 mod progress;
 mod verify;
 
-use std::io;
+use std::io::{self, Write};
 use std::num::NonZero;
-use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
@@ -33,8 +32,15 @@ pub enum Outcome {
     BadInput,
 }
 
-pub fn run() -> ExitCode {
-    let arguments = Arguments::parse();
+/// Gives the exit code, once all output is written.
+pub fn run() -> i32 {
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(answer) => {
+            let _ = answer.print().and_then(|()| io::stdout().flush());
+            return answer.exit_code();
+        }
+    };
     let spinner = Spinner::new(arguments.verbose == 0);
     start_logging(arguments.verbose, &spinner);
     let threads = arguments
@@ -57,12 +63,13 @@ pub fn run() -> ExitCode {
         }
         Command::Verify(request) => verify::run(request, &batch),
     };
-    ExitCode::from(match outcome {
+    let _ = io::stdout().flush();
+    match outcome {
         Outcome::Proved => 0,
         Outcome::Refuted => 1,
         Outcome::BadInput => 2,
         Outcome::Undecided => 3,
-    })
+    }
 }
 
 fn start_logging(verbose: u8, spinner: &Spinner) {

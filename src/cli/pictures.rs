@@ -9,10 +9,10 @@ use pilat_check::{Error, Page, Report};
 use super::arguments::Search;
 use super::files::Inputs;
 
-/// Gathers the reports of all files, each with one that has its ranges.
+/// Gathers the reports of all files.
 pub struct Pictures<'a> {
     search: &'a Search,
-    reports: Mutex<BTreeMap<usize, (Report, Option<Report>)>>,
+    reports: Mutex<BTreeMap<usize, Report>>,
 }
 
 impl<'a> Pictures<'a> {
@@ -28,19 +28,16 @@ impl<'a> Pictures<'a> {
         Ok(Self { search, reports: Mutex::default() })
     }
 
-    pub fn add(&self, at: usize, report: &Report, survey: impl FnOnce() -> Option<Report>) {
+    pub fn add(&self, at: usize, report: &Report) {
         if self.search.report.is_some() || self.search.plot.is_some() {
-            let entry = (report.clone(), survey());
-            self.reports.lock().unwrap_or_else(PoisonError::into_inner).insert(at, entry);
+            self.reports.lock().unwrap_or_else(PoisonError::into_inner).insert(at, report.clone());
         }
     }
 
     /// Gives a line for each file that it has written.
     pub fn write(self) -> Result<String, Error> {
         let reports = self.reports.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let page = reports
-            .values()
-            .fold(Page::new(), |page, (report, survey)| page.with(report, survey.as_ref()));
+        let page = reports.values().fold(Page::new(), |page, report| page.with(report, None));
         let mut lines = String::new();
         if let Some(path) = self.search.report.as_ref().filter(|_| !reports.is_empty()) {
             pilat_check::save(path, page.to_html())?;

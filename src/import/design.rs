@@ -5,11 +5,12 @@ use nalgebra::DMatrix;
 
 use super::Coefficients;
 use super::document::{self, Array};
-use crate::algebra::Rat;
-use crate::front::{Fault, Span};
-use crate::limits::MAX_IMPORTED_STATES;
-use crate::numeric::spectrum;
-use crate::{Error, Source};
+use crate::search::numeric::spectrum;
+use crate::trusted::algebra::Rat;
+use crate::trusted::error::Error;
+use crate::trusted::front::Source;
+use crate::trusted::front::{Fault, Span};
+use crate::trusted::limits::MAX_IMPORTED_STATES;
 
 const NUMERATORS: [&str; 3] = ["b", "num", "numerator"];
 const DENOMINATORS: [&str; 3] = ["a", "den", "denominator"];

@@ -1,9 +1,9 @@
 //! The arrays of numbers in a text, whatever its format.
 
 use super::{literal, table};
-use crate::algebra::{Rat, rational};
-use crate::front::{Fault, Span};
-use crate::limits::MAX_LITERAL_DIGITS;
+use crate::trusted::algebra::{Rat, rational};
+use crate::trusted::front::{Fault, Span};
+use crate::trusted::limits::MAX_LITERAL_DIGITS;
 
 #[derive(Clone, Debug, Default)]
 pub struct Array {

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::document::Array;
-use crate::algebra::Rat;
-use crate::front::Fault;
+use crate::trusted::algebra::Rat;
+use crate::trusted::front::Fault;
 
 /// For `b` and for `a`, each index with its column.
 pub struct Heading([Vec<(usize, usize)>; 2]);

@@ -8,9 +8,9 @@ use logos::{Logos, SpannedIter};
 
 use super::design::is_known_name;
 use super::document::{Array, not_a_number, number};
-use crate::algebra::Rat;
-use crate::front::{Fault, Span};
-use crate::limits::MAX_NESTING;
+use crate::trusted::algebra::Rat;
+use crate::trusted::front::{Fault, Span};
+use crate::trusted::limits::MAX_NESTING;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"([^\S\n]|\u{200b})+")]

@@ -7,8 +7,10 @@ mod literal;
 mod program;
 mod table;
 
-use crate::algebra::Rat;
-use crate::{Error, Number, Source};
+use crate::trusted::algebra::Rat;
+use crate::trusted::error::Error;
+use crate::trusted::front::Source;
+use crate::trusted::number::Number;
 
 /// What a set of coefficients describes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

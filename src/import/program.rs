@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 
 use super::design::{Design, Section};
 use super::{Form, ImportOptions};
-use crate::algebra::{Rat, rational};
+use crate::trusted::algebra::{Rat, rational};
 
 const LINE_WIDTH: usize = 100;
 

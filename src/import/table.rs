@@ -5,8 +5,8 @@ use itertools::Itertools;
 use super::design::is_known_name;
 use super::document::{Array, not_a_number, number};
 use super::heading::Heading;
-use crate::algebra::Rat;
-use crate::front::{Fault, Span};
+use crate::trusted::algebra::Rat;
+use crate::trusted::front::{Fault, Span};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Separator {

@@ -1,0 +1,114 @@
+//! Facts in the syntax of ACSL, with exact constants.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use crate::trusted::algebra::{Interval, Monomial, Poly, Rat, Var, rational};
+use crate::trusted::front::ast::Outline;
+use crate::trusted::kernel::{FactId, Ledger};
+use crate::trusted::model::{Atom, Loop, Model, Relation, Symbol};
+
+/// The formulas of the facts. The bounds of each variable come last, as one.
+pub fn invariants(
+    ledger: &Ledger,
+    found: &Loop,
+    outline: &Outline,
+    facts: &[FactId],
+) -> Vec<String> {
+    let writer = Writer { model: ledger.model(), outline };
+    let (mut relations, mut ranges) = (Vec::new(), BTreeMap::<Var, Interval>::new());
+    for clause in facts.iter().flat_map(|fact| ledger.facts()[*fact].clauses()) {
+        let is_plain = clause.len() == 1 && clause[0].relation != Relation::Positive;
+        match (&clause[..], clause.first().filter(|_| is_plain).and_then(Atom::as_range)) {
+            (_, Some((var, range))) => {
+                let known = ranges.remove(&var).unwrap_or_default();
+                ranges.insert(var, known.meet(range));
+            }
+            ([], _) => relations.push("\\false".to_owned()),
+            (atoms, _) => relations.push(atoms.iter().map(|atom| writer.atom(atom)).join(" || ")),
+        }
+    }
+    // Without `loop assigns`, a prover forgets what the loop leaves alone.
+    if outline.changes.is_none() && !facts.is_empty() {
+        let constants = writer.model.locations[found.head]
+            .stay
+            .constants
+            .iter()
+            .filter(|(var, _)| writer.name(**var).is_some());
+        ranges.extend(constants.map(|(var, value)| (*var, Interval::point(value.constant_term()))));
+    }
+    relations
+        .into_iter()
+        .chain(ranges.into_iter().filter_map(|(var, range)| writer.range(var, range)))
+        .unique()
+        .collect()
+}
+
+struct Writer<'a> {
+    model: &'a Model,
+    outline: &'a Outline,
+}
+
+impl Writer<'_> {
+    fn name(&self, var: Var) -> Option<String> {
+        match Symbol::of(var) {
+            Symbol::State(id) => self.outline.visible.get(&id).cloned(),
+            Symbol::Old(_, id) => {
+                self.outline.visible.get(&id).map(|name| format!("\\at({name}, LoopEntry)"))
+            }
+            Symbol::Local(_) => None,
+        }
+    }
+
+    fn range(&self, var: Var, range: Interval) -> Option<String> {
+        let (name, range) = (
+            self.name(var)?,
+            if self.model.kind(var).is_integer() { range.whole_part() } else { range },
+        );
+        Some(match (range.lo.as_ref().map(number), range.hi.as_ref().map(number)) {
+            (Some(lo), Some(hi)) if lo == hi => format!("{name} == {lo}"),
+            (Some(lo), Some(hi)) => format!("{lo} <= {name} <= {hi}"),
+            (Some(lo), None) => format!("{lo} <= {name}"),
+            (None, hi) => format!("{name} <= {}", hi?),
+        })
+    }
+
+    fn atom(&self, atom: &Atom) -> String {
+        // Provers do better with integers that stay integers.
+        let is_whole = atom.poly.vars().into_iter().all(|var| self.model.kind(var).is_integer());
+        let poly = if is_whole { atom.poly.primitive() } else { atom.poly.clone() };
+        let is_flipped = poly.leading_coefficient() < Rat::ZERO;
+        let poly = if is_flipped { -&poly } else { poly };
+        let left = match atom.relation {
+            Relation::Zero => poly.filter(|monomial| poly.coefficient(monomial) > Rat::ZERO),
+            _ => poly.filter(|monomial| monomial.degree() > 0),
+        };
+        let operator = match (atom.relation, is_flipped) {
+            (Relation::Zero, _) => "==",
+            (Relation::NonNegative, false) => ">=",
+            (Relation::NonNegative, true) => "<=",
+            (Relation::Positive, false) => ">",
+            (Relation::Positive, true) => "<",
+        };
+        format!("{} {operator} {}", self.polynomial(&left), self.polynomial(&(&left - &poly)))
+    }
+
+    fn polynomial(&self, poly: &Poly) -> String {
+        poly.written(|size: &Rat, monomial: &Monomial| {
+            let size = (!size.is_one() || monomial.degree() == 0).then(|| number(size));
+            size.into_iter()
+                .chain(monomial.factors().iter().filter_map(|var| self.name(*var)))
+                .join(" * ")
+        })
+    }
+}
+
+/// In ACSL a decimal is exact, `/` on integers truncates, and `1e10` is no integer.
+fn number(value: &Rat) -> String {
+    match rational::decimal_digits(value) {
+        _ if value.is_int() => value.to_string(),
+        Some(_) => rational::show(value),
+        None => format!("{}.0 / {}.0", value.numerator(), value.denominator()),
+    }
+}

@@ -1,0 +1,123 @@
+//! Chooses facts that ACSL can state, with all that their proofs rest on, so that they are inductive as a set.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+
+use crate::search::findings::{Findings, Kind};
+use crate::search::propose::Region;
+use crate::trusted::algebra::Var;
+use crate::trusted::kernel::{FactId, Ledger, Premise, Rule};
+use crate::trusted::model::{LocationId, Loop, Symbol};
+
+/// A fact at one of its locations.
+type Node = (FactId, LocationId);
+
+/// The facts for each loop's head.
+pub fn inductive_set(findings: &Findings) -> BTreeMap<LocationId, Vec<FactId>> {
+    let (ledger, model) = (&findings.ledger, findings.ledger.model());
+    let (grounds, loops) =
+        (grounds(ledger), || model.loops.iter().filter(|found| found.outline.is_some()));
+    let is_sayable = |(fact, location): &Node| {
+        loops().find(|found| found.head == *location).is_none_or(|found| {
+            ledger.facts()[*fact].vars().all(|var| is_nameable(ledger, found, var))
+        })
+    };
+    let closure = |root: Node| {
+        let (mut reached, mut pending) = (BTreeSet::new(), vec![root]);
+        while let Some(node) = pending.pop() {
+            pending.extend(
+                grounds.get(&node).filter(|_| !reached.contains(&node)).into_iter().flatten(),
+            );
+            reached.insert(node);
+        }
+        Some(reached).filter(|reached| reached.iter().all(is_sayable))
+    };
+    let bounds = |head: LocationId, var: Var| {
+        ledger
+            .range_premises(head, var)
+            .into_iter()
+            .filter_map(move |premise| Some((fact_of(premise)?, head)))
+    };
+    // The edges themselves rest on the ranges that are assumed of what they read.
+    let assumed = model
+        .abstraction
+        .ranges
+        .keys()
+        .map(|(scope, id)| (Region::new(model, *scope, None), Symbol::State(*id).var()));
+    let needed = assumed.filter(|(region, var)| {
+        region.inside.iter().any(|edge| edge.from == region.head && edge.reads(*var))
+    });
+    if !needed
+        .flat_map(|(region, var)| bounds(region.head, var))
+        .all(|root| closure(root).is_some())
+    {
+        return BTreeMap::new();
+    }
+    let mut nodes = BTreeSet::new();
+    for found in loops() {
+        let changing =
+            found.assigned.iter().flat_map(|id| bounds(found.head, Symbol::State(*id).var()));
+        let shown = findings.loops[found.id].shown.iter();
+        let shown = shown.flat_map(|shown| match grounds.get(&(shown.fact, found.head)) {
+            // An equality is shown in a simpler form than the one that is inductive, and one will do.
+            Some(own) if shown.kind == Kind::Exact && is_consequence(ledger, shown.fact) => {
+                own.iter().copied().collect_vec()
+            }
+            _ => vec![(shown.fact, found.head)],
+        });
+        nodes.extend(shown.chain(changing).filter_map(closure).flatten());
+    }
+    nodes
+        .into_iter()
+        .map(|(fact, location)| (location, fact))
+        .into_group_map()
+        .into_iter()
+        .collect()
+}
+
+/// A float with no bounds may be NaN, of which ACSL's comparisons are false.
+fn is_nameable(ledger: &Ledger, found: &Loop, var: Var) -> bool {
+    let id = match Symbol::of(var) {
+        Symbol::State(id) => id,
+        Symbol::Old(scope, id) if scope == found.id => id,
+        _ => return false,
+    };
+    let is_finite = ledger.model().kind(var).format().is_none()
+        || ledger.range(found.head, Symbol::State(id).var()).ends().is_some();
+    is_finite && found.outline.as_ref().is_some_and(|outline| outline.visible.contains_key(&id))
+}
+
+fn fact_of(premise: Premise) -> Option<FactId> {
+    if let Premise::Fact(id, _) = premise { Some(id) } else { None }
+}
+
+fn is_consequence(ledger: &Ledger, fact: FactId) -> bool {
+    ledger
+        .lemmas()
+        .iter()
+        .rfind(|proved| proved.first() <= fact)
+        .is_some_and(|proved| proved.lemma().rule == Rule::Consequence)
+}
+
+/// What the proofs of each fact use.
+fn grounds(ledger: &Ledger) -> BTreeMap<Node, BTreeSet<Node>> {
+    let mut grounds: BTreeMap<Node, BTreeSet<Node>> = BTreeMap::new();
+    for proved in ledger.lemmas() {
+        for step in proved.steps() {
+            let premises = step
+                .argument
+                .premises()
+                .into_iter()
+                .chain(step.branch.cases.iter().map(|(on, _)| *on));
+            let used = premises
+                .filter_map(fact_of)
+                .map(|fact| (fact, step.task.edge(ledger.model()).from));
+            grounds
+                .entry((proved.first() + step.task.offset, step.task.location))
+                .or_default()
+                .extend(used);
+        }
+    }
+    grounds
+}

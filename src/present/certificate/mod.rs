@@ -1,0 +1,64 @@
+//! The proofs behind a report, as files.
+
+mod layout;
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use crate::present::files::save;
+use crate::trusted::certificate::format;
+use crate::trusted::error::Error;
+use crate::trusted::kernel::{FactId, Ledger};
+use crate::trusted::smt;
+
+/// The proofs behind a report.
+#[derive(Clone)]
+pub struct Certificate {
+    ledger: Ledger,
+    /// The facts that the report shows. The others are steps towards them.
+    results: BTreeSet<FactId>,
+    assumptions: Vec<String>,
+}
+
+impl Certificate {
+    pub(crate) fn new(ledger: Ledger, results: Vec<FactId>, assumptions: Vec<String>) -> Self {
+        Self { ledger, results: results.into_iter().collect(), assumptions }
+    }
+
+    /// The text of `STEM.cert.json`, which [`verify`](crate::verify) checks.
+    pub fn to_json(&self) -> String {
+        layout::to_string(&format::File::new(&self.ledger, &self.results))
+    }
+
+    /// The text of `STEM.smt2`, for any SMT-LIB solver.
+    pub fn to_smt2(&self) -> String {
+        smt::script(&self.ledger, &self.assumptions)
+    }
+
+    /// Where [`Certificate::write`] puts the two files.
+    pub fn paths(folder: &Path, stem: &str) -> [PathBuf; 2] {
+        ["cert.json", "smt2"].map(|ending| folder.join(format!("{stem}.{ending}")))
+    }
+
+    /// Writes both files, each whole or not at all, and makes the folder if needed.
+    ///
+    /// # Errors
+    /// If a file cannot be written.
+    pub fn write(&self, folder: &Path, stem: &str) -> Result<[PathBuf; 2], Error> {
+        let paths = Self::paths(folder, stem);
+        let (json, smt2) = rayon::join(|| self.to_json(), || self.to_smt2());
+        for (path, text) in paths.iter().zip([json, smt2]) {
+            save(path, text)?;
+        }
+        Ok(paths)
+    }
+}
+
+impl fmt::Debug for Certificate {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Certificate")
+            .field("facts", &self.ledger.facts().len())
+            .finish_non_exhaustive()
+    }
+}

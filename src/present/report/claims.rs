@@ -1,0 +1,222 @@
+//! Verdicts on claims and assertions.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use crate::search::findings::{Findings, Obstacle};
+use crate::search::goals::{self, Claim, Judgement, Ruling};
+use crate::search::prove::counterexample::BadStep;
+use crate::trusted::algebra::{Rat, Var};
+use crate::trusted::front::ast::Names;
+use crate::trusted::interpreter::{Recorded, Snapshot, Violation};
+use crate::trusted::model::{Model, Symbol};
+use crate::trusted::number::Number;
+
+/// Whether a claim holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It holds on every run.
+    Proved,
+    /// A run breaks it, and has been replayed in the program's own arithmetic.
+    Violated,
+    /// Neither could be shown.
+    Unknown,
+}
+
+impl Verdict {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Proved => "proved",
+            Self::Violated => "violated",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+/// The judgement of one claim or assertion.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ClaimReport {
+    /// Its text.
+    pub formula: String,
+    /// The file that it is written in, if it is in the program.
+    pub file: Option<String>,
+    /// Its line there.
+    pub line: Option<usize>,
+    /// Whether it holds.
+    pub verdict: Verdict,
+    /// Whether it holds on entry, and an iteration keeps it given only itself and the guard.
+    /// `None` if that is undecided, and for an assertion.
+    pub inductive: Option<bool>,
+    /// Why the verdict is unknown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// The run that violates it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Trace>,
+    /// An iteration that shows it is not inductive. Its state may be unreachable.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counterexample_to_induction: Option<InductionStep>,
+    /// For a bound that is not proved, the best one on the same expression that is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub repair: Option<Repair>,
+    /// For a bound that is not inductive, the best one on the same expression that is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inductive_repair: Option<Repair>,
+}
+
+/// All that is needed to replay a run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The variables that are read before they are assigned.
+    pub initial: BTreeMap<String, Number>,
+    /// The value of each `non_det`, and 1 or 0 for each `*`, from the program's start.
+    pub choices: Vec<Number>,
+    /// How many times the run passes the claim before it breaks it.
+    pub steps: usize,
+    /// The variables shown, and their values at the run's first and last visits.
+    #[serde(skip)]
+    pub(super) columns: Vec<String>,
+    #[serde(skip)]
+    pub(super) rows: Vec<(usize, Vec<Option<Rat>>)>,
+    #[serde(skip)]
+    pub(crate) counterexample: Counterexample,
+}
+
+/// What it takes to draw a violation.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    pub claim: Claim,
+    pub run: Recorded,
+}
+
+/// One iteration from a state that satisfies a claim to a state that does not.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct InductionStep {
+    /// The state at the loop's head. Variables that do not matter are left out.
+    pub before: BTreeMap<String, Number>,
+    /// The choices of the iteration, as in a [`Trace`].
+    pub choices: Vec<Number>,
+    /// The claim's variables afterwards.
+    pub after: BTreeMap<String, Number>,
+}
+
+/// A proved bound, offered in place of a claim.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Repair {
+    /// The claim with the new constant.
+    pub formula: String,
+    /// That constant.
+    pub k: Number,
+}
+
+impl ClaimReport {
+    pub(super) fn new(claim: &Claim, judgement: &Judgement, findings: &Findings) -> Self {
+        let (names, source) = (findings.ledger.model().names(), &findings.ledger.model().source);
+        let (verdict, trace) = match &judgement.ruling {
+            Ruling::Proved(_) => (Verdict::Proved, None),
+            Ruling::Violated(violation) => {
+                (Verdict::Violated, Some(Trace::new(violation, claim, findings.ledger.model())))
+            }
+            Ruling::Open => (Verdict::Unknown, None),
+        };
+        let repair = |repair: &Option<goals::Repair>| {
+            repair.clone().map(|repair| Repair { formula: repair.formula, k: Number(repair.k) })
+        };
+        Self {
+            formula: claim.label.clone(),
+            file: claim.span.map(|span| source.file(span).to_owned()),
+            line: claim.span.map(|span| source.line(span)),
+            verdict,
+            inductive: judgement.inductive,
+            reason: (verdict == Verdict::Unknown).then(|| reason(claim, judgement, findings)),
+            trace,
+            counterexample_to_induction: judgement
+                .bad_step
+                .as_ref()
+                .map(|step| InductionStep::new(step, names)),
+            repair: repair(&judgement.repair),
+            inductive_repair: repair(&judgement.inductive_repair),
+        }
+    }
+}
+
+fn reason(claim: &Claim, judgement: &Judgement, findings: &Findings) -> String {
+    const NEITHER: &str = "it does not follow from the invariants that were found, and no run was found that breaks it";
+    if let Some(cause) = &claim.unreadable {
+        return format!("it cannot be judged: {cause}");
+    }
+    let obstacles = claim.scope.iter().flat_map(|scope| &findings.loops[*scope].obstacles);
+    let cause = obstacles.into_iter().find(|obstacle| **obstacle != Obstacle::Effort);
+    match &findings.interruption {
+        Some(interruption) => interruption.as_interruption(),
+        None if judgement.is_probably_false => {
+            "it is probably false: a run breaks it in floating point, but could not be replayed in exact numbers".to_owned()
+        }
+        None => {
+            let cause = cause.map(|cause| format!(" ({cause})")).unwrap_or_default();
+            format!("{NEITHER}{cause}; a higher --effort searches longer")
+        }
+    }
+}
+
+impl Trace {
+    fn new(violation: &Violation, claim: &Claim, model: &Arc<Model>) -> Self {
+        const MAX_COLUMNS: usize = 6;
+        // A slice may have left out what the assertion reads.
+        let (names, whole, place) =
+            (model.names(), model.original(), model.locations[claim.location].place);
+        let own = whole.assertions.iter().find(|own| whole.locations[own.location].place == place);
+        let (run, snapshots) = (violation.run(), violation.snapshots());
+        let mentioned = |id: usize| {
+            own.is_some_and(|own| own.read.contains(&id))
+                || claim
+                    .clauses
+                    .iter()
+                    .flatten()
+                    .any(|atom| atom.poly.mentions(Symbol::State(id).var()))
+        };
+        let mut shown: Vec<_> = (0..names.list().len())
+            .filter(|id| {
+                !names.is_hidden(*id) && snapshots.iter().any(|seen| seen.state[*id].is_some())
+            })
+            .collect();
+        shown.sort_by_key(|id| !mentioned(*id));
+        shown.truncate(MAX_COLUMNS);
+        let row = |seen: &Snapshot| {
+            (seen.visit, shown.iter().map(|id| seen.state[*id].clone()).collect())
+        };
+        Self {
+            initial: run
+                .initial
+                .iter()
+                .map(|(id, value)| (names.list()[*id].clone(), Number(value.clone())))
+                .collect(),
+            choices: run.choices.iter().cloned().map(Number).collect(),
+            steps: snapshots.last().map_or(0, |last| last.visit),
+            columns: shown.iter().map(|id| names.list()[*id].clone()).collect(),
+            rows: snapshots.iter().map(row).collect(),
+            counterexample: Counterexample { claim: claim.clone(), run: run.clone() },
+        }
+    }
+}
+
+impl InductionStep {
+    fn new(step: &BadStep, names: &Names) -> Self {
+        let named = |state: &BTreeMap<Var, Rat>| {
+            state.iter().map(|(var, value)| (names.of(*var), Number(value.clone()))).collect()
+        };
+        Self {
+            before: named(&step.before),
+            choices: step.choices.iter().cloned().map(Number).collect(),
+            after: named(&step.after),
+        }
+    }
+}

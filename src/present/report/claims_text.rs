@@ -1,0 +1,92 @@
+//! Verdicts as text.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Write};
+
+use itertools::Itertools;
+
+use super::text::{approximately, place, table};
+use super::{ClaimReport, Trace, Verdict};
+use crate::trusted::kernel::shortened;
+use crate::trusted::number::Number;
+
+impl ClaimReport {
+    /// `step` is the word for one visit to the claim's place, and `home` the file that needs no naming.
+    pub(super) fn write(&self, out: &mut impl Write, step: &str, home: &str) -> fmt::Result {
+        let verdict =
+            if self.verdict == Verdict::Violated { "VIOLATED" } else { self.verdict.word() };
+        let line = self.file.as_ref().zip(self.line).map(|(file, line)| place(file, line, home));
+        let inductive = match (self.inductive, self.verdict) {
+            (_, Verdict::Violated) | (None, _) => None,
+            (Some(true), _) => Some("inductive".to_owned()),
+            (Some(false), _) => Some("not inductive by itself".to_owned()),
+        };
+        let remarks = line.into_iter().chain(inductive).join(", ");
+        let remarks = if remarks.is_empty() { remarks } else { format!("    ({remarks})") };
+        writeln!(out, "  {verdict}: {}{remarks}", shortened(&self.formula))?;
+        self.reason.iter().try_for_each(|reason| writeln!(out, "    {reason}"))?;
+        self.trace.iter().try_for_each(|trace| trace.write(out, step))?;
+        if let Some(step) =
+            self.counterexample_to_induction.as_ref().filter(|_| self.verdict == Verdict::Unknown)
+        {
+            writeln!(
+                out,
+                "    one iteration leaves it, from a state that is perhaps unreachable:"
+            )?;
+            writeln!(out, "      from {}\n      to   {}", state(&step.before), state(&step.after))?;
+        }
+        // A long formula would hide the one number that is new.
+        let offer = |repair: &super::Repair| {
+            if repair.formula == shortened(&repair.formula) {
+                repair.formula.clone()
+            } else {
+                format!("k = {}", repair.k)
+            }
+        };
+        let repair = self.repair.as_ref().map(offer);
+        match self.inductive_repair.as_ref().map(offer) {
+            inductive if inductive == repair => inductive
+                .iter()
+                .try_for_each(|both| writeln!(out, "    provable instead, and inductive: {both}")),
+            inductive => {
+                repair
+                    .iter()
+                    .try_for_each(|repair| writeln!(out, "    provable instead: {repair}"))?;
+                inductive
+                    .iter()
+                    .try_for_each(|inductive| writeln!(out, "    inductive instead: {inductive}"))
+            }
+        }
+    }
+}
+
+fn state(values: &BTreeMap<String, Number>) -> String {
+    shortened(
+        &values
+            .iter()
+            .map(|(name, value)| format!("{name} = {}", approximately(&value.0)))
+            .join(", "),
+    )
+}
+
+impl Trace {
+    fn write(&self, out: &mut impl Write, step: &str) -> fmt::Result {
+        writeln!(
+            out,
+            "    this run breaks it at {step} {} (values rounded; --format json has every choice):",
+            self.steps
+        )?;
+        let mut rows = vec![
+            [format!("  {step}")].into_iter().chain(self.columns.iter().cloned()).collect_vec(),
+        ];
+        for (at, (step, values)) in self.rows.iter().enumerate() {
+            if at > 0 && self.rows[at - 1].0 + 1 < *step {
+                rows.push(vec!["  ...".to_owned()]);
+            }
+            let values =
+                values.iter().map(|value| value.as_ref().map_or("-".to_owned(), approximately));
+            rows.push([format!("  {step}")].into_iter().chain(values).collect());
+        }
+        table(out, &rows)
+    }
+}

@@ -1,0 +1,135 @@
+//! A claim to be judged, and the judgement.
+
+use crate::search::prove::counterexample::BadStep;
+use crate::search::prove::level::Subject;
+use crate::trusted::algebra::{Poly, Rat, rational};
+use crate::trusted::front::ast::{Comparison, Condition, LoopId};
+use crate::trusted::front::{Fault, Span, parse_formula};
+use crate::trusted::interpreter::Violation;
+use crate::trusted::kernel::FactId;
+use crate::trusted::model::{Clause, LocationId, LocationKind, Model, clauses};
+
+#[derive(Clone, Debug)]
+pub struct Claim {
+    /// The spans of `condition` are in this text.
+    pub text: String,
+    /// The claim as its author wrote it.
+    pub label: String,
+    /// Why it cannot be judged.
+    pub unreadable: Option<String>,
+    /// `None` if it is not written in the program.
+    pub span: Option<Span>,
+    pub location: LocationId,
+    /// The innermost loop that it is in.
+    pub scope: Option<LoopId>,
+    pub condition: Condition,
+    pub clauses: Vec<Clause>,
+}
+
+impl Claim {
+    pub fn new(
+        model: &Model,
+        text: String,
+        span: Option<Span>,
+        location: LocationId,
+    ) -> Result<Self, Fault> {
+        let scope = model.loop_around(location);
+        let formula = parse_formula(&text, model.names(), scope)?;
+        Ok(Self {
+            clauses: clauses(&formula)?,
+            condition: formula.condition,
+            label: text.clone(),
+            unreadable: None,
+            text,
+            span,
+            location,
+            scope,
+        })
+    }
+
+    /// The loop at whose head it stands. `None` for an assertion.
+    pub fn head_of(&self, model: &Model) -> Option<LoopId> {
+        self.scope.filter(|_| model.locations[self.location].kind == LocationKind::Head)
+    }
+}
+
+/// A loop's claim, read as `sign * text <= sign * k`.
+pub struct Bounding {
+    pub subject: Subject,
+    pub sign: Rat,
+    /// `sign * k`
+    pub level: Rat,
+}
+
+impl Bounding {
+    pub fn of(claim: &Claim, model: &Model) -> Option<Self> {
+        claim.head_of(model).filter(|_| claim.unreadable.is_none())?;
+        let Condition::Compare { terms, comparisons } = &claim.condition else { return None };
+        let rising = match comparisons[..] {
+            [Comparison::Less | Comparison::AtMost] => true,
+            [Comparison::Greater | Comparison::AtLeast] => false,
+            _ => return None,
+        };
+        // The span of a term leaves out the parentheses around it, so cut the text at the operator.
+        let operator =
+            terms[0].span.end + claim.text[terms[0].span.end..].find(['<', '>', '≤', '≥'])?;
+        let (left, right) = claim.text.split_at(operator);
+        let (left, right) =
+            (left.trim(), right.trim_start_matches(['<', '>', '≤', '≥', '=']).trim());
+        let (text, k, rising) = match (rational::parse(left, 9999), rational::parse(right, 9999)) {
+            (_, Some(k)) => (left, k, rising),
+            (Some(k), _) => (right, k, !rising),
+            _ => return None,
+        };
+        let formula = parse_formula(
+            &format!("{text} {} 0", if rising { "<=" } else { ">=" }),
+            model.names(),
+            claim.scope,
+        )
+        .ok()?;
+        let side = |clause: &Clause| (clause.len() == 1).then(|| -&clause[0].poly);
+        let sides: Vec<Poly> = clauses(&formula).ok()?.iter().map(side).collect::<Option<_>>()?;
+        let sign = if rising { Rat::ONE } else { Rat::NEG_ONE };
+        let subject = Subject { size: text.to_owned(), old_size: None, eigenvalue: None, sides };
+        (!subject.sides.is_empty()).then(|| Self { subject, level: k * &sign, sign })
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Ruling {
+    #[default]
+    Open,
+    Proved(FactId),
+    Violated(Violation),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Judgement {
+    pub ruling: Ruling,
+    /// Whether a run breaks it in floating point, though none could be replayed.
+    pub is_probably_false: bool,
+    /// The most fuel that a search for a breaking run has had.
+    pub fuel: usize,
+    pub inductive: Option<bool>,
+    pub bad_step: Option<BadStep>,
+    /// The best bound that could be proved in its place, and the best that is inductive by itself.
+    pub repair: Option<Repair>,
+    pub inductive_repair: Option<Repair>,
+}
+
+impl Judgement {
+    /// What still stands for another model of the same program.
+    pub fn without_proofs(&self) -> Self {
+        let ruling = match &self.ruling {
+            Ruling::Proved(_) => Ruling::Open,
+            other => other.clone(),
+        };
+        Self { ruling, repair: None, inductive_repair: None, ..self.clone() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Repair {
+    pub formula: String,
+    pub k: Rat,
+}

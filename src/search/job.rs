@@ -1,0 +1,192 @@
+//! One job, from text to findings. `synth`, `check` and `annotate` differ only in their goals.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::findings::{Findings, Progress};
+use super::goals::{Claim, Claims, Detail, Judgement};
+use super::options::Options;
+use super::propose::Region;
+use super::prove::Prover;
+use super::refinement::Refinement;
+use super::runs::Hints;
+use super::task::Context;
+use super::watchdog::Watchdog;
+use crate::trusted::algebra::{Monomial, Var};
+use crate::trusted::certificate::assumptions;
+use crate::trusted::deadline::Deadline;
+use crate::trusted::error::Error;
+use crate::trusted::front::c::tokens;
+use crate::trusted::front::{Arithmetic, Entry, Fault, Language, Reading, Source, Span};
+use crate::trusted::limits::MAX_BASIS;
+use crate::trusted::model::{Model, Symbol};
+
+/// How far past the deadline a program may be read, and its report prepared. Without them there is nothing to show.
+const GRACE: Duration = Duration::from_millis(300);
+
+pub struct Job {
+    pub detail: Detail,
+    /// `None` judges nothing, not even what the program itself claims.
+    pub claims: Option<Claims>,
+    /// Where the runs of a C program start, unless the options name a function.
+    pub entry: Entry,
+    /// Keeps every loop of the model a loop.
+    pub keeps_loops: bool,
+}
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub findings: Findings,
+    pub claims: Vec<Claim>,
+    /// What the proofs take for granted, in words.
+    pub assumptions: Vec<String>,
+    pub time_left: Duration,
+}
+
+impl Job {
+    pub fn run(self, source: &Source, options: &Options) -> Result<Outcome, Error> {
+        let deadline = Deadline::after(options.timeout);
+        let (late, watchdog) =
+            (Deadline::after(options.timeout.saturating_add(GRACE)), Watchdog::new(options.memory));
+        options.validate()?;
+        let job = Arc::new(self);
+        let read = {
+            let (job, source, options, late) =
+                (Arc::clone(&job), source.clone(), options.clone(), late.clone());
+            move || job.read(&source, &options, &late)
+        };
+        let (original, chosen) =
+            watchdog.run(&late, read, || 0).map_err(|obstacle| Error::Stopped {
+                file: source.name().to_owned(),
+                reason: format!("{obstacle} while the program was being read"),
+            })??;
+        let progress = Progress::new(&original);
+        let search = {
+            let (job, original, progress) =
+                (Arc::clone(&job), Arc::clone(&original), progress.clone());
+            let (options, deadline) = (options.clone(), deadline.clone());
+            move || {
+                let hints = &Hints::of(&original);
+                let context = Context {
+                    options: &options,
+                    chosen: chosen.as_ref(),
+                    hints,
+                    progress: &progress,
+                };
+                let refinement = Refinement {
+                    original: &original,
+                    context,
+                    detail: job.detail,
+                    claims: job.claims.as_ref(),
+                };
+                refinement.run(&mut Prover::new(Arc::clone(&original), &options, &deadline));
+            }
+        };
+        let stopped =
+            watchdog.run(&deadline, search, || progress.update(|findings| findings.proof_terms));
+        let mut findings = progress.snapshot();
+        let interruption = stopped.err().or(findings.interruption.take());
+        if !findings.ledger.is_unconditional() {
+            findings = findings.without_proofs(&original);
+        }
+        findings.interruption = interruption;
+        // The numbers of the locations depend on the model.
+        let claims = job.claims.as_ref().map(|claims| claims.resolve(findings.ledger.model()));
+        let claims = claims.transpose()?.unwrap_or_default();
+        findings.judgements.resize(claims.len(), Judgement::default());
+        let assumptions = assumptions::of(&findings.ledger, &late);
+        Ok(Outcome { findings, claims, assumptions, time_left: late.remaining() })
+    }
+
+    /// The model of the source, and the variables that the options choose.
+    fn read(
+        &self,
+        source: &Source,
+        options: &Options,
+        deadline: &Deadline,
+    ) -> Result<(Arc<Model>, Option<BTreeSet<Var>>), Error> {
+        let reading = match (source.language(), options.arithmetic) {
+            (Language::C, arithmetic) => Reading {
+                arithmetic,
+                entry: options.function.clone().map_or(self.entry.clone(), Entry::Function),
+            },
+            (Language::Pil, Arithmetic::Declared) => Reading::default(),
+            (Language::Pil, arithmetic) => Reading { arithmetic, ..Reading::default() },
+        };
+        let compiled = options.preprocessor.prepare(source, &reading, deadline)?;
+        let model = Model::build(compiled, reading, self.keeps_loops, deadline)?;
+        let chosen = chosen_variables(&model, options)?;
+        check_degree(&model, options, chosen.as_ref())?;
+        match &self.claims {
+            Some(claims) if claims.resolve(&model)?.is_empty() => {
+                let hint = "add an `invariant` or an `assert`, or pass --claim";
+                Err(source
+                    .locate(Fault::new(Span::default(), "there is nothing to check", hint))
+                    .into())
+            }
+            None if model.loops.is_empty() => Err(model.source.locate(no_loop(&model)).into()),
+            _ => Ok((model, chosen)),
+        }
+    }
+}
+
+/// The reader of C leaves out a loop that constants decide.
+fn no_loop(model: &Model) -> Fault {
+    let whole = |message, hint| Fault::new(Span::default(), message, hint);
+    let hint = "call the step from a `while` loop, or choose another --function";
+    let has_keyword =
+        || tokens(model.source.text()).any(|token| matches!(token.text, "for" | "while"));
+    match (model.source.language(), model.program.idle_loops.first()) {
+        (Language::Pil, _) => whole("the program has no loop", "a loop is `while ... do ... done`"),
+        (_, Some(span)) => Fault::new(
+            *span,
+            "this loop never runs",
+            "no run gets to it, or its test fails at once; make an input decide that, or choose another --function",
+        ),
+        _ if !model.program.partial.is_empty() => whole(
+            "no loop is left to analyse: each is unrolled, or is in a call that is not followed",
+            hint,
+        ),
+        _ if has_keyword() => whole("each loop of the program never runs, or never repeats", hint),
+        _ => whole("the program has no loop", hint),
+    }
+}
+
+fn chosen_variables(model: &Model, options: &Options) -> Result<Option<BTreeSet<Var>>, Error> {
+    let find = |name: &String| {
+        model.names().id(name).map(|id| Symbol::State(id).var()).ok_or_else(|| {
+            let hint = model.names().closest(name).map(|near| format!("; did you mean `{near}`?"));
+            Error::Usage(format!(
+                "--vars: {} has no variable `{name}`{}",
+                model.source.name(),
+                hint.unwrap_or_default()
+            ))
+        })
+    };
+    (!options.vars.is_empty()).then(|| options.vars.iter().map(find).collect()).transpose()
+}
+
+fn check_degree(
+    model: &Model,
+    options: &Options,
+    chosen: Option<&BTreeSet<Var>>,
+) -> Result<(), Error> {
+    // Up to degree 2, Lyapunov's equation serves where the monomials are too many.
+    let Some(degree) = options.degree.filter(|degree| *degree > 2) else { return Ok(()) };
+    for repetition in &model.loops {
+        let vars = Region::new(model, repetition.id, chosen).unknowns().len();
+        if Monomial::count(vars, degree) > MAX_BASIS {
+            let message = format!(
+                "degree {degree} in this loop's {vars} variables gives more than {MAX_BASIS} monomials"
+            );
+            let fault = Fault::new(
+                model.locations[repetition.head].span,
+                message,
+                "lower --degree, or choose variables with --vars",
+            );
+            return Err(model.source.locate(fault).into());
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,122 @@
+//! What steers a search.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::trusted::algebra::Rat;
+use crate::trusted::algebra::rational::power_of_ten;
+use crate::trusted::deadline::DEFAULT_TIMEOUT;
+use crate::trusted::error::Error;
+use crate::trusted::front::Arithmetic;
+use crate::trusted::front::c::Preprocessor;
+use crate::trusted::limits::MAX_EXPONENT;
+use crate::trusted::number::Number;
+use crate::trusted::smt;
+
+/// How obligations are put to Z3.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ProverKind {
+    /// Find a witness and let Z3 check it. Ask directly only about non-linear loops.
+    #[default]
+    Witness,
+    /// Ask directly every time. This is a baseline: it rarely ends beyond two variables.
+    Direct,
+}
+
+/// Options of a search. Start from [`Options::default`] and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The highest degree of invariants. `None` is 2, and up to 6 for equalities where that is cheap.
+    pub degree: Option<usize>,
+    /// The only variables that invariants may mention. Empty is all.
+    pub vars: Vec<String>,
+    /// A hard deadline. What is proved by then is reported.
+    pub timeout: Duration,
+    /// How many times the usual work a search may do before it gives up. The default is 1.
+    pub effort: f64,
+    /// By how many bytes the process may grow. What is proved by then is reported. The default is 1 GiB.
+    pub memory: usize,
+    /// Makes [`check`](crate::check) find all that [`synth`](crate::synth) does as well, as a [`Page`](crate::Page) needs.
+    pub survey: bool,
+    /// The first level tried for a convergent invariant. `None` lets numerics propose it.
+    pub k_start: Option<Number>,
+    /// How near the least level the search ends, as a share of it.
+    pub k_tolerance: Number,
+    /// How much wider than the true one a range of a linear loop may be, as a share of its width.
+    /// `None` is 1 %, but leaves the ranges of more than about 30 dense states coarse.
+    pub precision: Option<f64>,
+    /// The meaning of the program's numbers.
+    pub arithmetic: Arithmetic,
+    /// The function at which the runs of a C program start. `None` is `main`, or if there is none
+    /// each function with a loop or an assertion.
+    pub function: Option<String>,
+    /// How C and C++ are compiled.
+    pub preprocessor: Preprocessor,
+    /// How obligations are put to Z3.
+    pub prover: ProverKind,
+    /// The program that runs Z3: any that calls [`serve_if_worker`](crate::serve_if_worker).
+    /// By default this one, if it has made that call, and else `pilat-check` on the `PATH`.
+    pub worker: PathBuf,
+    pub(crate) usual_precision: f64,
+    pub(crate) may_ask_solver: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            degree: None,
+            vars: Vec::new(),
+            timeout: DEFAULT_TIMEOUT,
+            effort: 1.0,
+            memory: 1 << 30,
+            survey: false,
+            k_start: None,
+            k_tolerance: Number(power_of_ten(-4)),
+            precision: None,
+            arithmetic: Arithmetic::Declared,
+            function: None,
+            preprocessor: Preprocessor::default(),
+            usual_precision: 0.01,
+            may_ask_solver: true,
+            prover: ProverKind::default(),
+            worker: smt::default_worker(),
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn precision(&self) -> f64 {
+        self.precision.unwrap_or(self.usual_precision)
+    }
+
+    /// Whoever asks for a harder search than the usual one has granted the work for it.
+    pub(crate) fn effort(&self) -> f64 {
+        let usual = Self::default();
+        let is_harder = self.degree.is_some_and(|degree| degree > 2)
+            || self.precision() < usual.precision()
+            || self.k_tolerance < usual.k_tolerance
+            || self.k_start.is_some()
+            || self.prover != usual.prover;
+        self.effort * if is_harder { 30.0 } else { 1.0 }
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let problem =
+            if self.degree.is_some_and(|degree| !(1..=MAX_EXPONENT as usize).contains(&degree)) {
+                format!("--degree must be from 1 to {MAX_EXPONENT}")
+            } else if self.k_start.as_ref().is_some_and(|k| k.0 < Rat::ZERO) {
+                "--k-start must not be negative".to_owned()
+            } else if !(power_of_ten(-15)..=Rat::ONE).contains(&self.k_tolerance.0) {
+                "--k-tolerance must be from 1e-15 to 1".to_owned()
+            } else if !(1e-9..=100.0).contains(&self.precision()) {
+                "--precision must be from 1e-9 to 100".to_owned()
+            } else if !(1e-6..=1e6).contains(&self.effort) {
+                "--effort must be from 1e-6 to 1e6".to_owned()
+            } else {
+                return Ok(());
+            };
+        Err(Error::Usage(problem))
+    }
+}

@@ -1,0 +1,25 @@
+//! Sources of candidate invariants, one to a file. Not trusted: each candidate must be proved.
+
+pub mod attraction;
+
+mod candidate;
+pub mod corners;
+pub mod drifts;
+pub mod dynamics;
+mod edge_box;
+pub mod eigenvectors;
+mod ellipsoid;
+pub mod equalities;
+pub mod linear_system;
+pub mod lyapunov;
+pub mod modes;
+mod region;
+pub mod rounding_share;
+mod sampling;
+pub mod slabs;
+pub mod switched;
+
+pub use candidate::{Candidate, Form, Origin};
+pub use edge_box::EdgeBox;
+pub use ellipsoid::Ellipsoid;
+pub use region::Region;

@@ -1,0 +1,11 @@
+//! Turns candidates into facts: finds their proofs and their best constants, and hands them to the kernel.
+
+mod cases;
+pub mod counterexample;
+pub mod dichotomy;
+pub mod level;
+mod prover;
+pub mod ranges;
+pub mod slabs;
+
+pub use prover::{Means, Prover, Support};

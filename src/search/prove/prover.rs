@@ -1,0 +1,395 @@
+//! Turns candidate facts into proved ones, and estimates what could be proved.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::cases::CaseSearch;
+use super::level::LevelSearch;
+use crate::search::effort;
+use crate::search::options::{Options, ProverKind};
+use crate::search::witness::{Bound, Methods};
+use crate::trusted::algebra::{Interval, Poly, Var};
+use crate::trusted::deadline::Deadline;
+use crate::trusted::front::ast::LoopId;
+use crate::trusted::kernel::{
+    Argument, Branch, Confirm, Doubt, Fact, FactId, Ledger, Lemma, Obligation, Premise, Proof,
+    Proved, Referee, Refusal, Rule, Step, Task,
+};
+use crate::trusted::model::{Atom, Edge, LocationId, Model, Relation};
+use crate::trusted::smt::{Patience, Solver, USUAL_STEPS};
+
+/// Z3 rarely answers a direct non-linear query in more variables than this.
+const MAX_DIRECT_VARS: usize = 5;
+/// Only a relation in so few variables is offered to every later search.
+const MAX_CURVED_VARS: usize = 6;
+/// In units of effort.
+const Z3_STEP_COST: usize = 500;
+
+/// What a proof may assume besides the guards and its own lemma.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Support {
+    /// Nothing inside the loop, so the lemma is inductive by itself.
+    Alone,
+    /// The ranges of single variables.
+    Ranges,
+    /// Nothing but the proved equalities.
+    Equalities,
+    /// The ranges, the equalities, and the other relations.
+    All,
+    Only(FactId),
+}
+
+/// What a proof may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Means {
+    pub support: Support,
+    pub methods: Methods,
+}
+
+/// Why a lemma was not proved.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Failure {
+    #[error("no witness found {0}")]
+    NoWitness(String),
+    #[error("{0}")]
+    Refused(#[from] Refusal),
+}
+
+#[must_use]
+pub struct Loan(std::ops::Range<usize>);
+
+pub struct Prover {
+    ledger: Ledger,
+    solver: Solver,
+    pub deadline: Deadline,
+    kind: ProverKind,
+    pub is_linear: bool,
+    /// Whether the program is non-linear even when each input is fixed, or in an input by itself.
+    pub is_curved: bool,
+    relations: Vec<FactId>,
+    equalities: Vec<FactId>,
+    pub searches: Vec<LevelSearch>,
+    /// About how many terms the certificate of the ledger has.
+    pub proof_terms: usize,
+    /// The first time that the solver broke down.
+    pub breakdown: Option<String>,
+}
+
+impl Prover {
+    pub fn new(model: Arc<Model>, options: &Options, deadline: &Deadline) -> Self {
+        let patience = match options.prover {
+            _ if !options.may_ask_solver => Patience::None,
+            ProverKind::Direct => Patience::HalfTheTime,
+            ProverKind::Witness => {
+                Patience::Steps((f64::from(USUAL_STEPS) * options.effort.clamp(0.01, 100.0)) as u32)
+            }
+        };
+        let mut solver = Solver::new(&options.worker, deadline, patience);
+        solver.warm_up();
+        Self {
+            is_linear: model.is_linear(),
+            is_curved: model.is_curved(),
+            ledger: Ledger::new(model),
+            solver,
+            deadline: deadline.clone(),
+            kind: options.prover,
+            relations: Vec::new(),
+            equalities: Vec::new(),
+            searches: Vec::new(),
+            proof_terms: 0,
+            breakdown: None,
+        }
+    }
+
+    /// Starts afresh on another model, and keeps the solver's process.
+    pub fn restart(&mut self, model: Arc<Model>) {
+        (self.is_linear, self.is_curved) = (model.is_linear(), model.is_curved());
+        (self.relations, self.equalities, self.searches, self.proof_terms) = Default::default();
+        self.ledger = Ledger::new(model);
+    }
+
+    pub fn ledger(&self) -> &Ledger {
+        &self.ledger
+    }
+
+    /// Lends the solver, and counts its work.
+    pub fn asking<T>(&mut self, ask: impl FnOnce(&mut Solver, &Ledger) -> T) -> T {
+        let before = self.solver.steps_taken;
+        let answer = ask(&mut self.solver, &self.ledger);
+        effort::spend(Z3_STEP_COST * (self.solver.steps_taken - before) as usize);
+        answer
+    }
+
+    /// Whether only direct queries may be used.
+    pub fn is_direct(&self) -> bool {
+        self.kind == ProverKind::Direct
+    }
+
+    /// The methods that find witnesses, as far as this program can need them.
+    pub fn methods(&self) -> Methods {
+        if self.is_curved { Methods::Squares } else { Methods::Vertices }
+    }
+
+    /// Whether no further proof can succeed.
+    pub fn is_spent(&self) -> bool {
+        self.deadline.passed() || effort::is_exhausted() || self.solver.failures_in_a_row > 2
+    }
+
+    pub fn fact(
+        &self,
+        formula: String,
+        scope: Option<LoopId>,
+        at: &[LocationId],
+    ) -> Result<Arc<Fact>, Refusal> {
+        Fact::new(self.ledger.model(), formula, scope, at.to_vec()).map(Arc::new)
+    }
+
+    /// Proves a lemma, without recording it.
+    pub fn attempt(&mut self, lemma: Lemma, means: Means) -> Result<Proved, Failure> {
+        let model = self.ledger.model();
+        let proof = |task: Task| {
+            self.search(&lemma, task, means).ok_or_else(|| Failure::NoWitness(task.route(model)))
+        };
+        let proofs = self.ledger.tasks(&lemma).into_iter().map(proof).collect::<Result<_, _>>()?;
+        self.submit(lemma, proofs, Confirm::EveryStep)
+    }
+
+    /// Hands finished proofs to the kernel.
+    pub fn submit(
+        &mut self,
+        lemma: Lemma,
+        mut proofs: Vec<Proof>,
+        confirm: Confirm,
+    ) -> Result<Proved, Failure> {
+        if self.is_direct() {
+            proofs.iter_mut().for_each(forget_witness);
+        }
+        let confirm = if self.solver.is_on() { confirm } else { Confirm::StepsWithoutWitness };
+        let result = self.asking(|solver, ledger| ledger.prove(lemma, proofs, confirm, solver));
+        if let Err(Refusal::Solver(failure @ Doubt::Failed(_))) = &result {
+            self.breakdown.get_or_insert(failure.to_string());
+        }
+        Ok(result?)
+    }
+
+    /// Proves and records as many of the facts as stand together. Gives their numbers.
+    pub fn establish(&mut self, rule: Rule, facts: Vec<Arc<Fact>>, means: Means) -> Vec<FactId> {
+        let labelled = facts.into_iter().map(|fact| ((), fact)).collect();
+        self.establish_labelled(rule, labelled, means).into_iter().map(|((), id)| id).collect()
+    }
+
+    /// The same for facts that each have a label. Gives the labels of those proved too.
+    pub fn establish_labelled<T>(
+        &mut self,
+        rule: Rule,
+        mut facts: Vec<(T, Arc<Fact>)>,
+        means: Means,
+    ) -> Vec<(T, FactId)> {
+        while !facts.is_empty() && !self.is_spent() {
+            let lemma =
+                Lemma { rule, facts: facts.iter().map(|(_, fact)| Arc::clone(fact)).collect() };
+            let (mut proofs, mut failed) = (Vec::new(), BTreeSet::new());
+            for task in self.ledger.tasks(&lemma) {
+                let proof = (!failed.contains(&task.offset))
+                    .then(|| self.search(&lemma, task, means))
+                    .flatten();
+                // One query that Z3 cannot settle must not cost the others their place.
+                let doubtful = |proof: &Proof| {
+                    matches!(proof, Proof::Leaf(Argument::Solver(_))) && facts.len() > 1
+                };
+                match proof.filter(|proof| !doubtful(proof) || self.holds(&lemma, task, proof)) {
+                    Some(proof) => proofs.push(proof),
+                    None => drop(failed.insert(task.offset)),
+                }
+            }
+            if failed.is_empty() {
+                return match self.submit(lemma, proofs, Confirm::EveryStep) {
+                    Ok(proved) => {
+                        facts.into_iter().map(|(label, _)| label).zip(self.record(proved)).collect()
+                    }
+                    Err(failure) => {
+                        tracing::debug!("{} facts are dropped: {failure}", facts.len());
+                        Vec::new()
+                    }
+                };
+            }
+            for offset in failed.into_iter().rev() {
+                let (_, dropped) = facts.remove(offset);
+                tracing::debug!("no proof of {}", dropped.brief());
+            }
+        }
+        Vec::new()
+    }
+
+    fn holds(&mut self, lemma: &Lemma, task: Task, proof: &Proof) -> bool {
+        let Proof::Leaf(argument) = proof else { return true };
+        let step = Step { task, branch: Branch::default(), argument: argument.clone() };
+        self.asking(|solver, ledger| solver.confirm(ledger, lemma, &[&step])).is_ok()
+    }
+
+    pub fn record(&mut self, proved: Proved) -> std::ops::Range<FactId> {
+        let terms = |step: &Step| match &step.argument {
+            Argument::Witness(witness) | Argument::Ranged(witness) => 1 + witness.terms.len(),
+            Argument::Solver(premises) => premises.len(),
+        };
+        self.proof_terms += proved.steps().iter().map(terms).sum::<usize>();
+        self.ledger.record(proved)..self.ledger.facts().len()
+    }
+
+    /// Offers a recorded fact to later searches under [`Support::All`], if it is cheap to use.
+    pub fn relate(&mut self, id: FactId) {
+        let clauses = self.ledger.facts()[id].clauses();
+        let cheap = |atom: &Atom| {
+            atom.as_bound().is_none()
+                && (atom.poly.degree() == 1 || atom.poly.vars().len() <= MAX_CURVED_VARS)
+        };
+        if clauses.iter().all(|clause| clause.len() == 1 && cheap(&clause[0])) {
+            self.relations.push(id);
+        }
+    }
+
+    pub fn relate_equality(&mut self, id: FactId) {
+        self.equalities.push(id);
+        if self.ledger.facts()[id].clauses().iter().flatten().all(|atom| atom.poly.degree() <= 2) {
+            self.relate(id);
+        }
+    }
+
+    /// Offers facts to every later search, whatever their form.
+    pub fn relate_all(&mut self, ids: impl IntoIterator<Item = FactId>) {
+        self.relations.extend(ids);
+    }
+
+    /// Offers facts until they are taken back.
+    pub fn lend(&mut self, ids: &[FactId]) -> Loan {
+        let before = self.relations.len();
+        self.relations.extend(ids);
+        Loan(before..self.relations.len())
+    }
+
+    /// Loans end in the reverse order of their beginning.
+    pub fn take_back(&mut self, loan: Loan) {
+        self.relations.drain(loan.0);
+    }
+
+    /// Offers facts to the searches of `work` only.
+    pub fn lending<T>(&mut self, ids: &[FactId], work: impl FnOnce(&mut Self) -> T) -> T {
+        let loan = self.lend(ids);
+        let result = work(self);
+        self.take_back(loan);
+        result
+    }
+
+    pub fn relations(&self) -> &[FactId] {
+        &self.relations
+    }
+
+    /// About the least provable bound of `objective`, a polynomial over the start of the edge.
+    pub fn bound(
+        &self,
+        edge: &Edge,
+        objective: &Poly,
+        supposed: &[Atom],
+        shapes: &[Poly],
+        means: Means,
+    ) -> Bound {
+        let (lemma, task) = (
+            Lemma { rule: Rule::Induction, facts: Vec::new() },
+            Task { offset: 0, clause: 0, location: edge.to, edge: None },
+        );
+        let obligation =
+            Obligation { ledger: &self.ledger, lemma: &lemma, task, edge, goal: Vec::new() };
+        let premises = self.premises(&obligation, means.support);
+        let Ok(supposed) = edge.clause_before(supposed) else { return Bound::Unknown };
+        CaseSearch {
+            obligation: &obligation,
+            premises,
+            shapes,
+            errors: obligation.edge.errors().collect(),
+            methods: means.methods,
+            deadline: &self.deadline,
+        }
+        .bound(objective, &supposed)
+    }
+
+    /// About the least provable bound of `poly` at the end of any of the edges.
+    pub fn bound_after(&self, edges: &[&Edge], poly: &Poly, methods: Methods) -> Bound {
+        let means = Means { support: Support::All, methods };
+        let after = |edge: &&Edge| {
+            edge.after(poly)
+                .map_or(Bound::Unknown, |after| self.bound(edge, &after, &[], &[], means))
+        };
+        edges.iter().map(after).max().unwrap_or(Bound::Empty)
+    }
+
+    pub fn range_after(&self, edges: &[&Edge], var: Var) -> Interval {
+        let bound = |poly: &Poly| self.bound_after(edges, poly, Methods::Quadratic).value();
+        Interval { lo: bound(&-&Poly::var(var)).map(|bound| -bound), hi: bound(&Poly::var(var)) }
+    }
+
+    pub fn search(&self, lemma: &Lemma, task: Task, means: Means) -> Option<Proof> {
+        let obligation = Obligation::new(&self.ledger, lemma, task).ok()?;
+        let entering = !lemma.facts[task.offset].holds_at(obligation.edge.from);
+        let premises = self.premises(
+            &obligation,
+            if entering && means.support != Support::Equalities {
+                Support::All
+            } else {
+                means.support
+            },
+        );
+        let atoms = lemma.facts[task.offset].clauses().iter().flatten();
+        let shapes: Vec<_> = atoms.filter(|_| !entering).map(|atom| atom.poly.clone()).collect();
+        let search = CaseSearch {
+            obligation: &obligation,
+            premises,
+            shapes: &shapes,
+            errors: obligation.edge.errors().collect(),
+            methods: means.methods,
+            deadline: &self.deadline,
+        };
+        let direct = || {
+            let (premises, vars) = search.bearing();
+            (self.is_direct() || vars <= MAX_DIRECT_VARS)
+                .then_some(Proof::Leaf(Argument::Solver(premises)))
+        };
+        match means.methods {
+            _ if self.is_direct() => direct(),
+            Methods::Direct => search.proof().or_else(direct),
+            _ => search.proof(),
+        }
+    }
+
+    fn premises(&self, obligation: &Obligation, support: Support) -> Vec<Premise> {
+        let (from, first) = (obligation.edge.from, self.ledger.facts().len());
+        let is_equality = obligation.goal.iter().any(|atom| atom.relation == Relation::Zero);
+        let earlier = match support {
+            Support::All if is_equality => [&self.relations[..], &self.equalities].concat(),
+            Support::All => self.relations.clone(),
+            Support::Equalities => self.equalities.clone(),
+            Support::Only(id) => vec![id],
+            Support::Alone | Support::Ranges => Vec::new(),
+        };
+        let facts = (first..first + obligation.lemma.facts.len()).chain(earlier);
+        let clauses = |id| {
+            (0..obligation.fact(id).map_or(0, |fact| fact.clauses().len()))
+                .map(move |at| Premise::Fact(id, at))
+        };
+        let ranged = self
+            .ledger
+            .model()
+            .variables()
+            .filter(|_| matches!(support, Support::Ranges | Support::All));
+        let ranges = ranged.flat_map(|var| self.ledger.range_premises(from, var));
+        let guards = (0..obligation.edge.guards.len()).map(Premise::Guard);
+        guards.chain(facts.flat_map(clauses)).chain(ranges).unique().collect()
+    }
+}
+
+fn forget_witness(proof: &mut Proof) {
+    if let Proof::Leaf(argument @ Argument::Witness(_)) = proof {
+        *argument = Argument::Solver(argument.premises().into_iter().collect());
+    }
+}

@@ -1,0 +1,151 @@
+//! The ideal program: nothing in it rounds, and no fixed-point state wraps. It only guides the search.
+
+use std::sync::Arc;
+
+use crate::trusted::algebra::{Poly, Rat};
+use crate::trusted::deadline::Deadline;
+use crate::trusted::front::ast::{Expr, ExprKind, Factor, Program, Statement, StatementKind};
+use crate::trusted::front::{Operator, Type};
+use crate::trusted::model::slice::without_the_rest;
+use crate::trusted::model::{Abstraction, Model, Site, Symbol, Wraparound};
+
+/// A wraparound that is taken out can lay bare another.
+const MAX_LOWERINGS: usize = 4;
+
+/// Whether some slice of the model has an ideal one.
+pub fn may_differ(model: &Model) -> bool {
+    !model.loops.is_empty()
+        && (rounds(&model.program) || fixed_point_stores(model).next().is_some())
+}
+
+/// `None` where the program is its own ideal.
+pub fn model(original: &Arc<Model>, base: &Abstraction, deadline: &Deadline) -> Option<Arc<Model>> {
+    may_differ(original).then_some(())?;
+    let slice = base.slice.as_ref().map(|kept| without_the_rest(&original.program, kept));
+    let is_rounded = rounds(slice.as_ref().unwrap_or(&original.program));
+    let (program, mut abstraction) = (Arc::new(without_rounding(&original.program)), base.clone());
+    let mut ideal = Arc::clone(original);
+    for lowering in 0..MAX_LOWERINGS {
+        let known = abstraction.wraps.len();
+        abstraction.wraps.extend(fixed_point_stores(&ideal).map(|site| (site, Wraparound::Absent)));
+        if lowering > 0 && abstraction.wraps.len() == known {
+            break;
+        }
+        ideal = original.of_variant(Arc::clone(&program), abstraction.clone(), deadline).ok()?;
+    }
+    (is_rounded || !ideal.wraparounds.is_empty()).then_some(ideal)
+}
+
+/// The conversions of a fraction of the state. That is what a fixed-point filter stores, and it is meant not to wrap.
+pub fn fixed_point_stores(model: &Model) -> impl Iterator<Item = Site> {
+    let is_fraction = |value: &Poly| {
+        value.terms().any(|(monomial, coefficient)| {
+            !coefficient.is_int() && monomial.factors().iter().any(|var| !Symbol::is_local(*var))
+        })
+    };
+    model.unsettled.wraps.iter().filter(move |(_, value)| is_fraction(value)).map(|(site, _)| *site)
+}
+
+/// Whether the model of the program depends on the ranges of its floats.
+fn rounds(program: &Program) -> bool {
+    fn computes(expr: &Expr) -> bool {
+        let is_own = match expr.kind {
+            ExprKind::Apply(operator, _) => {
+                exact(operator) != Some(operator) || matches!(operator, Operator::Truncate(_))
+            }
+            ExprKind::Min(..) | ExprKind::Max(..) => true,
+            _ => false,
+        };
+        (is_own && !expr.is_arbitrary()) || expr.operands().into_iter().any(computes)
+    }
+    let tests_a_float = |expr: &Expr| {
+        expr.variables().into_iter().any(|id| program.names.kind(id).format().is_some())
+    };
+    let matters = |statement: &Statement| match statement.kind {
+        StatementKind::Evaluate(_) => false,
+        StatementKind::Assign(_) | StatementKind::Assert(..) => {
+            statement.expressions().into_iter().any(computes)
+        }
+        _ => statement.expressions().into_iter().any(|expr| computes(expr) || tests_a_float(expr)),
+    };
+    program.rounds && program.statements().into_iter().any(matters)
+}
+
+fn without_rounding(program: &Program) -> Program {
+    let mut ideal = Program { rounds: false, ..program.clone() };
+    ideal.names.retype(real);
+    make_exact(&mut ideal.body);
+    ideal
+}
+
+fn make_exact(statements: &mut [Statement]) {
+    for statement in statements {
+        let exprs = match &mut statement.kind {
+            StatementKind::Assign(pairs) | StatementKind::Assert(pairs, _) => {
+                pairs.iter_mut().map(|(_, value)| value).collect()
+            }
+            StatementKind::If { arms, otherwise } => {
+                make_exact(otherwise);
+                arms.iter_mut().for_each(|(_, body)| make_exact(body));
+                arms.iter_mut().flat_map(|(condition, _)| condition.terms_mut()).collect()
+            }
+            StatementKind::While(repetition) => {
+                make_exact(&mut repetition.body);
+                repetition.guard.terms_mut()
+            }
+            StatementKind::Assume(condition) => condition.terms_mut(),
+            StatementKind::Evaluate(value) => vec![value],
+            _ => Vec::new(),
+        };
+        exprs.into_iter().for_each(|expr| expr.visit(&mut replace_operator));
+    }
+}
+
+fn replace_operator(expr: &mut Expr) {
+    // Literals keep their rounded values, since those decide whether a filter is stable.
+    if let Some(value) = constant(expr) {
+        expr.kind = ExprKind::Number(value);
+    }
+    let ExprKind::Apply(operator, operands) = &mut expr.kind else { return };
+    let mut operands = std::mem::take(operands);
+    expr.kind = match (exact(*operator), *operator) {
+        (Some(exact), _) => ExprKind::Apply(exact, operands),
+        (_, Operator::Multiply(_)) => {
+            let first = Box::new(operands.remove(0));
+            ExprKind::Product(first, operands.into_iter().map(Factor::Times).collect())
+        }
+        (_, Operator::Power(_, exponent)) => {
+            ExprKind::Power(Box::new(operands.remove(0)), exponent)
+        }
+        _ => ExprKind::Sum(operands),
+    };
+}
+
+fn constant(expr: &Expr) -> Option<Rat> {
+    match &expr.kind {
+        ExprKind::Number(value) => Some(value.clone()),
+        ExprKind::Negate(inner) => constant(inner).map(|value| -value),
+        ExprKind::Apply(operator, operands) => {
+            operator.exact(&operands.iter().map(constant).collect::<Option<Vec<_>>>()?)
+        }
+        _ => None,
+    }
+}
+
+/// The operator over the reals. `None` for one that is plain arithmetic there.
+fn exact(operator: Operator) -> Option<Operator> {
+    Some(match operator {
+        Operator::Add(_) | Operator::Multiply(_) | Operator::Power(..) | Operator::Round(_) => {
+            return None;
+        }
+        Operator::Divide(_) => Operator::Divide(None),
+        Operator::Select(kind) => Operator::Select(real(kind)),
+        Operator::Choose(kind) => Operator::Choose(real(kind)),
+        Operator::Unmodelled(kind) => Operator::Unmodelled(real(kind)),
+        other => other,
+    })
+}
+
+fn real(kind: Type) -> Type {
+    if kind.format().is_some() { Type::Real } else { kind }
+}

@@ -1,0 +1,213 @@
+//! Chooses the model that the goals are proved on, and replaces it while its assumptions fail.
+
+mod ideal;
+mod ranges;
+mod slice;
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::findings::{Cause, LoopFindings, Progress, diagnosis};
+use super::goals::{Bounding, Claim, Claims, Detail, Ruling};
+use super::propose::Region;
+use super::prove::Prover;
+use super::scheduler::Scheduler;
+use super::strategies::Cost;
+use super::task::{Context, Task};
+use crate::trusted::model::{Abstraction, AssumedRanges, LocationId, Model, Symbol, Wraparound};
+
+/// Ranges that only size the errors need not be tight.
+const ROUGH_PRECISION: f64 = 0.1;
+/// One wraparound can bring on another. After so many attempts, none is assumed absent.
+const MAX_ATTEMPTS_WITHOUT_WRAPS: usize = 3;
+
+pub struct Refinement<'a> {
+    pub original: &'a Arc<Model>,
+    pub context: Context<'a>,
+    pub detail: Detail,
+    /// `None` judges nothing.
+    pub claims: Option<&'a Claims>,
+}
+
+impl Refinement<'_> {
+    /// It leaves the prover on the last model, whose facts hold without condition unless the time ran out.
+    pub fn run(&self, prover: &mut Prover) {
+        let program = &self.original.program;
+        if !ideal::may_differ(self.original) && self.slice().is_none() {
+            return self.search(prover, Cost::Highest);
+        }
+        if self.claims.is_some() {
+            let claims = self.claims(self.original);
+            let has_invariants = claims.iter().any(|claim| claim.head_of(self.original).is_some());
+            // Only the whole program, with nothing assumed, shows that a claim is not inductive.
+            self.search(
+                prover,
+                if has_invariants && !program.rounds { Cost::VeryLow } else { Cost::Lowest },
+            );
+            if self.detail == Detail::Nothing && self.relevant(self.original).is_empty() {
+                return;
+            }
+        }
+        let base = Abstraction { slice: self.slice(), ..self.original.abstraction.clone() };
+        match ideal::model(self.original, &base, &prover.deadline) {
+            Some(ideal) => self.assuming(prover, ideal),
+            None => self.search_on(prover, self.lowered(prover, base)),
+        }
+    }
+
+    /// Searches the one model that assumes these ranges, and nothing else.
+    pub fn run_assuming(&self, prover: &mut Prover, ranges: AssumedRanges) {
+        let stores = ideal::fixed_point_stores(self.original);
+        let wraps = stores.map(|site| (site, Wraparound::Arbitrary)).collect();
+        self.search_on(
+            prover,
+            self.lowered(prover, Abstraction { ranges, wraps, ..Abstraction::default() }),
+        );
+    }
+
+    fn search_on(&self, prover: &mut Prover, model: Arc<Model>) {
+        self.context.progress.restart(&model);
+        prover.restart(model);
+        self.search(prover, Cost::Highest);
+    }
+
+    fn search(&self, prover: &mut Prover, ceiling: Cost) {
+        let model = Arc::clone(prover.ledger().model());
+        let regions = Region::all(&model, self.context.chosen);
+        let task =
+            Task::new(prover, (&model, &regions), self.context, self.detail, self.claims(&model));
+        Scheduler::new(task, self.targets(&model)).run(ceiling);
+    }
+
+    /// Searches models that assume ever wider ranges, and ever less, until one proves all that it assumes.
+    fn assuming(&self, prover: &mut Prover, ideal: Arc<Model>) {
+        let Guide { mut model, loops, mut exact } = self.guide(prover, &ideal);
+        let first = model.abstraction.ranges.clone();
+        for attempt in 1.. {
+            let mut next = model.abstraction.clone();
+            self.search_on(prover, model);
+            let (ledger, is_needed) = (
+                prover.ledger(),
+                self.detail > Detail::Nothing || !self.relevant(self.original).is_empty(),
+            );
+            if ledger.has_discharged_assumptions() || prover.is_spent() || !is_needed {
+                break;
+            }
+            ranges::widen(&mut next.ranges, ledger, attempt, &mut exact);
+            let open = ledger.open_wraparounds();
+            for (site, wraparound) in &mut next.wraps {
+                if open.contains(site)
+                    || (attempt >= MAX_ATTEMPTS_WITHOUT_WRAPS && !open.is_empty())
+                {
+                    *wraparound = Wraparound::Arbitrary;
+                }
+            }
+            model = self.lowered(prover, next);
+        }
+        self.explain(prover, &first, loops);
+    }
+
+    /// Searches the ideal model, for the ranges that the real one can assume.
+    fn guide(&self, prover: &mut Prover, ideal: &Arc<Model>) -> Guide {
+        let mut rough = self.context.options.clone();
+        rough.precision = rough.precision.map(|precision| precision.max(ROUGH_PRECISION));
+        rough.usual_precision = ROUGH_PRECISION;
+        let (progress, regions) = (Progress::new(ideal), Region::all(ideal, self.context.chosen));
+        let context = Context { options: &rough, progress: &progress, ..self.context };
+        let mut base = ideal.abstraction.clone();
+        // It takes slabs to show that nothing wraps.
+        if self.detail == Detail::Invariants {
+            base.wraps.values_mut().for_each(|wraparound| *wraparound = Wraparound::Arbitrary);
+        }
+        let assuming = |prover: &Prover| {
+            self.lowered(
+                prover,
+                Abstraction { ranges: ranges::first(prover.ledger()), ..base.clone() },
+            )
+        };
+        prover.restart(Arc::clone(ideal));
+        let task = Task::new(prover, (ideal, &regions), context, Detail::Invariants, Vec::new());
+        let mut scheduler = Scheduler::new(task, self.targets(ideal));
+        scheduler.run(Cost::High);
+        let mut model = assuming(scheduler.task.prover);
+        if self.detail != Detail::Invariants && !ranges::has_negligible_errors(&model) {
+            scheduler.task.detail = Detail::TightRanges;
+            scheduler.run(Cost::High);
+            model = assuming(scheduler.task.prover);
+        }
+        let exact = ranges::exact(scheduler.task.prover.ledger());
+        Guide { model, loops: progress.snapshot().loops, exact }
+    }
+
+    /// The original model serves where another is too large.
+    fn lowered(&self, prover: &Prover, abstraction: Abstraction) -> Arc<Model> {
+        self.original
+            .with(abstraction, &prover.deadline)
+            .unwrap_or_else(|_| Arc::clone(self.original))
+    }
+
+    fn claims(&self, model: &Model) -> Vec<Claim> {
+        self.claims.and_then(|claims| claims.resolve(model).ok()).unwrap_or_default()
+    }
+
+    /// The claims that need facts: for a proof, or for a bound in their place.
+    fn relevant(&self, model: &Model) -> Vec<Claim> {
+        let judgements = self.context.progress.update(|findings| findings.judgements.clone());
+        let is_broken = |at: usize| {
+            judgements.get(at).is_some_and(|own| matches!(own.ruling, Ruling::Violated(_)))
+        };
+        let is_relevant = |(at, claim): &(usize, Claim)| {
+            claim.unreadable.is_none() && (!is_broken(*at) || Bounding::of(claim, model).is_some())
+        };
+        self.claims(model)
+            .into_iter()
+            .enumerate()
+            .filter(is_relevant)
+            .map(|(_, claim)| claim)
+            .collect()
+    }
+
+    fn targets(&self, model: &Model) -> Option<Vec<LocationId>> {
+        (self.detail == Detail::Nothing)
+            .then(|| self.relevant(model).iter().map(|claim| claim.location).collect())
+    }
+
+    fn slice(&self) -> Option<slice::Variables> {
+        slice::for_goals(self.original, &self.relevant(self.original), self.detail)
+    }
+
+    /// A value that may overflow is arbitrary in the model, so the reasons come from the ideal one.
+    fn explain(&self, prover: &Prover, assumed: &AssumedRanges, ideal: Vec<LoopFindings>) {
+        let (ledger, model) = (prover.ledger(), prover.ledger().model());
+        self.context.progress.update(|findings| {
+            for (id, (found, ideal)) in findings.loops.iter_mut().zip(ideal).enumerate() {
+                let region = Region::new(model, id, None);
+                let is_lost = |var: &_| {
+                    !model.is_hidden(*var)
+                        && ledger.range(region.head, *var).ends().is_none()
+                        && !prover.is_spent()
+                };
+                let own = assumed.keys().filter(|(scope, _)| *scope == id);
+                let lost =
+                    own.map(|(_, id)| Symbol::State(*id).var()).filter(is_lost).collect_vec();
+                let is_searched = self.detail > Detail::Nothing || !found.obstacles.is_empty();
+                let rounding = (is_searched && !lost.is_empty())
+                    .then(|| diagnosis::no_range(&region, &lost, Cause::Rounding));
+                found.obstacles.retain(|obstacle| !obstacle.is_of_the_program());
+                let causes =
+                    ideal.obstacles.into_iter().filter(|obstacle| obstacle.is_of_the_program());
+                found.obstacles.splice(..0, causes.chain(rounding));
+            }
+        });
+    }
+}
+
+/// What the search on the ideal model has found.
+struct Guide {
+    /// The first model to try.
+    model: Arc<Model>,
+    loops: Vec<LoopFindings>,
+    /// The proved ranges, with no margin.
+    exact: AssumedRanges,
+}

@@ -1,0 +1,80 @@
+//! Searches for a run that breaks a claim.
+
+use super::climb::{Climber, Objective};
+use super::hints::Hints;
+use super::script::{REGULAR_STYLES, STYLE_PERIOD};
+use crate::trusted::deadline::Deadline;
+use crate::trusted::front::ast::{Condition, LoopId, Program};
+use crate::trusted::interpreter::Place;
+use crate::trusted::interpreter::{Violation, replay};
+use crate::trusted::model::Clause;
+
+const MAX_HORIZON: usize = 1 << 17;
+/// With less, only the first few regular styles are tried, so that they get far.
+const FUEL_FOR_RANDOM_STYLES: usize = 5_000_000;
+
+/// How often a run may break the claim in floating point, and then fail to be replayed.
+const MAX_SUSPICIONS: usize = 6;
+
+pub enum Falsification {
+    Caught(Violation),
+    /// A run breaks the claim in floating point, but its exact replay did not.
+    Suspected,
+    Nothing,
+}
+
+impl Falsification {
+    fn unconfirmed(suspicions: usize) -> Self {
+        if suspicions > 0 { Self::Suspected } else { Self::Nothing }
+    }
+}
+
+/// `clauses` is the claim in conjunctive form, and `focus` the loop that it is in. `fuel` counts operations.
+pub fn falsify(
+    program: &Program,
+    hints: &Hints,
+    target: (Place, &Condition),
+    clauses: &[Clause],
+    focus: Option<LoopId>,
+    fuel: usize,
+    deadline: &Deadline,
+) -> Falsification {
+    let styles = if fuel < FUEL_FOR_RANDOM_STYLES { 3 } else { 24 };
+    let objectives: Vec<_> =
+        clauses.iter().map(|clause| Objective::breaking(target.0, clause)).collect();
+    let mut climber = Climber { program, hints, focus, fuel, deadline };
+    // Rounding hides a breach that is small enough, so some near misses are replayed too.
+    let (mut doubts, mut suspicions) = (fuel / 4, 0);
+    let horizons = std::iter::successors(Some(1), |horizon| {
+        Some(horizon + 1 + horizon / 2 * (1 + horizon / 64).min(2))
+    });
+    for horizon in horizons.take_while(|horizon| *horizon <= MAX_HORIZON) {
+        let styles = if horizon <= 256 { styles } else { styles.min(6) };
+        for (style, objective) in itertools::iproduct!(0..styles, &objectives) {
+            if climber.is_spent() || suspicions == MAX_SUSPICIONS {
+                return Falsification::unconfirmed(suspicions);
+            }
+            // A program without a loop would else get the same few random runs at every horizon.
+            let style =
+                if style < REGULAR_STYLES { style } else { style + STYLE_PERIOD * horizon as u64 };
+            let Some(peak) = climber.climb(objective, style, horizon, 0.0) else { continue };
+            let blur = 1e-9 * peak.scale;
+            let (visits, fuel) = match peak.score {
+                score if score > blur => (peak.visit + 1, 5 * fuel),
+                score if score >= -blur && doubts > 0 => (peak.visits, doubts),
+                _ => continue,
+            };
+            if let Some(violation) =
+                replay(program, target, peak.script.play(), visits, fuel, deadline)
+            {
+                return Falsification::Caught(violation);
+            }
+            if peak.score > blur {
+                suspicions += 1;
+            } else {
+                doubts = doubts.saturating_sub(100 + 40 * visits);
+            }
+        }
+    }
+    Falsification::unconfirmed(suspicions)
+}

@@ -1,0 +1,141 @@
+//! The choices of a run, as a plan that a search can change.
+
+use std::collections::BTreeMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::hints::{Hints, OpenInput};
+use crate::trusted::algebra::{Interval, Rat, rational};
+use crate::trusted::front::Type;
+use crate::trusted::front::ast::{LoopId, VariableId};
+use crate::trusted::interpreter::{Choices, Input, Pick};
+
+/// The styles from this one on are random throughout.
+pub const REGULAR_STYLES: u64 = 5;
+/// Random styles that differ by a multiple of this are of one sort.
+pub const STYLE_PERIOD: u64 = 12;
+
+/// A plan. Choices are filed by their place in the text, so a change of path does not shift the rest.
+#[derive(Clone, Debug)]
+pub struct Script {
+    hints: Hints,
+    /// Decides whatever is not written down. The first few styles are regular, and the rest random.
+    pub style: u64,
+    /// How many iterations a `while *` makes.
+    pub horizon: usize,
+    /// The loop that is surely given them all.
+    pub focus: Option<LoopId>,
+    pub initial: BTreeMap<VariableId, f64>,
+    /// For each `non_det`, how far along its range each evaluation lies. NaN is not written down.
+    pub shares: FxHashMap<usize, Vec<f64>>,
+}
+
+impl Script {
+    pub fn new(hints: &Hints, style: u64, horizon: usize, focus: Option<LoopId>) -> Self {
+        Self {
+            hints: hints.clone(),
+            style,
+            horizon,
+            focus,
+            initial: BTreeMap::new(),
+            shares: FxHashMap::default(),
+        }
+    }
+
+    pub fn play(&self) -> Playing<'_> {
+        Playing { script: self, turns: FxHashMap::default() }
+    }
+
+    pub fn value(&self, input: Input) -> f64 {
+        match input {
+            Input::Initial(id) => {
+                self.initial.get(&id).copied().unwrap_or_else(|| match self.style {
+                    0 => 1.0,
+                    1 => 0.0,
+                    _ => f64::from(self.random((id, 0)).i8(-3..=12)),
+                })
+            }
+            Input::Share { site, turn } => {
+                let written = self
+                    .shares
+                    .get(&site)
+                    .and_then(|shares| shares.get(turn))
+                    .filter(|share| !share.is_nan());
+                written.copied().unwrap_or_else(|| match self.style {
+                    0 => 1.0,
+                    1 => 0.0,
+                    style if style % 4 == 3 => f64::from(self.random((site, turn)).u8(0..=8)) / 8.0,
+                    _ => f64::from(self.random((site, turn)).u8(0..=1)),
+                })
+            }
+        }
+    }
+
+    pub fn set(&mut self, input: Input, value: f64) {
+        match input {
+            Input::Initial(id) => self.initial.extend([(id, value)]),
+            Input::Share { site, turn } => {
+                let shares = self.shares.entry(site).or_default();
+                shares.resize(shares.len().max(turn + 1), f64::NAN);
+                shares[turn] = value;
+            }
+        }
+    }
+
+    fn random(&self, key: (usize, usize)) -> fastrand::Rng {
+        fastrand::Rng::with_seed(FxBuildHasher.hash_one((self.style, key)))
+    }
+}
+
+pub struct Playing<'a> {
+    script: &'a Script,
+    turns: FxHashMap<usize, usize>,
+}
+
+impl Playing<'_> {
+    fn turn(&mut self, site: usize) -> usize {
+        let turns = self.turns.entry(site).or_default();
+        *turns += 1;
+        *turns - 1
+    }
+}
+
+impl Choices for Playing<'_> {
+    fn initial(&mut self, id: VariableId) -> Rat {
+        let hint = self.script.hints.room(OpenInput::Initial(id));
+        let value = rational::from_f64(self.script.value(Input::Initial(id))).unwrap_or_default();
+        let value = hint.lo.iter().cloned().fold(value, Rat::max);
+        hint.hi.iter().cloned().fold(value, Rat::min)
+    }
+
+    fn ends(&self, site: usize, kind: Type) -> [Rat; 2] {
+        let Interval { lo, hi } =
+            self.script.hints.room(OpenInput::Choice(site)).meet(kind.range());
+        let reach = || Rat::from(1000);
+        let lo = lo.unwrap_or_else(|| hi.clone().unwrap_or_default().min(Rat::ZERO) - reach());
+        [lo.clone(), hi.unwrap_or_else(|| lo.max(Rat::ZERO) + reach())]
+    }
+
+    fn pick(&mut self, site: usize) -> Option<Pick> {
+        let input = Input::Share { site, turn: self.turn(site) };
+        Some(Pick::Share(rational::from_f64(self.script.value(input))?, input))
+    }
+
+    fn coin(&mut self, site: usize, guarding: Option<(LoopId, usize)>) -> Option<bool> {
+        let (script, turn) = (self.script, self.turn(site));
+        Some(match (guarding, script.style) {
+            (Some((id, done)), style) if script.focus == Some(id) || style % 2 == 0 => {
+                done < script.horizon
+            }
+            (Some((id, done)), _) => done < script.random((id, 1)).usize(0..4),
+            (None, 0) => true,
+            (None, 1) => false,
+            // One reset, and then the other branch for ever.
+            (None, 2) => turn > 0,
+            (None, 3) => turn == 0,
+            (None, 4) => turn % 2 == 0,
+            (None, style) => script.random((site, turn / (1 + style as usize % 3))).bool(),
+        })
+    }
+}

@@ -1,0 +1,241 @@
+//! Runs strategies on one model, the cheapest first, until its goals are settled.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
+
+use itertools::Itertools;
+
+use super::effort::{self, MILLISECOND};
+use super::findings::Obstacle;
+use super::goals::Detail;
+use super::propose::Region;
+use super::prove::ranges;
+use super::strategies::{self, Cost, Product, Strategy};
+use super::task::{LoopTask, Task};
+use super::witness::Methods;
+use crate::trusted::model::{Edge, LocationId, Model};
+
+/// The allowances are for a program of up to so many terms, and grow with a larger one.
+const SMALL_PROGRAM_TERMS: f64 = 60.0;
+
+pub struct Scheduler<'a> {
+    pub task: Task<'a>,
+    /// By their heads. Each is made when it gets its first turn.
+    loops: BTreeMap<LocationId, LoopTask<'a>>,
+    /// The strategies that have not had their turn.
+    pending: Vec<&'static dyn Strategy>,
+    /// The heads and joins that the goals depend on, in the order of the program.
+    cuts: Vec<LocationId>,
+    /// What multiplies each allowance.
+    scale: f64,
+    /// How much was known when the claims were last tried with the program's own methods.
+    settled_with: Option<usize>,
+    has_given_up: bool,
+}
+
+impl<'a> Scheduler<'a> {
+    /// If there are `targets`, only the loops that lead to one or to an assumption are searched.
+    pub fn new(task: Task<'a>, targets: Option<Vec<LocationId>>) -> Self {
+        let model = task.model;
+        let leading = targets.map(|targets| leading_to(model, targets));
+        let cuts = model
+            .cuts()
+            .filter(|at| leading.as_ref().is_none_or(|all| all.contains(at)))
+            .collect_vec();
+        let terms: usize =
+            cuts.iter().flat_map(|at| &model.locations[*at].incoming).map(terms).sum();
+        let size = (terms as f64 / SMALL_PROGRAM_TERMS).max(1.0);
+        let scale = task.context.options.effort() * size * size.sqrt();
+        let (loops, pending) = (BTreeMap::new(), strategies::ALL.to_vec());
+        Self { task, loops, pending, cuts, scale, settled_with: None, has_given_up: false }
+    }
+
+    /// It can be run again, with more detail or a higher ceiling.
+    pub fn run(&mut self, ceiling: Cost) {
+        while let Some((cost, round)) = self.next_round(ceiling) {
+            for strategy in &round {
+                self.turn(*strategy, None);
+            }
+            let offers = round.iter().map(|strategy| strategy.offer(&self.task).0).collect_vec();
+            let finds_ranges =
+                offers.contains(&Product::Invariants) || offers.contains(&Product::TightRanges);
+            for location in self.cuts.clone() {
+                let regions = self.task.regions;
+                if let Some(region) = regions.iter().find(|region| region.head == location) {
+                    round.iter().for_each(|strategy| self.turn(*strategy, Some(region)));
+                } else if finds_ranges
+                    && !regions.iter().any(|region| region.locations.contains(&location))
+                {
+                    self.carry_ranges(location);
+                }
+            }
+            if cost > Cost::Lowest {
+                self.settle(self.task.prover.methods());
+            }
+        }
+        self.task.wait();
+        self.explain();
+    }
+
+    /// The wanted strategies of the lowest cost.
+    fn next_round(&mut self, ceiling: Cost) -> Option<(Cost, Vec<&'static dyn Strategy>)> {
+        let task = &self.task;
+        // What is wanted in any case is done loop by loop, so that each loop starts from tight ranges.
+        let rank = |strategy: &dyn Strategy| match strategy.offer(task) {
+            (Product::TightRanges, cost) if task.detail >= Detail::TightRanges => (Cost::Low, cost),
+            (_, cost) => (cost, cost),
+        };
+        let wanted = self.pending.iter().filter(|strategy| wants(task, strategy.offer(task).0));
+        let cost =
+            wanted.map(|strategy| rank(*strategy).0).min().filter(|cost| *cost <= ceiling)?;
+        // Tight ranges have not proved what this model assumes, so another will replace it.
+        let is_lost = cost > Cost::High && !task.prover.ledger().has_discharged_assumptions();
+        if is_lost || task.prover.is_spent() {
+            return None;
+        }
+        let is_due = |strategy: &mut &dyn Strategy| {
+            rank(*strategy).0 == cost && wants(task, strategy.offer(task).0)
+        };
+        let round = self.pending.extract_if(.., is_due).sorted_by_key(|strategy| rank(*strategy));
+        Some((cost, round.collect()))
+    }
+
+    fn turn(&mut self, strategy: &dyn Strategy, region: Option<&'a Region<'a>>) {
+        let (product, cost) = strategy.offer(&self.task);
+        if !wants(&self.task, product) || self.task.prover.is_spent() {
+            return;
+        }
+        let place = region.map(|region| format!("line {}: ", region.model.line(region.head)));
+        let activity = place.unwrap_or_default() + strategy.activity();
+        tracing::debug!(target: "progress", "{activity}");
+        let known = self.known();
+        self.metered(
+            &activity,
+            allowance(product, cost),
+            |Self { task, loops, .. }| match region {
+                None => strategy.on_program(task),
+                Some(region) => {
+                    let at = loops
+                        .entry(region.head)
+                        .or_insert_with(|| LoopTask::new(task.prover, region));
+                    strategy.on_loop(task, at);
+                }
+            },
+        );
+        if self.known() > known {
+            self.settle(Methods::Linear);
+        }
+        self.task.publish();
+    }
+
+    /// Bounds the variables at a join outside the loops, for the code after it.
+    fn carry_ranges(&mut self, join: LocationId) {
+        let region = Region::single(self.task.model, join, self.task.context.chosen);
+        self.metered("bounding a join", allowance(Product::Invariants, Cost::Low), |this| {
+            ranges::by_induction(this.task.prover, &region, &region.vars, Methods::Linear);
+        });
+        self.task.publish();
+    }
+
+    fn settle(&mut self, methods: Methods) {
+        if self.task.open().is_empty() || self.settled_with == Some(self.known()) {
+            return;
+        }
+        let cost = if methods == Methods::Linear { Cost::Lowest } else { Cost::Medium };
+        self.metered("trying the claims", allowance(Product::Proofs, cost), |this| {
+            this.task.settle(methods)
+        });
+        if methods > Methods::Linear {
+            self.settled_with = Some(self.known());
+        }
+    }
+
+    fn known(&self) -> usize {
+        self.task.prover.ledger().facts().len() + self.task.lemmas.len()
+    }
+
+    fn metered(&mut self, activity: &str, allowance: u64, work: impl FnOnce(&mut Self)) {
+        let (allowance, started) = ((allowance as f64 * self.scale) as u64, Instant::now());
+        let used = effort::within(allowance, || work(self));
+        self.has_given_up |= used == allowance;
+        tracing::trace!(
+            "{activity}: effort {} of {}, in {} ms",
+            used / MILLISECOND,
+            allowance / MILLISECOND,
+            started.elapsed().as_millis()
+        );
+    }
+
+    /// Publishes why results are missing.
+    fn explain(&mut self) {
+        let task = &self.task;
+        let is_wanted = task.detail > Detail::Nothing || !task.open().is_empty();
+        for at in self.loops.values().filter(|_| is_wanted && !task.prover.is_spent()) {
+            let mut obstacles = at.obstacles(task.prover);
+            obstacles.extend(self.has_given_up.then_some(Obstacle::Effort));
+            task.context
+                .progress
+                .update(|findings| findings.loops[at.region.id].obstacles = obstacles);
+        }
+        task.context.progress.update(|findings| {
+            findings.interruption = task.prover.breakdown.clone().map(Obstacle::Solver);
+        });
+    }
+}
+
+/// Whether a goal that is still open calls for the product.
+fn wants(task: &Task, product: Product) -> bool {
+    let is_open = || (0..task.claims.len()).any(|at| task.is_open(at));
+    // With every claim broken, nothing rests on what the model assumes.
+    let rests_on_ranges = || {
+        ((0..task.stated).any(|at| task.is_proved(at)) || task.needs_a_repair())
+            && !task.prover.ledger().open_ranges().is_empty()
+    };
+    match product {
+        Product::Violations => !task.open_stated().is_empty(),
+        Product::Proofs => is_open(),
+        Product::Invariants => {
+            task.detail >= Detail::Invariants
+                || is_open()
+                || rests_on_ranges()
+                || task.needs_a_repair()
+        }
+        Product::TightRanges => {
+            task.detail >= Detail::TightRanges || is_open() || rests_on_ranges()
+        }
+        Product::Survey => task.detail >= Detail::Survey,
+        Product::Advice => task.claims.iter().any(|claim| claim.head_of(task.model).is_some()),
+    }
+}
+
+/// The work of one turn on a small program.
+fn allowance(product: Product, cost: Cost) -> u64 {
+    MILLISECOND
+        * match (product, cost) {
+            (Product::Invariants | Product::TightRanges | Product::Survey | Product::Advice, _) => {
+                5000
+            }
+            (_, Cost::Lowest) => 500,
+            _ => 2000,
+        }
+}
+
+fn terms(edge: &Edge) -> usize {
+    edge.update
+        .values()
+        .map(|new| new.value.monomials().filter(|monomial| monomial.degree() > 0).count())
+        .sum()
+}
+
+/// The locations from which a run can get to a target, or to where the model assumes something.
+fn leading_to(model: &Model, mut pending: Vec<LocationId>) -> BTreeSet<LocationId> {
+    pending.extend(model.wraparounds.values());
+    pending.extend(model.abstraction.ranges.keys().map(|(id, _)| model.loops[*id].head));
+    let mut reached = BTreeSet::new();
+    while let Some(location) = pending.pop() {
+        if reached.insert(location) {
+            pending.extend(model.locations[location].incoming.iter().map(|edge| edge.from));
+        }
+    }
+    reached
+}

@@ -1,0 +1,100 @@
+//! Runs that come near the proved ranges, to show how tight those are.
+
+use std::collections::{BTreeMap, HashSet};
+
+use itertools::Itertools;
+
+use super::{Cost, Product, Strategy};
+use crate::search::propose::{Region, rounding_share};
+use crate::search::runs::{Hints, Wanted, reach};
+use crate::search::task::{LoopTask, Task};
+use crate::trusted::algebra::{Interval, Monomial, Var};
+use crate::trusted::deadline::Deadline;
+use crate::trusted::interpreter::Place;
+use crate::trusted::kernel::Ledger;
+use crate::trusted::model::{Edge, LocationId, Symbol};
+
+/// How long a run is first made where nothing says how long the loop takes to settle.
+const DEFAULT_HORIZON: usize = 100;
+/// In operations, for all runs of a loop.
+const MIN_FUEL: usize = 16_000_000;
+
+pub struct FarthestRuns;
+
+impl Strategy for FarthestRuns {
+    fn activity(&self) -> &'static str {
+        "looking for the farthest runs"
+    }
+
+    fn offer(&self, _: &Task) -> (Product, Cost) {
+        (Product::Survey, Cost::VeryHigh)
+    }
+
+    fn on_loop<'a>(&self, task: &mut Task<'a>, at: &mut LoopTask<'a>) {
+        let (id, settling) = (at.region.id, at.slabs.as_ref().map_or(0, |slabs| slabs.settling));
+        let (ledger, deadline) = (task.prover.ledger().clone(), task.prover.deadline.clone());
+        let (hints, progress) = (task.context.hints.clone(), task.context.progress.clone());
+        let (chosen, precision) = (task.context.chosen.cloned(), task.context.options.precision());
+        // What follows mostly waits for Z3, so the runs are made meanwhile.
+        task.meanwhile(move || {
+            let region = Region::new(ledger.model(), id, chosen.as_ref());
+            let reached = by_runs(&ledger, &hints, &region, settling, precision, &deadline);
+            let rounding = rounding_share::of(&region);
+            progress.update(|findings| {
+                let found = &mut findings.loops[id];
+                (found.reached, found.rounding, found.settling) = (reached, rounding, settling);
+            });
+        });
+    }
+}
+
+/// Values that runs get below and above, for each proved range of the loop.
+fn by_runs(
+    ledger: &Ledger,
+    hints: &Hints,
+    region: &Region,
+    settling: usize,
+    precision: f64,
+    deadline: &Deadline,
+) -> BTreeMap<(LocationId, Var), Interval> {
+    let model = region.model;
+    let mut points =
+        region.vars.iter().map(|var| (region.head, *var)).chain(region.assignments()).collect_vec();
+    points.retain(|(location, var)| ledger.range(*location, *var) != Interval::default());
+    let mut aimed_at = HashSet::new();
+    let mut wanted = Vec::new();
+    for &(location, var) in &points {
+        let edges = model.locations[location]
+            .incoming
+            .iter()
+            .filter(|edge| model.loops[region.id].region.contains(&edge.from));
+        let values = edges.map(|edge| edge.new_value(var)).collect_vec();
+        // A run that is aimed at one value serves for its copies too.
+        let is_state = |monomial: &Monomial| matches!(monomial.factors(), [other] if *other != var && !Symbol::is_local(*other));
+        let copy = matches!(values[..], [Some(value)] if value.len() == 1 && value.monomials().all(is_state));
+        let aimed = !copy && (values.contains(&None) || aimed_at.insert(values));
+        wanted.push(Wanted {
+            place: Place::of(model, location),
+            var,
+            proved: ledger.range(location, var),
+            focus: region.id,
+            horizon: 0,
+            aimed,
+        });
+    }
+    if !wanted.iter().any(|one| one.aimed) {
+        wanted.iter_mut().for_each(|one| one.aimed = true);
+    }
+    let operations =
+        |edge: &&Edge| edge.update.values().map(|new| 2 * new.value.len()).sum::<usize>();
+    let step = region.inside.iter().map(operations).max().unwrap_or(0) + 20;
+    let fuel = (3000 * step).max(MIN_FUEL);
+    // Each side of each range takes about four runs.
+    let affordable = fuel / (8 * step * wanted.iter().filter(|one| one.aimed).count().max(1));
+    let horizon = if settling > 2 { settling + 2 } else { DEFAULT_HORIZON }.min(affordable);
+    wanted.iter_mut().for_each(|one| one.horizon = horizon);
+    points
+        .into_iter()
+        .zip(reach(&model.program, hints, &wanted, precision, fuel, deadline))
+        .collect()
+}

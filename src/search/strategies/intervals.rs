@@ -1,0 +1,22 @@
+//! Bounds on single variables that each step keeps.
+
+use super::{Cost, Product, Strategy};
+use crate::search::prove::ranges;
+use crate::search::task::{LoopTask, Task};
+
+pub struct Intervals;
+
+impl Strategy for Intervals {
+    fn activity(&self) -> &'static str {
+        "bounding each variable"
+    }
+
+    fn offer(&self, _: &Task) -> (Product, Cost) {
+        (Product::Invariants, Cost::Low)
+    }
+
+    fn on_loop<'a>(&self, task: &mut Task<'a>, at: &mut LoopTask<'a>) {
+        ranges::of_signs(task.prover, at.region);
+        at.draw_ranges(task);
+    }
+}

@@ -1,0 +1,89 @@
+//! The ways of finding facts and runs, one to a file.
+
+mod aimed_slabs;
+mod assignments;
+mod breaking_runs;
+mod direct_queries;
+mod eigenvectors;
+mod ellipsoids;
+mod entry_values;
+mod equalities;
+mod farthest_runs;
+mod induction_alone;
+mod intervals;
+mod lifted_assertions;
+mod modes;
+mod repairs;
+mod sums;
+mod tight_ranges;
+mod unrolled_runs;
+
+use crate::search::task::{LoopTask, Task};
+
+/// Strategies of one cost run in this order.
+pub const ALL: &[&dyn Strategy] = &[
+    &breaking_runs::SHORT,
+    &induction_alone::InductionAlone(Cost::VeryLow),
+    &equalities::Equalities,
+    &intervals::Intervals,
+    &eigenvectors::Eigenvectors,
+    &ellipsoids::Ellipsoids,
+    &sums::Sums,
+    &entry_values::EntryValues,
+    &lifted_assertions::LiftedAssertions,
+    &breaking_runs::LONGER,
+    &aimed_slabs::AimedSlabs,
+    &modes::Modes,
+    &tight_ranges::TightRanges,
+    &assignments::Assignments,
+    &farthest_runs::FarthestRuns,
+    &unrolled_runs::SHALLOW,
+    &breaking_runs::LONGEST,
+    &aimed_slabs::Outline,
+    &direct_queries::DirectQueries,
+    &unrolled_runs::DEEP,
+    // What holds on entry may only now be known.
+    &induction_alone::InductionAlone(Cost::Highest),
+    &repairs::Repairs,
+];
+
+pub trait Strategy {
+    /// What it does, as the progress line says it.
+    fn activity(&self) -> &'static str;
+
+    /// What it is good for here, and what that costs.
+    fn offer(&self, task: &Task) -> (Product, Cost);
+
+    /// Its turn on the whole program, which comes before those on the loops.
+    fn on_program(&self, _: &mut Task) {}
+
+    /// Its turn on each loop that the goals depend on, in the order of the program.
+    fn on_loop<'a>(&self, _: &mut Task<'a>, _: &mut LoopTask<'a>) {}
+}
+
+/// The scheduler runs a strategy only while a goal calls for its product.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Product {
+    /// Runs that break claims.
+    Violations,
+    /// Proofs of claims, and facts that serve nothing else.
+    Proofs,
+    Invariants,
+    TightRanges,
+    /// What only the report has a use for.
+    Survey,
+    /// What is said of a claim besides its verdict.
+    Advice,
+}
+
+/// It decides when a strategy runs, and how much work it may do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cost {
+    Lowest,
+    VeryLow,
+    Low,
+    Medium,
+    High,
+    VeryHigh,
+    Highest,
+}

@@ -1,0 +1,90 @@
+//! The claims of a task: which are open, and which follow from what is known.
+
+use std::sync::Arc;
+
+use super::Task;
+use crate::search::goals::{Bounding, Judgement, Ruling};
+use crate::search::prove::{Means, Support};
+use crate::search::witness::Methods;
+use crate::trusted::interpreter::Violation;
+use crate::trusted::kernel::{Fact, Rule};
+
+impl Task<'_> {
+    pub fn open(&self) -> Vec<usize> {
+        (0..self.claims.len()).filter(|at| self.is_open(*at)).collect()
+    }
+
+    /// The open claims that a run of the program can be seen to break.
+    pub fn open_stated(&self) -> Vec<usize> {
+        (0..self.stated).filter(|at| self.is_open(*at)).collect()
+    }
+
+    pub fn is_open(&self, at: usize) -> bool {
+        matches!(self.judgements[at].ruling, Ruling::Open) && self.claims[at].unreadable.is_none()
+    }
+
+    pub fn is_proved(&self, at: usize) -> bool {
+        matches!(self.judgements[at].ruling, Ruling::Proved(_))
+    }
+
+    /// Whether a bound is broken or undecided, so that a provable one is wanted in its place.
+    pub fn needs_a_repair(&self) -> bool {
+        (0..self.stated)
+            .any(|at| !self.is_proved(at) && Bounding::of(&self.claims[at], self.model).is_some())
+    }
+
+    pub fn condemn(&mut self, at: usize, violation: Violation) {
+        let inductive = self.claims[at].head_of(self.model).map(|_| false);
+        self.judgements[at] =
+            Judgement { ruling: Ruling::Violated(violation), inductive, ..Judgement::default() };
+        self.publish();
+    }
+
+    /// Lets the proofs of `work` use the lemmas.
+    pub fn with_lemmas<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let loan = self.prover.lend(&self.lemmas);
+        let result = work(self);
+        self.prover.take_back(loan);
+        result
+    }
+
+    /// Proves the open claims that follow from what is known, or that are inductive together.
+    pub fn settle(&mut self, methods: Methods) {
+        let means = Means { support: Support::All, methods };
+        // A claim about an outer loop often has to hold inside its inner loops too.
+        for (rule, throughout) in [
+            (Rule::Consequence, false),
+            (Rule::Induction, false),
+            (Rule::Induction, true),
+            (Rule::Induction, false),
+        ] {
+            let fact = |at: usize| {
+                let claim = &self.claims[at];
+                let region = claim.head_of(self.model).map(|id| &self.regions[id].locations[..]);
+                let locations = match (rule, throughout) {
+                    (Rule::Consequence, _) => &region?[..1],
+                    (_, true) => region.filter(|locations| locations.len() > 1)?,
+                    _ => std::slice::from_ref(&claim.location),
+                };
+                Some((at, self.prover.fact(claim.text.clone(), claim.scope, locations).ok()?))
+            };
+            let facts = self.open().into_iter().filter_map(fact).collect();
+            if !self.establish(rule, facts, means) && throughout {
+                break;
+            }
+        }
+    }
+
+    /// Each fact comes with the number of its claim. Gives whether any was proved.
+    pub fn establish(&mut self, rule: Rule, facts: Vec<(usize, Arc<Fact>)>, means: Means) -> bool {
+        let proved = self.with_lemmas(|task| task.prover.establish_labelled(rule, facts, means));
+        for &(at, id) in &proved {
+            self.judgements[at].ruling = Ruling::Proved(id);
+            self.lemmas.push(id);
+        }
+        if !proved.is_empty() {
+            self.publish();
+        }
+        !proved.is_empty()
+    }
+}

@@ -1,0 +1,95 @@
+//! What strategies work on: one model, its goals, and all that is proved of it so far.
+
+mod claims;
+mod loop_task;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+pub use self::loop_task::{LoopTask, Path};
+use crate::search::findings::Progress;
+use crate::search::goals::{Claim, Detail, Judgement};
+use crate::search::options::Options;
+use crate::search::propose::Region;
+use crate::search::prove::Prover;
+use crate::search::runs::Hints;
+use crate::trusted::algebra::Var;
+use crate::trusted::kernel::FactId;
+use crate::trusted::model::Model;
+
+/// What stays the same from one model of a program to the next.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub options: &'a Options,
+    /// The only variables that invariants may mention.
+    pub chosen: Option<&'a BTreeSet<Var>>,
+    pub hints: &'a Hints,
+    pub progress: &'a Progress,
+}
+
+pub struct Task<'a> {
+    pub prover: &'a mut Prover,
+    pub model: &'a Arc<Model>,
+    pub regions: &'a [Region<'a>],
+    pub context: Context<'a>,
+    pub detail: Detail,
+    /// The user's claims, and then one for each wraparound that the model assumes absent.
+    pub claims: Vec<Claim>,
+    pub judgements: Vec<Judgement>,
+    /// How many of the claims are the user's.
+    pub stated: usize,
+    /// Facts that serve the proofs of claims, and would only slow down other searches.
+    pub lemmas: Vec<FactId>,
+    background: Option<JoinHandle<()>>,
+}
+
+impl<'a> Task<'a> {
+    /// The claims keep the judgements that `context` has published.
+    pub fn new(
+        prover: &'a mut Prover,
+        (model, regions): (&'a Arc<Model>, &'a [Region<'a>]),
+        context: Context<'a>,
+        detail: Detail,
+        mut claims: Vec<Claim>,
+    ) -> Self {
+        let stated = claims.len();
+        let dead_ends = model.wraparounds.values().filter(|_| !model.is_variant());
+        claims.extend(dead_ends.filter_map(|at| Claim::new(model, "false".into(), None, *at).ok()));
+        let mut judgements = context.progress.update(|findings| findings.judgements.clone());
+        judgements.resize(claims.len(), Judgement::default());
+        let (lemmas, background) = Default::default();
+        Self {
+            prover,
+            model,
+            regions,
+            context,
+            detail,
+            claims,
+            judgements,
+            stated,
+            lemmas,
+            background,
+        }
+    }
+
+    /// Does the work on another thread, once the last such work has ended. It is left out if there is no thread to be had.
+    pub fn meanwhile(&mut self, work: impl FnOnce() + Send + 'static) {
+        self.wait();
+        self.background = std::thread::Builder::new().stack_size(16 << 20).spawn(work).ok();
+    }
+
+    pub fn wait(&mut self) {
+        if let Some(Err(panic)) = self.background.take().map(JoinHandle::join) {
+            std::panic::resume_unwind(panic);
+        }
+    }
+
+    /// Shows what is proved so far to whoever waits for the deadline.
+    pub fn publish(&self) {
+        self.context.progress.update(|findings| {
+            findings.take_proofs(self.prover);
+            findings.judgements = self.judgements[..self.stated].to_vec();
+        });
+    }
+}

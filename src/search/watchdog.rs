@@ -1,0 +1,61 @@
+//! Stops a job that takes too much memory, or whose proofs could no longer be written in time.
+
+use std::time::Duration;
+
+use memory_stats::memory_stats;
+use rustix::process::{Resource, getrlimit};
+
+use super::findings::Obstacle;
+use crate::trusted::deadline::{Deadline, Ending};
+
+/// What it takes to write one term of a proof to both files of a certificate.
+const WRITING_TIME_PER_TERM: Duration = Duration::from_nanos(3000);
+/// How far past the deadline the writing may go.
+const WRITING_GRACE: Duration = Duration::from_millis(400);
+/// What is kept free under a limit on the address space, since an allocation that fails ends the process.
+const SPARE_ADDRESSES: u64 = 24 << 20;
+
+pub struct Watchdog {
+    /// By how many bytes the process may grow, and how many it had at first.
+    allowed: usize,
+    initial: usize,
+}
+
+impl Watchdog {
+    pub fn new(allowed: usize) -> Self {
+        Self { allowed, initial: memory_stats().map_or(0, |used| used.physical_mem) }
+    }
+
+    /// The result of the work, or what stopped it. `proof_terms` gives the size of the proofs so far.
+    pub fn run<T: Send + 'static>(
+        &self,
+        deadline: &Deadline,
+        work: impl FnOnce() -> T + Send + 'static,
+        proof_terms: impl Fn() -> usize,
+    ) -> Result<T, Obstacle> {
+        let mut cause = None;
+        let ending = deadline.enforce(work, || {
+            let writing = WRITING_TIME_PER_TERM.mul_f64(proof_terms() as f64);
+            let is_late = writing > deadline.remaining() + WRITING_GRACE;
+            cause =
+                cause.take().or_else(|| self.shortage()).or(is_late.then_some(Obstacle::TimeLimit));
+            cause.is_some()
+        });
+        match ending {
+            Ending::Finished(result) if !deadline.passed() => Ok(result),
+            Ending::Finished(_) | Ending::Overran => Err(cause.unwrap_or(Obstacle::TimeLimit)),
+            Ending::Panicked => Err(Obstacle::Internal),
+            Ending::NotStarted => Err(Obstacle::NoMemory),
+        }
+    }
+
+    fn shortage(&self) -> Option<Obstacle> {
+        let used = memory_stats()?;
+        let addresses = getrlimit(Resource::As).current.unwrap_or(u64::MAX);
+        if used.physical_mem.saturating_sub(self.initial) > self.allowed {
+            Some(Obstacle::MemoryLimit { mebibytes: self.allowed >> 20 })
+        } else {
+            (used.virtual_mem as u64 + SPARE_ADDRESSES > addresses).then_some(Obstacle::NoMemory)
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! The certificate's format, and its checking.
+
+pub mod assumptions;
+pub mod format;
+mod results;
+mod verify;
+
+pub use verify::{Rejection, Results, Verified, VerifiedFact, VerifyOptions, verify};

@@ -1,0 +1,382 @@
+//! Checks a certificate afresh, against obligations derived from the source inside it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::assumptions;
+use super::format::{self, VERSION};
+use super::results::{described, plain};
+use crate::trusted::deadline::{DEFAULT_TIMEOUT, Deadline, Ending};
+use crate::trusted::front::c::{Compiled, Released};
+use crate::trusted::front::{Entry, Language, Reading, decode, read_program, same_tokens};
+use crate::trusted::kernel::{Argument, Confirm, Doubt, Fact, FactId, Ledger, Lemma, Refusal};
+use crate::trusted::limits::MAX_CERTIFICATE_BYTES;
+use crate::trusted::model::{LocationId, Model, REVISION};
+
+use crate::trusted::error::Error;
+use crate::trusted::error::InputError;
+use crate::trusted::front::Arithmetic;
+use crate::trusted::smt::{self, Patience, Solver};
+
+use crate::trusted::front::Source;
+use crate::trusted::front::c::Preprocessor;
+
+/// Options of [`verify`](crate::verify). Start from [`VerifyOptions::default`] and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct VerifyOptions {
+    /// Demands that the certificate is about this program, comments and layout aside.
+    pub program: Option<Source>,
+    /// How [`VerifyOptions::program`] is compiled, if it is C or C++. A certificate itself needs Clang
+    /// only if it is of format 1.
+    pub preprocessor: Preprocessor,
+    /// Whether Z3 may be asked about steps that have no witness.
+    pub solver: bool,
+    /// A hard deadline.
+    pub timeout: Duration,
+    /// As [`Options::worker`](crate::Options::worker).
+    pub worker: PathBuf,
+}
+
+impl Default for VerifyOptions {
+    fn default() -> Self {
+        Self {
+            program: None,
+            preprocessor: Preprocessor::default(),
+            solver: true,
+            timeout: DEFAULT_TIMEOUT,
+            worker: smt::default_worker(),
+        }
+    }
+}
+
+/// What an accepted certificate proves.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Verified {
+    /// The name of the program, as the certificate gives it.
+    pub program: String,
+    /// The meaning of its numbers.
+    pub arithmetic: Arithmetic,
+    /// What the proofs take for granted, in words.
+    pub assumptions: Vec<String>,
+    /// The facts that it marks as its results.
+    pub results: Vec<VerifiedFact>,
+    /// How many steps were checked.
+    pub steps: usize,
+    /// How many of them had no witness, and rest on Z3.
+    pub solver_steps: usize,
+    /// The earlier revision of the model that it was written for, if its results had to be proved again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub migrated_from: Option<u64>,
+}
+
+/// A formula that holds on every run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct VerifiedFact {
+    /// The formula in `.pil` syntax, or the condition of an assertion as it was compiled.
+    pub formula: String,
+    /// Where it holds, in words.
+    pub place: String,
+}
+
+/// Why a certificate was not accepted.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Rejection {
+    /// It is damaged, or a proof in it is wrong.
+    #[error("refused: {0}")]
+    Refused(String),
+    /// The time ran out, or Z3 gave no answer.
+    #[error("undecided: {0}")]
+    Undecided(String),
+    /// Its file could not be read.
+    #[error(transparent)]
+    Unreadable(Error),
+}
+
+/// The facts for the stated results, each with the location that it is about.
+pub type Results = Vec<(FactId, LocationId)>;
+
+/// Proves the results of an earlier revision's certificate again, or says which it could not.
+///
+/// It need not be trusted: what is accepted is read from the ledger that it gives.
+pub type Migrate =
+    fn(&format::File, &Arc<Model>, &VerifyOptions, &Deadline) -> Result<(Ledger, Results), String>;
+
+pub fn verify(
+    json: &[u8],
+    options: &VerifyOptions,
+    migrate: Migrate,
+) -> Result<Verified, Rejection> {
+    let deadline = Deadline::after(options.timeout);
+    if json.len() > MAX_CERTIFICATE_BYTES {
+        return Err(Rejection::Refused(format!(
+            "it is larger than {} MiB",
+            MAX_CERTIFICATE_BYTES >> 20
+        )));
+    }
+    let (text, options, shared) = (decode(json), options.clone(), deadline.clone());
+    match deadline.enforce(move || check(parse(&text)?, &options, migrate, &shared), || false) {
+        // A reading that the deadline has cut short says nothing against the certificate.
+        Ending::Finished(result) if result.is_ok() || !deadline.passed() => result,
+        Ending::Finished(_) | Ending::Overran => {
+            Err(Rejection::Undecided(Doubt::OutOfTime.to_string()))
+        }
+        Ending::NotStarted => {
+            Err(Rejection::Undecided("there is too little memory to begin".to_owned()))
+        }
+        Ending::Panicked => {
+            Err(Rejection::Undecided("an internal error stopped the check".to_owned()))
+        }
+    }
+}
+
+fn parse(text: &str) -> Result<format::File, Rejection> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: u64,
+    }
+    let damaged = |cause: serde_json::Error| {
+        Rejection::Refused(format!("it is not a well-formed certificate: {cause}"))
+    };
+    let file = serde_json::from_str::<format::File>(text);
+    // Another version may have another shape, and then that is the reason to give.
+    let version = file
+        .as_ref()
+        .map(|file| file.version)
+        .or_else(|_| serde_json::from_str(text).map(|Versioned { version }| version));
+    match version.map_err(damaged)? {
+        1..=VERSION => file.map_err(damaged),
+        other => Err(Rejection::Refused(format!(
+            "its format is version {other}, and this program reads versions 1 to {VERSION}"
+        ))),
+    }
+}
+
+fn check(
+    file: format::File,
+    options: &VerifyOptions,
+    migrate: Migrate,
+    deadline: &Deadline,
+) -> Result<Verified, Rejection> {
+    let revision = match (file.version, file.revision) {
+        (1, None) => 1,
+        (2.., Some(revision @ 1..=REVISION)) => revision,
+        (2.., Some(later @ 1..)) => {
+            return Err(Rejection::Refused(format!(
+                "it is for revision {later} of the model, and this program has revision {REVISION}"
+            )));
+        }
+        _ => return Err(Rejection::Refused("its revision does not go with its format".to_owned())),
+    };
+    let (model, program) = (model(&file, options, deadline)?, &file.program);
+    // What a .pil program over the reals means has not changed since revision 1.
+    let is_current = revision == REVISION
+        || (program.language, program.arithmetic) == (Language::Pil, Arithmetic::Real);
+    let as_it_is = (is_current || program.language == Language::Pil)
+        .then(|| proved(&file, &model, options, deadline));
+    let ((ledger, results), migrated_from) = match as_it_is {
+        Some(Ok(proved)) => (proved, None),
+        Some(Err(rejection)) if is_current => return Err(rejection),
+        _ => (migrated(migrate(&file, &model, options, deadline), &model)?, Some(revision)),
+    };
+    let mut unjudged =
+        ledger.model().assertions.iter().filter(|own| own.claimed.unreadable.is_some());
+    if let Some(own) = unjudged.find(|own| results.iter().any(|(_, at)| *at == own.location)) {
+        let place = plain(&ledger.model().describe(own.location));
+        return Err(Rejection::Refused(format!(
+            "it states a result at {place}, which cannot be judged"
+        )));
+    }
+    let is_released_c = file.version == 1 && program.language == Language::C;
+    let statements = ledger.model().program.statements();
+    // The labels of format 1 have just been made from its conditions.
+    let describe = |(id, at): (usize, usize)| {
+        described(
+            &ledger,
+            &statements,
+            (&ledger.facts()[id], at),
+            if is_released_c { |own| &own.label } else { |own| &own.meaning },
+        )
+    };
+    let mut results = results
+        .into_iter()
+        .map(describe)
+        .unique_by(|result| (result.formula.clone(), result.place.clone()))
+        .collect_vec();
+    for result in results.iter_mut().filter(|_| is_released_c) {
+        if let Some(label) =
+            (Released { name: &program.name, text: &program.source }).label_of(&result.formula)
+        {
+            result.place += &format!(
+                ", whose macros give `{}`",
+                std::mem::replace(&mut result.formula, plain(&label))
+            );
+        }
+    }
+    if results.is_empty() {
+        return Err(Rejection::Refused("it states no result".to_owned()));
+    }
+    let steps = || ledger.lemmas().iter().flat_map(|proved| proved.steps());
+    Ok(Verified {
+        program: model.source.name().to_owned(),
+        arithmetic: model.reading.arithmetic,
+        assumptions: assumptions::of(&ledger, deadline).iter().map(|text| plain(text)).collect(),
+        results,
+        steps: steps().count(),
+        solver_steps: steps().filter(|step| matches!(step.argument, Argument::Solver(_))).count(),
+        migrated_from,
+    })
+}
+
+fn migrated(
+    outcome: Result<(Ledger, Results), String>,
+    model: &Arc<Model>,
+) -> Result<(Ledger, Results), Rejection> {
+    let counts = |(ledger, results): &(Ledger, Results)| {
+        Arc::ptr_eq(ledger.model().original(), model)
+            && ledger.is_unconditional()
+            && results.iter().all(|(id, at)| ledger.facts()[*id].holds_at(*at))
+    };
+    match outcome {
+        Ok(proved) if counts(&proved) => Ok(proved),
+        failed => Err(Rejection::Refused(plain(&format!(
+            "it is for an earlier model, and {}",
+            failed.err().unwrap_or_default()
+        )))),
+    }
+}
+
+/// Checks the stored proofs as they are.
+fn proved(
+    file: &format::File,
+    original: &Arc<Model>,
+    options: &VerifyOptions,
+    deadline: &Deadline,
+) -> Result<(Ledger, Results), Rejection> {
+    let abstraction = file.abstraction(original).map_err(Rejection::Refused)?;
+    let model = original.with(abstraction, deadline).map_err(faulty)?;
+    let mut ledger = Ledger::new(Arc::clone(&model));
+    let mut solver = Solver::new(
+        &options.worker,
+        deadline,
+        if options.solver { Patience::Unlimited } else { Patience::None },
+    );
+    let mut results = Vec::new();
+    for stored in &file.lemmas {
+        let read = |fact: &format::Fact| {
+            let proofs: Result<Vec<_>, _> =
+                fact.proofs.iter().map(|proof| proof.read(&model)).collect();
+            Ok((
+                Fact::new(&model, fact.formula.clone(), fact.scope, fact.at.clone())?,
+                fact.result,
+                proofs.map_err(Rejection::Refused)?,
+            ))
+        };
+        let facts: Vec<Result<_, Rejection>> =
+            stored.facts.par_iter().with_min_len(16).map(read).collect();
+        let (mut lemma, mut proofs) = (Lemma { rule: stored.rule, facts: Vec::new() }, Vec::new());
+        for fact in facts {
+            let (fact, is_result, own_proofs) = fact?;
+            results.extend(
+                fact.at()
+                    .first()
+                    .filter(|_| is_result)
+                    .map(|at| (ledger.facts().len() + lemma.facts.len(), *at)),
+            );
+            lemma.facts.push(Arc::new(fact));
+            proofs.extend(own_proofs);
+        }
+        if deadline.passed() {
+            return Err(Refusal::Solver(Doubt::OutOfTime).into());
+        }
+        let proved = ledger.prove(lemma, proofs, Confirm::StepsWithoutWitness, &mut solver)?;
+        ledger.record(proved);
+    }
+    if let Some((scope, id)) = ledger.open_ranges().first() {
+        let (name, head) = (&model.names().list()[*id], model.describe(model.loops[*scope].head));
+        return Err(Rejection::Refused(format!(
+            "it assumes a range of {name} at {head}, and does not prove it"
+        )));
+    }
+    if let Some(site) = ledger.open_wraparounds().first() {
+        let place = plain(&model.describe(model.wraparounds[site]));
+        return Err(Rejection::Refused(format!(
+            "it assumes that no run gets to {place}, and does not prove it"
+        )));
+    }
+    Ok((ledger, results))
+}
+
+fn faulty(error: InputError) -> Rejection {
+    Rejection::Refused(plain(&format!(
+        "its program has an error on line {}: {}",
+        error.line, error.message
+    )))
+}
+
+/// That of the stored program, with no range assumed.
+fn model(
+    file: &format::File,
+    options: &VerifyOptions,
+    deadline: &Deadline,
+) -> Result<Arc<Model>, Rejection> {
+    let format::Program { name, language, arithmetic, function, source: text, compiled_from, ir } =
+        &file.program;
+    let (name, entry) = (plain(name), function.clone().map_or(Entry::Usual, Entry::Function));
+    let (source, reading) =
+        (Source::in_language(&name, text, *language), Reading { arithmetic: *arithmetic, entry });
+    let source = match (language, file.version) {
+        (Language::Pil, _) => source,
+        (Language::C, 1) => Released { name: &name, text }
+            .compile(&options.preprocessor, &reading, deadline)
+            .map_err(|error| match error {
+                Error::Input(error) if options.preprocessor.has_clang() => faulty(*error),
+                Error::Input(error) => Rejection::Undecided(format!(
+                    "it is of format 1, which holds C as text. {}; {}",
+                    error.message, error.hint
+                )),
+                other => Rejection::Unreadable(other),
+            })?,
+        _ if *compiled_from != Some(format::digest(text)) => {
+            return Err(Rejection::Refused(
+                "its source is not the text that its IR was compiled from".to_owned(),
+            ));
+        }
+        _ => source.with_compiled(Compiled::new(ir.clone())),
+    };
+    let model = Model::build(source, reading.clone(), false, deadline).map_err(faulty)?;
+    let Some(program) = &options.program else { return Ok(model) };
+    let is_same = match (program.language(), language) {
+        (Language::Pil, Language::Pil) => same_tokens(program.text(), model.source.text()),
+        (Language::C, Language::C) => {
+            let compiled = options
+                .preprocessor
+                .prepare(program, &reading, deadline)
+                .map_err(Rejection::Unreadable)?;
+            read_program(&compiled, &reading, deadline).is_ok_and(|own| own.is_same(&model.program))
+        }
+        _ => false,
+    };
+    is_same.then_some(model).ok_or_else(|| {
+        Rejection::Refused(format!("it is about another program than {}", program.name()))
+    })
+}
+
+impl From<Refusal> for Rejection {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Solver(Doubt::GaveUp | Doubt::OutOfTime | Doubt::Failed(_)) => {
+                Self::Undecided(refusal.to_string())
+            }
+            _ => Self::Refused(plain(&refusal.to_string())),
+        }
+    }
+}

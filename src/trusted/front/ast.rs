@@ -1,0 +1,438 @@
+//! The typed program. Chains of one operator are lists, so depth follows nesting, not length.
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::{Operator, Span, Type};
+use crate::trusted::algebra::Rat;
+
+/// A program variable, numbered by first appearance.
+pub type VariableId = usize;
+/// A loop, numbered in source order from 0.
+pub type LoopId = usize;
+/// The target of a [`StatementKind::Jump`].
+pub type Label = usize;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Names {
+    list: Vec<String>,
+    ids: HashMap<String, VariableId>,
+    kinds: Vec<Type>,
+    /// The temporaries that a translation made up.
+    hidden: BTreeSet<VariableId>,
+}
+
+impl Names {
+    pub fn list(&self) -> &[String] {
+        &self.list
+    }
+
+    pub fn id(&self, name: &str) -> Option<VariableId> {
+        self.ids.get(name).copied()
+    }
+
+    pub fn kind(&self, id: VariableId) -> Type {
+        self.kinds[id]
+    }
+
+    pub fn is_hidden(&self, id: VariableId) -> bool {
+        self.hidden.contains(&id)
+    }
+
+    pub(super) fn hide(&mut self, id: VariableId) {
+        self.hidden.insert(id);
+    }
+
+    pub fn retype(&mut self, new: impl Fn(Type) -> Type) {
+        self.kinds.iter_mut().for_each(|kind| *kind = new(*kind));
+    }
+
+    pub(super) fn add(&mut self, name: &str, kind: Type) -> VariableId {
+        self.kinds.push(kind);
+        self.ids.insert(name.to_owned(), self.list.len());
+        self.list.push(name.to_owned());
+        self.list.len() - 1
+    }
+
+    /// The known name that `name` is most likely a misspelling of.
+    pub fn closest(&self, name: &str) -> Option<&str> {
+        closest(name, self.list.iter().map(String::as_str))
+    }
+}
+
+pub fn closest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let short = |text: &str| text.len() <= 64;
+    let likeness = |other: &str| strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase());
+    known
+        .filter(|other| short(name) && short(other))
+        .map(|other| (likeness(other), other))
+        .filter(|(likeness, _)| *likeness > 0.8)
+        .max_by(|left, right| left.0.total_cmp(&right.0))
+        .map(|(_, other)| other)
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub names: Names,
+    pub body: Vec<Statement>,
+    /// Whether it computes with a machine's types, and not with real numbers alone.
+    pub is_typed: bool,
+    /// Whether any of its operations is in floating point.
+    pub rounds: bool,
+    /// What its translation takes for granted, in words.
+    pub assumptions: Vec<String>,
+    /// Where its translation lost precision, or left something unread.
+    pub warnings: Vec<(Span, String)>,
+    /// Where the statements start that also run without a location: in an unrolled copy, or in a call that is not followed.
+    pub partial: BTreeSet<usize>,
+    /// In a C program that is left with no loop, the loops of its source that no run enters.
+    pub idle_loops: Vec<Span>,
+}
+
+impl Program {
+    /// Whether the two differ at most in where their parts are written.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.names == other.names
+            && self.body == other.body
+            && self.assumptions == other.assumptions
+    }
+
+    /// Every statement, however deep it stands.
+    pub fn statements(&self) -> Vec<&Statement> {
+        let (mut all, mut done) = (Vec::from_iter(&self.body), 0);
+        while let Some(statement) = all.get(done).copied() {
+            match &statement.kind {
+                StatementKind::If { arms, otherwise } => {
+                    all.extend(arms.iter().flat_map(|(_, body)| body).chain(otherwise))
+                }
+                StatementKind::While(repetition) => all.extend(&repetition.body),
+                _ => {}
+            }
+            done += 1;
+        }
+        all
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+    /// Tells statements apart where spans do not. The copies of one assertion share it.
+    pub place: usize,
+}
+
+/// Where it is written makes no difference.
+impl PartialEq for Statement {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
+}
+
+impl Statement {
+    /// The expressions that it evaluates itself, apart from those of the statements in it.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match &self.kind {
+            StatementKind::Assign(pairs) | StatementKind::Assert(pairs, _) => {
+                pairs.iter().map(|(_, value)| value).collect()
+            }
+            StatementKind::If { arms, .. } => {
+                arms.iter().flat_map(|(condition, _)| condition.terms()).collect()
+            }
+            StatementKind::While(Loop { guard: condition, .. })
+            | StatementKind::Assume(condition) => condition.terms(),
+            StatementKind::Evaluate(value) => vec![value],
+            StatementKind::Break
+            | StatementKind::Jump(_)
+            | StatementKind::Label(_)
+            | StatementKind::Skip => Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum StatementKind {
+    /// Simultaneous.
+    Assign(Vec<(VariableId, Expr)>),
+    If {
+        arms: Vec<(Condition, Vec<Statement>)>,
+        otherwise: Vec<Statement>,
+    },
+    While(Loop),
+    Assume(Condition),
+    /// Its value goes nowhere, and what may go wrong in computing it still counts.
+    Evaluate(Expr),
+    /// The hidden variables hold the claim's operands. They are set for the claim alone.
+    Assert(Vec<(VariableId, Expr)>, Claimed),
+    Break,
+    /// Goes on at a later [`StatementKind::Label`], in this block or one around it.
+    Jump(Label),
+    Label(Label),
+    Skip,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loop {
+    pub id: LoopId,
+    pub guard: Condition,
+    pub claims: Vec<Claimed>,
+    pub body: Vec<Statement>,
+    /// Every variable that the body assigns, inner loops included.
+    pub assigned: BTreeSet<VariableId>,
+    /// For a loop that stands in an entry function of a C program.
+    pub outline: Option<Outline>,
+    /// The variables that exist at the head, where those of finished calls do not. `None` is all.
+    pub existing: Option<BTreeSet<VariableId>>,
+    /// For each variable that is out of scope at the head, the one that the source means by its name there.
+    pub namesakes: BTreeMap<VariableId, VariableId>,
+}
+
+/// What an annotation of a C loop can speak of.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Outline {
+    /// The variables in scope at the head, as C writes them.
+    pub visible: BTreeMap<VariableId, String>,
+    /// All that the loop changes outside its own body. `None` if some of it has no name there.
+    pub changes: Option<Vec<String>>,
+}
+
+/// A claim that is written in the program.
+#[derive(Clone, Debug)]
+pub struct Claimed {
+    pub formula: Formula,
+    /// The formula in `.pil` syntax.
+    pub text: String,
+    /// The claim as its author wrote it.
+    pub label: String,
+    /// The claim as it was understood. No text of the author's is copied into it.
+    pub meaning: String,
+    /// Why it has no formula that says the same, so that it cannot be judged.
+    pub unreadable: Option<String>,
+}
+
+/// How its author has laid it out makes no difference.
+impl PartialEq for Claimed {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.text, &self.unreadable) == (&other.text, &other.unreadable)
+    }
+}
+
+/// A condition that makes no choice, and may use `old`.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    pub condition: Condition,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Condition {
+    Constant(bool),
+    /// `*`
+    Coin(Span),
+    /// `a < b <= c` has three terms and two comparisons.
+    Compare {
+        terms: Vec<Expr>,
+        comparisons: Vec<Comparison>,
+    },
+    Not(Box<Condition>),
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+}
+
+/// Where it is written makes no difference.
+impl PartialEq for Condition {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Constant(a), Self::Constant(b)) => a == b,
+            (Self::Coin(_), Self::Coin(_)) => true,
+            (
+                Self::Compare { terms, comparisons },
+                Self::Compare { terms: others, comparisons: theirs },
+            ) => terms == others && comparisons == theirs,
+            (Self::Not(a), Self::Not(b)) => a == b,
+            (Self::All(a), Self::All(b)) | (Self::Any(a), Self::Any(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+impl Condition {
+    /// The expressions that it compares.
+    pub fn terms(&self) -> Vec<&Expr> {
+        match self {
+            Self::Constant(_) | Self::Coin(_) => Vec::new(),
+            Self::Compare { terms, .. } => terms.iter().collect(),
+            Self::Not(inner) => inner.terms(),
+            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::terms).collect(),
+        }
+    }
+
+    pub fn terms_mut(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Self::Constant(_) | Self::Coin(_) => Vec::new(),
+            Self::Compare { terms, .. } => terms.iter_mut().collect(),
+            Self::Not(inner) => inner.terms_mut(),
+            Self::All(parts) | Self::Any(parts) => {
+                parts.iter_mut().flat_map(Self::terms_mut).collect()
+            }
+        }
+    }
+
+    pub fn makes_a_choice(&self) -> bool {
+        match self {
+            Self::Coin(_) => true,
+            Self::Not(inner) => inner.makes_a_choice(),
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(Self::makes_a_choice),
+            _ => false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Equal,
+    Unequal,
+}
+
+impl Comparison {
+    /// Whether it holds of two values that are in this order.
+    pub fn accepts(self, order: Ordering) -> bool {
+        match self {
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::AtLeast => order.is_ge(),
+            Self::Equal => order.is_eq(),
+            Self::Unequal => order.is_ne(),
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Greater => ">",
+            Self::AtLeast => ">=",
+            Self::Equal => "==",
+            Self::Unequal => "!=",
+        }
+    }
+
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Less => Self::AtLeast,
+            Self::AtMost => Self::Greater,
+            Self::Greater => Self::AtMost,
+            Self::AtLeast => Self::Less,
+            Self::Equal => Self::Unequal,
+            Self::Unequal => Self::Equal,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+/// Where it is written makes no difference.
+impl PartialEq for Expr {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
+}
+
+impl Expr {
+    /// The expressions that it is made of.
+    pub fn operands(&self) -> Vec<&Self> {
+        match &self.kind {
+            ExprKind::Number(_) | ExprKind::Variable(_) | ExprKind::Old(..) => Vec::new(),
+            ExprKind::Negate(inner) | ExprKind::Power(inner, _) | ExprKind::Abs(inner) => {
+                vec![inner]
+            }
+            ExprKind::Sum(all) | ExprKind::Apply(_, all) => all.iter().collect(),
+            ExprKind::Min(first, rest) | ExprKind::Max(first, rest) => {
+                [&**first].into_iter().chain(rest).collect()
+            }
+            ExprKind::Choice(a, b) => vec![a, b],
+            ExprKind::Product(first, factors) => {
+                let rest =
+                    factors.iter().map(|(Factor::Times(factor) | Factor::Over(factor, _))| factor);
+                [&**first].into_iter().chain(rest).collect()
+            }
+        }
+    }
+
+    /// Changes it, and then each expression in it.
+    pub fn visit(&mut self, change: &mut dyn FnMut(&mut Self)) {
+        change(self);
+        match &mut self.kind {
+            ExprKind::Number(_) | ExprKind::Variable(_) | ExprKind::Old(..) => {}
+            ExprKind::Negate(inner) | ExprKind::Power(inner, _) | ExprKind::Abs(inner) => {
+                inner.visit(change)
+            }
+            ExprKind::Sum(all) | ExprKind::Apply(_, all) => {
+                all.iter_mut().for_each(|own| own.visit(change))
+            }
+            ExprKind::Min(first, rest) | ExprKind::Max(first, rest) => {
+                [&mut **first].into_iter().chain(rest).for_each(|own| own.visit(change))
+            }
+            ExprKind::Choice(a, b) => [a, b].into_iter().for_each(|own| own.visit(change)),
+            ExprKind::Product(first, factors) => {
+                first.visit(change);
+                factors
+                    .iter_mut()
+                    .for_each(|(Factor::Times(own) | Factor::Over(own, _))| own.visit(change));
+            }
+        }
+    }
+
+    /// How many nodes it has, and how deep they are nested.
+    pub fn size(&self) -> (usize, usize) {
+        self.operands()
+            .into_iter()
+            .map(Self::size)
+            .fold((1, 1), |all, own| (all.0 + own.0, all.1.max(own.1 + 1)))
+    }
+
+    pub fn variables(&self) -> Vec<VariableId> {
+        match self.kind {
+            ExprKind::Variable(id) => vec![id],
+            _ => self.operands().into_iter().flat_map(Self::variables).collect(),
+        }
+    }
+
+    /// Whether it is any value of a type.
+    pub fn is_arbitrary(&self) -> bool {
+        matches!(&self.kind, ExprKind::Apply(Operator::Choose(_) | Operator::Unmodelled(_), ends) if ends.is_empty())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ExprKind {
+    Number(Rat),
+    Variable(VariableId),
+    Old(LoopId, VariableId),
+    Negate(Box<Expr>),
+    Sum(Vec<Expr>),
+    Product(Box<Expr>, Vec<Factor>),
+    Power(Box<Expr>, u32),
+    Abs(Box<Expr>),
+    Min(Box<Expr>, Vec<Expr>),
+    Max(Box<Expr>, Vec<Expr>),
+    /// `non_det`
+    Choice(Box<Expr>, Box<Expr>),
+    Apply(Operator, Vec<Expr>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Factor {
+    Times(Expr),
+    /// A constant, with its value, which is never zero.
+    Over(Expr, Rat),
+}

@@ -1,0 +1,503 @@
+//! Calls: inlined if the function has a body, and else taken to do anything that it can.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::rc::Rc;
+
+use super::instructions::sized;
+use super::joins::Edge;
+use super::memory::ObjectId;
+use super::objects::{Object, Site};
+use super::terms::{compared, number, variable};
+use super::value::{Data, Target, Value};
+use super::{Chance, Evaluated, Evaluator, Slot};
+use crate::trusted::front::ast::{Comparison, StatementKind};
+use crate::trusted::front::c::ir::{
+    BlockId, Call, Flow, Form, Function, Instruction, NodeId, Opcode, Operand, Register, Shape,
+    SymbolId, Ty,
+};
+use crate::trusted::front::{Fault, Operator, Span, Type};
+use crate::trusted::limits::MAX_NESTING;
+
+const NO_CALLBACKS: &str = "a function without a body calls none of those that the entry calls, and nothing but a volatile object changes by itself";
+
+const FROM_OUTSIDE: &str = "what comes from outside here is not followed";
+
+/// What is worked out once for each function.
+pub struct Plan {
+    pub flow: Flow,
+    /// The variable of the source at the address in each register, and the block that declares it.
+    pub variables: BTreeMap<Register, (NodeId, (BlockId, usize))>,
+    /// The locals that their declaration sets in full.
+    initialised: BTreeSet<Register>,
+    /// How many instructions of the first block take in the parameters.
+    pub prologue: usize,
+    catches: bool,
+}
+
+/// One inlined call.
+#[derive(Clone)]
+pub struct Frame {
+    pub symbol: SymbolId,
+    pub plan: Rc<Plan>,
+    pub locals: Rc<HashMap<Register, ObjectId>>,
+    /// Where the user's code makes the call.
+    pub call: Span,
+    /// The block and the instruction at hand.
+    pub position: (BlockId, usize),
+    pub waiting: BTreeMap<BlockId, Vec<Edge>>,
+    pub returns: Vec<Edge>,
+    /// The blocks whose branch a constant has decided.
+    pub decided: BTreeSet<BlockId>,
+    is_entry: bool,
+    /// Whether an exception in the call at hand could be caught here.
+    is_trying: bool,
+    /// Whether it would run destructors here.
+    has_handler: bool,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn frame(&self) -> &Frame {
+        self.frames.last().expect("instructions stand in a function")
+    }
+
+    pub(super) fn frame_mut(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("instructions stand in a function")
+    }
+
+    pub(super) fn is_entry(&self) -> bool {
+        self.frame().is_entry
+    }
+
+    fn plan(&mut self, symbol: SymbolId, function: &Function) -> Evaluated<Rc<Plan>> {
+        if let Some(known) = self.plans.get(&symbol) {
+            return Ok(Rc::clone(known));
+        }
+        let flow = Flow::of(function)
+            .map_err(|cause| Fault::new(self.span, cause, "split the function"))?;
+        let (mut variables, mut declared, mut initialised, mut prologue) =
+            (BTreeMap::new(), HashMap::new(), BTreeSet::new(), 0);
+        for (block, own) in function.blocks.iter().enumerate() {
+            for (at, instruction) in own.instructions.iter().enumerate() {
+                let operation = &instruction.operation;
+                let is_copy = self
+                    .linked
+                    .callee(operation)
+                    .is_some_and(|id| self.linked.symbols[id].name.starts_with("llvm.mem"));
+                let address = operation
+                    .operands
+                    .get(usize::from(!matches!(operation.opcode, Opcode::Declare(_))));
+                let Some(register) = address.and_then(Operand::register) else { continue };
+                if let Opcode::Declare(node) = operation.opcode {
+                    variables.entry(register).or_insert((node, (block, at)));
+                    declared.insert(register, instruction.location);
+                    prologue = if block == 0 && self.linked.debug.field(node, "arg").is_some() {
+                        at + 1
+                    } else {
+                        prologue
+                    };
+                } else if is_copy || matches!(operation.opcode, Opcode::Store) {
+                    initialised.extend(
+                        (declared.get(&register) == Some(&instruction.location))
+                            .then_some(register),
+                    );
+                }
+            }
+        }
+        let catches = self.uses[symbol]
+            .called
+            .iter()
+            .any(|id| self.linked.symbols[*id].name == "__cxa_begin_catch")
+            || function
+                .instructions()
+                .any(|own| matches!(own.operation.opcode, Opcode::Unsupported("catchswitch")));
+        let plan = Rc::new(Plan { flow, variables, initialised, prologue, catches });
+        self.plans.insert(symbol, Rc::clone(&plan));
+        Ok(plan)
+    }
+
+    pub(super) fn call(
+        &mut self,
+        instruction: &'a Instruction<'a>,
+        call: Call,
+        callee: &Value,
+        arguments: &[Value],
+    ) -> Evaluated<Value> {
+        let ty = &instruction.operation.ty;
+        self.frame_mut().has_handler = call.has_handler;
+        self.frame_mut().is_trying = call.has_handler
+            && self.frame().plan.catches
+            && !self.source.is_system(instruction.span);
+        let (span, busy) = (self.span, self.busy.clone());
+        self.each_target(callee, &mut |this, target| {
+            let object = target
+                .filter(|target| target.offset == 0 && target.index.is_none())
+                .and_then(|target| target.object);
+            let named = match object.map(|object| this.objects[object].site) {
+                Some(Site::Symbol(id)) => this.linked.function(id).map(|function| (id, function)),
+                _ => None,
+            };
+            let result = match named {
+                Some((id, function)) => {
+                    this.call_function(id, function, instruction, call, arguments)?
+                }
+                None => {
+                    let cause = "this call through a pointer is not followed";
+                    this.unfollowed_call(callee.pointees(), cause, call, arguments, ty)?
+                }
+            };
+            (this.span, this.busy) = (span, &busy | &result.variables());
+            Ok(sized(result, ty.bits))
+        })
+    }
+
+    fn call_function(
+        &mut self,
+        id: SymbolId,
+        function: &'a Function<'a>,
+        instruction: &'a Instruction<'a>,
+        call: Call,
+        arguments: &[Value],
+    ) -> Evaluated<Value> {
+        let (symbol, ty, attributes) = (
+            &self.linked.symbols[id],
+            &instruction.operation.ty,
+            call.attributes.with(function.attributes),
+        );
+        let name = self.plain_name(id);
+        let value = if self.claim_or_assumption(id, instruction, arguments)? {
+            Value::zero(ty.bits)
+        } else if let Some(stream) = self.printed(id, arguments) {
+            stream
+        } else if self.frames.iter().any(|frame| frame.symbol == id) {
+            let (callee, cause) = (vec![self.object_of(id)], "this recursive call is not followed");
+            self.warn(format!("{cause}, so its result is arbitrary"));
+            self.unfollowed_call(callee, cause, call, arguments, ty)?
+        } else if !function.blocks.is_empty() {
+            self.inline(id, function, Some(arguments))?
+        } else if attributes.returns_twice || name.contains("longjmp") || name.contains("setjmp") {
+            return Err(self.unsupported("a jump between functions"));
+        } else if let Some(value) =
+            self.library_call(&name, id, &instruction.operation, arguments)?
+        {
+            value
+        } else if attributes.never_returns || attributes.never_writes {
+            self.may_throw(attributes.never_throws)?;
+            arguments.iter().for_each(|argument| self.discard(argument));
+            self.expose_reachable()?;
+            self.unmodelled(&name, ty.bits)
+        } else {
+            self.may_throw(attributes.never_throws)?;
+            // A library does one thing, which is not known here. The user's function may be any.
+            let is_library = match symbol.debug.and_then(|node| self.linked.debug.span(node)) {
+                Some(declared) => self.source.is_system(declared),
+                None => {
+                    attributes.never_throws && !function.parameters.is_empty()
+                        || ["llvm.", "_ZS", "_ZNS", "_ZNKS", "_ZN9__gnu_cxx"]
+                            .iter()
+                            .any(|own| name.starts_with(own))
+                }
+            };
+            let chance = if is_library { Operator::Unmodelled } else { Operator::Choose };
+            self.unknown_call(
+                &format!("`{name}` has no body"),
+                arguments,
+                ty,
+                self.result_type(id, ty),
+                chance,
+            )?
+        };
+        if self.state.is_some() && attributes.never_returns {
+            self.stop();
+        }
+        Ok(value)
+    }
+
+    /// One of the callees runs, or a function whose address has been lost.
+    fn unfollowed_call(
+        &mut self,
+        mut callees: Vec<ObjectId>,
+        cause: &str,
+        call: Call,
+        arguments: &[Value],
+        ty: &Ty,
+    ) -> Evaluated<Value> {
+        callees.extend(self.notes.handed_out.clone().into_iter().map(|id| self.object_of(id)));
+        self.expose_all(callees);
+        self.may_throw(call.attributes.never_throws)?;
+        self.unknown_call(cause, arguments, ty, None, Operator::Unmodelled)
+    }
+
+    /// An exception ends the run, unless the program could catch it.
+    fn may_throw(&mut self, never_throws: bool) -> Evaluated<()> {
+        if !never_throws && self.frames.iter().any(|frame| frame.is_trying) {
+            return Err(self.unsupported("catching an exception that this call may throw"));
+        }
+        if !never_throws && self.frames.iter().any(|frame| frame.has_handler) {
+            self.notes
+                .assumptions
+                .insert("an exception ends the run at once, and no destructor follows it");
+        }
+        Ok(())
+    }
+
+    /// The integer type that the declaration gives to the result.
+    pub(super) fn result_type(&self, id: SymbolId, ty: &Ty) -> Option<Type> {
+        let layout = self.linked.debug.result(self.linked.symbols[id].debug?)?;
+        match layout.shape {
+            Shape::Integer(integer) if layout.bits == ty.bits => Some(Type::Integer(integer)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn unknown_call(
+        &mut self,
+        cause: &str,
+        arguments: &[Value],
+        ty: &Ty,
+        kind: Option<Type>,
+        chance: Chance,
+    ) -> Evaluated<Value> {
+        self.notes.assumptions.insert(NO_CALLBACKS);
+        arguments.iter().for_each(|argument| self.discard(argument));
+        self.show(arguments);
+        self.havoc_exposed(chance, cause)?;
+        self.arbitrary(ty, kind, chance)
+    }
+
+    /// With no arguments, the function is the entry.
+    pub(super) fn inline(
+        &mut self,
+        symbol: SymbolId,
+        function: &'a Function<'a>,
+        arguments: Option<&[Value]>,
+    ) -> Evaluated<Value> {
+        if self.frames.len() == MAX_NESTING {
+            return Err(self.unsupported("a chain of calls this long"));
+        }
+        let (plan, is_entry) = (self.plan(symbol, function)?, arguments.is_none());
+        let rooms = function.blocks[0]
+            .instructions
+            .iter()
+            .filter(|own| own.operation.is_local())
+            .filter_map(|own| match &own.operation.opcode {
+                Opcode::Alloca(of) => Some((own.result?, of)),
+                _ => None,
+            });
+        let copies =
+            function.parameters.iter().filter_map(|own| Some((own.register, own.copied.as_ref()?)));
+        let mut locals = HashMap::new();
+        for (register, of) in copies.chain(rooms) {
+            let object = self.local(symbol, register, of, &plan, is_entry)?;
+            self.put(Slot::Object(object), self.objects[object].blank(&Value::unset));
+            locals.insert(register, object);
+        }
+        let given = arguments.unwrap_or_default();
+        for (parameter, value) in
+            function.parameters.iter().zip(given).filter(|(own, _)| own.copied.is_none())
+        {
+            self.put(
+                Slot::Register(symbol, parameter.register),
+                sized(value.clone(), parameter.ty.bits),
+            );
+        }
+        // A struct may be passed by its address, which no variable then takes in.
+        for parameter in function
+            .parameters
+            .iter()
+            .filter(|own| is_entry && matches!(own.ty.form, Form::Pointer))
+        {
+            self.put(
+                Slot::Register(symbol, parameter.register),
+                Value::unknown(parameter.ty.bits, FROM_OUTSIDE),
+            );
+        }
+        // What `va_arg` reads is not followed.
+        given.iter().skip(function.parameters.len()).for_each(|extra| self.discard(extra));
+        for (parameter, pointer) in function.parameters.iter().zip(given) {
+            if let Some((of, object)) =
+                parameter.copied.as_ref().zip(locals.get(&parameter.register))
+            {
+                let value = self.load(pointer, of, self.objects[*object].bits)?;
+                self.write(*object, 0, &value)?;
+            }
+        }
+        let (locals, call) = (Rc::new(locals), self.span);
+        let (position, waiting, returns, decided) = Default::default();
+        self.frames.push(Frame {
+            symbol,
+            plan: Rc::clone(&plan),
+            locals,
+            call,
+            position,
+            waiting,
+            returns,
+            decided,
+            is_entry,
+            is_trying: false,
+            has_handler: false,
+        });
+        if let Some(state) = self.state.clone() {
+            let edge = self.jump(crate::trusted::front::ast::Condition::Constant(true), state)?;
+            self.frame_mut().waiting.insert(0, Vec::from_iter(edge));
+        }
+        self.regions(function, &plan.flow.order)?;
+        let frame = self.frames.pop().expect("it was pushed");
+        for object in frame.locals.values() {
+            self.notes.exposed.remove(object);
+            self.notes.shown.remove(object);
+        }
+        self.span = call;
+        self.meet(frame.returns, true)?;
+        Ok(self.take(Slot::Result).unwrap_or(Value::zero(0)))
+    }
+
+    /// Leaves the function, whose registers and locals are then gone.
+    pub(super) fn finish_call(&mut self, result: Value) -> Evaluated<Option<Edge>> {
+        let (symbol, locals) = (self.frame().symbol, Rc::clone(&self.frame().locals));
+        // Whatever has seen a local may have kept what that points to.
+        if locals.values().any(|object| self.notes.exposed.contains(object)) {
+            self.expose_reachable()?;
+        }
+        locals.values().for_each(|object| drop(self.take(Slot::Object(*object))));
+        self.state.iter_mut().for_each(|state| {
+            state.retain(|slot, _| !matches!(slot, Slot::Register(own, _) if *own == symbol))
+        });
+        self.leave_with(result)
+    }
+
+    fn local(
+        &mut self,
+        symbol: SymbolId,
+        register: Register,
+        of: &Ty,
+        plan: &Plan,
+        is_entry: bool,
+    ) -> Evaluated<ObjectId> {
+        let (site, debug) = (Site::Local(symbol, register), &self.linked.debug);
+        if let Some(known) = self.sites.get(&site) {
+            return Ok(*known);
+        }
+        let node = plan
+            .variables
+            .get(&register)
+            .map(|(node, _)| *node)
+            .filter(|node| !debug.has_flag(*node, "DIFlagArtificial"));
+        let span =
+            node.and_then(|node| debug.span(node)).filter(|span| !self.source.is_system(*span));
+        let mut object = Object::new(site, 8 * of.bytes);
+        if let Some((name, layout)) = node
+            .filter(|_| span.is_some())
+            .and_then(|node| debug.name(node).zip(debug.type_of(node)))
+        {
+            let prefix = self.prefix_of(symbol, is_entry);
+            self.name_object(&mut object, &prefix, name, &layout)?;
+            // A member of a const object of C++ may be mutable.
+            object.is_const = layout.is_const
+                && object.numbers.iter().all(|number| !number.path.contains('.'))
+                && !matches!(layout.shape, Shape::Struct(_) | Shape::Union(_));
+        }
+        Ok(self.add_object(object))
+    }
+
+    /// A parameter of the entry is arbitrary, and so is any variable before it is set.
+    pub(super) fn declare(&mut self, variable: NodeId, address: &Operand) -> Evaluated<()> {
+        let frame = self.frame();
+        let Some((register, &object)) =
+            address.register().and_then(|register| Some((register, frame.locals.get(&register)?)))
+        else {
+            return Ok(());
+        };
+        if self.linked.debug.field(variable, "arg").is_some() {
+            if frame.is_entry {
+                let symbol = frame.symbol;
+                let has_words = self
+                    .linked
+                    .function(symbol)
+                    .and_then(|own| own.parameters.get(1))
+                    .is_some_and(|own| matches!(own.ty.form, Form::Pointer));
+                let is_argc = has_words
+                    && self.linked.symbols[symbol].name == "main"
+                    && self.linked.debug.field(variable, "arg") == Some("1");
+                self.make_open(object);
+                for id in self.objects[object].variables().filter(|_| is_argc).collect::<Vec<_>>() {
+                    let (count, zero) =
+                        (super::terms::variable(id, self.span), number(0, self.span));
+                    self.emit(StatementKind::Assume(compared(
+                        count,
+                        Comparison::AtLeast,
+                        zero,
+                        self.span,
+                    )));
+                }
+            }
+        } else if !frame.plan.initialised.contains(&register)
+            && (!frame.is_entry || self.loops.depth > 0)
+        {
+            self.write(object, 0, &Value::unset(self.objects[object].bits))?;
+        }
+        Ok(())
+    }
+
+    /// The entry's parameters keep the arbitrary values that their variables start with.
+    pub(super) fn store_unless_parameter(
+        &mut self,
+        pointer: &Value,
+        value: &Value,
+    ) -> Evaluated<()> {
+        let frame = self.frame();
+        let is_taken_in = frame.is_entry && frame.position < (0, frame.plan.prologue);
+        if is_taken_in && *value.data() == Data::Unset {
+            Ok(())
+        } else {
+            self.store(pointer, value)
+        }
+    }
+
+    /// Leaves the object with values that come from outside.
+    pub(super) fn make_open(&mut self, object: ObjectId) {
+        let own = &self.objects[object];
+        self.put(Slot::Object(object), own.blank(&|bits| Value::unknown(bits, FROM_OUTSIDE)));
+        // The bounds of a wide signed type would only trouble the numerics.
+        for id in self.objects[object].variables().collect::<Vec<_>>() {
+            let Type::Integer(integer) = self.shared.names.kind(id) else { continue };
+            let ends =
+                [(Comparison::AtLeast, integer.least()), (Comparison::AtMost, integer.greatest())];
+            for (comparison, end) in
+                ends.into_iter().filter(|(_, end)| integer.bits <= 16 || end.is_zero())
+            {
+                self.emit(StatementKind::Assume(compared(
+                    variable(id, self.span),
+                    comparison,
+                    number(end, self.span),
+                    self.span,
+                )));
+            }
+        }
+    }
+
+    /// A new object of so many bytes. One that a loop makes again and again is not followed.
+    pub(super) fn allocate(
+        &mut self,
+        bytes: Option<u64>,
+        is_zeroed: bool,
+        pointer_bits: u64,
+    ) -> Value {
+        const HEAP_BITS: u64 = 1 << 50;
+        let bits = bytes
+            .and_then(|bytes| bytes.checked_mul(8))
+            .filter(|bits| *bits < HEAP_BITS && self.loops.kept.is_empty());
+        let site = bits.map_or(Site::Heap, |bits| Site::Allocation(self.notes.allocations, bits));
+        self.notes.allocations += usize::from(bits.is_some());
+        self.notes.wants_unrolling |= bytes.is_some() && bits.is_none();
+        let known = self.sites.get(&site).copied();
+        let object =
+            known.unwrap_or_else(|| self.add_object(Object::new(site, bits.unwrap_or(HEAP_BITS))));
+        if let Some(bits) = bits {
+            self.put(
+                Slot::Object(object),
+                if is_zeroed { Value::zero(bits) } else { Value::unset(bits) },
+            );
+        }
+        Value::address(pointer_bits, Target::at(Some(object), 0))
+    }
+}

@@ -1,0 +1,282 @@
+//! Chooses the functions at which runs start, and puts their programs together.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::claims::is_intercepted;
+use super::startup::Habits;
+use super::{Evaluated, Evaluator, Notes, Shared, State};
+use crate::trusted::deadline::Deadline;
+use crate::trusted::front::ast::{Condition, Program, Statement, StatementKind, closest};
+use crate::trusted::front::c::clause;
+use crate::trusted::front::c::ir::{Flow, Linked, Region, SymbolId, Uses};
+use crate::trusted::front::{Entry, Fault, Reading, Source, Span};
+use crate::trusted::limits::MAX_LOOPS;
+
+const PARTIAL: &str =
+    "what is proved of this loop leaves out some of its passes, which are unrolled or not followed";
+
+pub fn program(
+    source: &Source,
+    linked: &Linked,
+    reading: &Reading,
+    deadline: &Deadline,
+) -> Evaluated<Program> {
+    let uses = (0..linked.symbols.len()).map(|id| Uses::of(linked, id)).collect_vec();
+    let (sizes, [int_bits, double_bits]) = sizes(linked);
+    let fresh = |shared: Shared, notes: Notes| {
+        let Notes { loops, warnings, assumptions, judged, headed, partial, idle, entered, .. } =
+            notes;
+        let (plans, objects, sites, taken, frames, out, busy, carried, open_loops, span) =
+            Default::default();
+        Evaluator {
+            source,
+            linked,
+            uses: &uses,
+            deadline,
+            arithmetic: reading.arithmetic,
+            int_bits,
+            double_bits,
+            shared,
+            notes: Notes {
+                loops,
+                warnings,
+                assumptions,
+                judged,
+                headed,
+                partial,
+                idle,
+                entered,
+                ..Notes::default()
+            },
+            state: Some(State::new()),
+            plans,
+            objects,
+            sites,
+            taken,
+            frames,
+            out,
+            busy,
+            carried,
+            loops: open_loops,
+            span,
+        }
+    };
+    let mut done = fresh(Shared::default(), Notes::default());
+    let (entries, mut arms) = (done.chosen(&reading.entry)?, Vec::new());
+    for &entry in &entries {
+        let attempt = |keeps_outer_ones| -> Evaluated<Evaluator> {
+            let mut habits = Habits::default();
+            loop {
+                let mut evaluator = fresh(done.shared.clone(), done.notes.clone());
+                evaluator.loops.keeps_outer_ones = keeps_outer_ones;
+                match evaluator.entry(entry, &habits)? {
+                    found if found == habits => return Ok(evaluator),
+                    found => habits = found,
+                }
+            }
+        };
+        let next = attempt(false)?;
+        // Unrolling must leave something to analyse.
+        let lost_its_loops = next.notes.loops == done.notes.loops
+            && next.has_loop(entry)
+            && next.claims_in(entry).is_empty();
+        done = if lost_its_loops { attempt(true)? } else { next };
+        arms.push((Condition::Coin(done.span_of(entry)), std::mem::take(&mut done.out)));
+    }
+    if done.notes.loops > MAX_LOOPS {
+        let message = format!("with calls inlined, the program has more than {MAX_LOOPS} loops");
+        return Err(Fault::new(Span::default(), message, "choose a part with --function"));
+    }
+    let (_, last) = arms.pop().unwrap_or((Condition::Constant(true), Vec::new()));
+    let body = match arms.is_empty() {
+        true => last,
+        false => vec![Statement {
+            kind: StatementKind::If { arms, otherwise: last },
+            span: Span::default(),
+            place: 0,
+        }],
+    };
+    let names = entries.iter().map(|id| done.qualified_name(*id)).join(" or ");
+    done.warn_of_unread(&names);
+    let partial = done.notes.headed.intersection(&done.notes.partial);
+    done.notes.warnings.extend(partial.map(|start| (*start, PARTIAL.to_owned())));
+    let idle_loops = if done.notes.loops == 0 { done.idle_loops() } else { Vec::new() };
+    let start = (names != "main").then(|| format!("runs start at {names}"));
+    let order = "where the language leaves the order of evaluation open, it is Clang's";
+    let assumptions = start
+        .into_iter()
+        .chain([sizes, order.to_owned()])
+        .chain(done.notes.assumptions.into_iter().map(String::from));
+    let warnings = done
+        .notes
+        .warnings
+        .into_iter()
+        .map(|(start, message)| (Span { start, end: start }, message));
+    Ok(Program {
+        names: done.shared.names,
+        body,
+        is_typed: true,
+        rounds: done.shared.rounds,
+        assumptions: assumptions.collect(),
+        warnings: source
+            .compiled()
+            .iter()
+            .flat_map(|compiled| compiled.warnings.clone())
+            .chain(warnings)
+            .collect(),
+        partial: done.notes.partial,
+        idle_loops,
+    })
+}
+
+/// The target's types in words, and the bits of `int` and `double`.
+fn sizes(linked: &Linked) -> (String, [u64; 2]) {
+    let own =
+        (0..linked.symbols.len()).find(|id| linked.symbols[*id].name.ends_with(clause::SIZES));
+    let recorded = own
+        .and_then(|id| linked.string(linked.variable(id)?.initial.as_ref()?))
+        .unwrap_or_default();
+    let [int, long, double, char_sign] =
+        [0, 1, 2, 3].map(|at| u64::from(recorded.as_bytes().get(at).copied().unwrap_or(8)));
+    let words = format!(
+        "int has {} bits, long {} and pointers {}, in two's complement; char is {}, and >> keeps a sign",
+        8 * int,
+        8 * long,
+        linked.pointer_bits,
+        if char_sign == 1 { "signed" } else { "unsigned" }
+    );
+    (words, [8 * int, 8 * double])
+}
+
+impl Evaluator<'_> {
+    pub(super) fn span_of(&self, id: SymbolId) -> Span {
+        self.linked.symbols[id]
+            .debug
+            .and_then(|node| self.linked.debug.span(node))
+            .unwrap_or_default()
+    }
+
+    /// With the classes and namespaces around it.
+    fn qualified_name(&self, id: SymbolId) -> String {
+        let (symbol, debug) = (&self.linked.symbols[id], &self.linked.debug);
+        let names = symbol
+            .debug
+            .iter()
+            .flat_map(|node| debug.scopes(*node))
+            .filter_map(|scope| debug.name(scope))
+            .collect_vec();
+        if names.is_empty() { symbol.name.clone() } else { names.iter().rev().join("::") }
+    }
+
+    fn has_loop(&self, id: SymbolId) -> bool {
+        let flow = self
+            .linked
+            .function(id)
+            .filter(|function| function.blocks.len() > 1)
+            .and_then(|function| Flow::of(function).ok());
+        flow.is_some_and(|flow| {
+            flow.order.iter().any(|region| matches!(region, Region::Loop { .. }))
+        })
+    }
+
+    fn idle_loops(&self) -> Vec<Span> {
+        let Notes { partial, idle, entered, .. } = &self.notes;
+        let functions = (0..self.linked.symbols.len()).filter_map(|id| self.linked.function(id));
+        let starts =
+            functions.flat_map(|function| &function.blocks).filter_map(|block| block.loop_start);
+        let is_idle = |span: &Span| {
+            !entered.contains(&span.start)
+                && (idle.contains(&span.start) || !partial.contains(&span.start))
+        };
+        let spans = starts.filter_map(|node| self.linked.debug.span(node));
+        spans
+            .filter(|span| !self.source.is_system(*span))
+            .filter(is_idle)
+            .sorted_by_key(|span| span.start)
+            .collect()
+    }
+
+    fn chosen(&self, entry: &Entry) -> Evaluated<Vec<SymbolId>> {
+        let is_own = |id: &SymbolId| {
+            self.linked.symbols[*id].debug.is_some()
+                && !self.source.is_system(self.span_of(*id))
+                && !is_intercepted(&self.plain_name(*id))
+        };
+        let all = self
+            .linked
+            .bodies()
+            .into_keys()
+            .filter(is_own)
+            .sorted_by_key(|id| self.span_of(*id).start)
+            .collect_vec();
+        let has_goal: BTreeSet<_> = all
+            .iter()
+            .copied()
+            .filter(|id| {
+                *entry == Entry::Usual && (self.has_loop(*id) || !self.claims_in(*id).is_empty())
+            })
+            .collect();
+        let is_wanted = |id: &SymbolId| match (
+            self.linked.symbols[*id].is_public,
+            self.uses.iter().any(|uses| uses.called.contains(id)),
+        ) {
+            (is_public, true) => is_public && self.has_loop(*id),
+            (false, _) if self.source.is_header(self.span_of(*id)) => false,
+            _ => !Uses::closure([*id], |id| Some(&self.uses[id].mentioned)).is_disjoint(&has_goal),
+        };
+        let main = all.iter().copied().find(|id| self.linked.symbols[*id].name == "main");
+        let entries = match (entry, main) {
+            (Entry::Function(name), _) => vec![self.named(name, &all)?],
+            (Entry::EveryLoop, _) => all
+                .into_iter()
+                .filter(|id| {
+                    self.has_loop(*id)
+                        && (self.linked.symbols[*id].is_public
+                            || !self.source.is_header(self.span_of(*id)))
+                })
+                .collect(),
+            (Entry::Usual, Some(main)) => vec![main],
+            (Entry::Usual, None) => all.into_iter().take(MAX_LOOPS).filter(is_wanted).collect(),
+        };
+        match entries.is_empty() {
+            true => Err(Fault::new(
+                Span::default(),
+                "no function has a loop",
+                "call the step from a `while` loop in `main`",
+            )),
+            false => Ok(entries),
+        }
+    }
+
+    fn named(&self, name: &str, all: &[SymbolId]) -> Evaluated<SymbolId> {
+        let names = all.iter().map(|id| self.qualified_name(*id)).collect_vec();
+        let is_meant = |(id, own): &(&SymbolId, &String)| {
+            self.linked.symbols[**id].name == name
+                || *own == name
+                || own.ends_with(&format!("::{name}"))
+        };
+        match all.iter().zip(&names).filter(is_meant).map(|(id, _)| *id).collect_vec()[..] {
+            [only] => Ok(only),
+            [] => {
+                let hint = closest(name, names.iter().map(String::as_str))
+                    .map_or("it must be defined in the file".to_owned(), |near| {
+                        format!("did you mean `{near}`?")
+                    });
+                Err(Fault::new(Span::default(), format!("there is no function `{name}`"), hint))
+            }
+            ref several => {
+                let hint = format!(
+                    "name one of {}",
+                    several.iter().take(6).map(|id| &self.linked.symbols[*id].name).join(", ")
+                );
+                Err(Fault::new(
+                    self.span_of(several[0]),
+                    format!("several functions are called `{name}`"),
+                    hint,
+                ))
+            }
+        }
+    }
+}

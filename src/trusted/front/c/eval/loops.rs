@@ -1,0 +1,306 @@
+//! Loops. One stays a loop, unless a counter with a constant end picks elements of arrays.
+
+use std::collections::{BTreeSet, HashSet};
+
+use itertools::Itertools;
+
+use super::calls::Frame;
+use super::joins::{Summary, conditional_jump};
+use super::objects::Site;
+use super::terms::not;
+use super::value::{Data, Value};
+use super::{Evaluated, Evaluator, Notes, Slot, State};
+use crate::trusted::front::ast::{
+    Claimed, Condition, Loop, LoopId, Statement, StatementKind, VariableId,
+};
+use crate::trusted::front::c::ir::{BlockId, Function, NodeId, Region, SymbolId};
+use crate::trusted::front::{Fault, Span};
+use crate::trusted::limits::{MAX_C_STEPS, MAX_NESTING};
+
+const MAX_OUTER_TRIPS: usize = 64;
+const MAX_INNER_TRIPS: usize = 256;
+/// A loop that takes more steps to unroll stays a loop.
+const MAX_UNROLLING_STEPS: usize = MAX_C_STEPS / 10;
+
+#[derive(Default)]
+pub struct Loops {
+    /// How many are open, unrolled ones included.
+    pub depth: usize,
+    /// The open ones that stay loops.
+    pub kept: Vec<Kept>,
+    /// Those that have been unrolled before.
+    unrolled: HashSet<(SymbolId, BlockId)>,
+    pub keeps_outer_ones: bool,
+}
+
+pub struct Kept {
+    pub id: LoopId,
+    pub head: (SymbolId, BlockId),
+    pub claims: Vec<Claimed>,
+}
+
+#[derive(Clone, Copy)]
+struct Repetition<'a, 'r> {
+    function: &'a Function<'a>,
+    head: BlockId,
+    body: &'r [Region],
+    blocks: &'r BTreeSet<BlockId>,
+    location: Option<NodeId>,
+    span: Span,
+}
+
+/// A point to go back to.
+#[derive(Clone)]
+struct Mark {
+    state: Option<State>,
+    notes: Notes,
+    frame: Frame,
+    out: usize,
+}
+
+impl<'a> Evaluator<'a> {
+    fn mark(&self) -> Mark {
+        Mark {
+            state: self.state.clone(),
+            notes: self.notes.clone(),
+            frame: self.frame().clone(),
+            out: self.out.len(),
+        }
+    }
+
+    /// Undoes all since the mark, and gives back the statements.
+    fn rewind(&mut self, mark: Mark) -> Vec<Statement> {
+        (self.state, self.notes, *self.frame_mut()) = (mark.state, mark.notes, mark.frame);
+        self.out.split_off(mark.out)
+    }
+
+    pub(super) fn repetition(
+        &mut self,
+        function: &'a Function<'a>,
+        head: BlockId,
+        body: &[Region],
+        blocks: &BTreeSet<BlockId>,
+    ) -> Evaluated<()> {
+        let returning = blocks
+            .iter()
+            .map(|block| &function.blocks[*block])
+            .filter(|block| block.successors().contains(&head));
+        let location = returning.filter_map(|block| block.loop_start).next();
+        let first = &function.blocks[head].instructions[0];
+        let span =
+            location.and_then(|location| self.linked.debug.span(location)).unwrap_or(first.span);
+        let span = if self.source.is_system(span) { self.frame().call } else { span };
+        let repetition = Repetition {
+            function,
+            head,
+            body,
+            blocks,
+            location: location.or(first.location),
+            span,
+        };
+        if self.loops.depth == 4 * MAX_NESTING {
+            let message =
+                format!("with calls inlined, loops are nested more than {} deep", self.loops.depth);
+            return Err(Fault::new(span, message, "analyse one part of it, with --function"));
+        }
+        // The runs that jump into the body get a copy of it, up to the head.
+        if self.frame().waiting.keys().any(|block| *block != head && blocks.contains(block)) {
+            self.loops.depth += 1;
+            self.regions(function, body)?;
+            self.loops.depth -= 1;
+            self.notes.partial.insert(span.start);
+        }
+        self.arrive(function, head)?;
+        if self.state.is_none() {
+            return Ok(());
+        }
+        let wanted_before = std::mem::take(&mut self.notes.wants_unrolling);
+        // A copy of the body must not take back the jumps before it, since it may be undone.
+        let ((), statements) = self.captured(|this| this.kept_or_unrolled(repetition))?;
+        self.out.extend(statements);
+        self.notes.wants_unrolling |= wanted_before;
+        Ok(())
+    }
+
+    fn kept_or_unrolled(&mut self, repetition: Repetition<'a, '_>) -> Evaluated<()> {
+        let (start, key) = (self.mark(), (self.frame().symbol, repetition.head));
+        let has_claims = self.has_invariants(&repetition.function.blocks[repetition.head]);
+        let may_unroll = !has_claims && (self.loops.depth > 0 || !self.loops.keeps_outer_ones);
+        let was_unrolled = may_unroll && self.loops.unrolled.contains(&key);
+        if was_unrolled {
+            if self.unroll(repetition)? {
+                return Ok(());
+            }
+            self.rewind(start.clone());
+        }
+        let repeats = self.kept(repetition)?;
+        if !has_claims && (!repeats || (may_unroll && !was_unrolled && self.notes.wants_unrolling))
+        {
+            let kept = Mark { out: start.out, ..self.mark() };
+            let statements = self.rewind(start);
+            if self.unroll(repetition)? {
+                self.loops.unrolled.insert(key);
+            } else {
+                self.rewind(kept);
+                self.out.extend(statements);
+            }
+        }
+        Ok(())
+    }
+
+    /// From the head back to it.
+    fn pass(
+        &mut self,
+        Repetition { function, head, body, blocks, span, .. }: Repetition<'a, '_>,
+    ) -> Evaluated<()> {
+        self.loops.depth += 1;
+        self.block(function, head)?;
+        let enters = blocks.len() == 1
+            || self.state.is_some()
+            || self.frame().waiting.keys().any(|next| blocks.contains(next));
+        if enters { &mut self.notes.entered } else { &mut self.notes.idle }.insert(span.start);
+        self.regions(function, body)?;
+        self.loops.depth -= 1;
+        self.arrive(function, head)
+    }
+
+    /// False if constants do not end the loop soon. What was emitted must then be undone.
+    fn unroll(&mut self, repetition: Repetition<'a, '_>) -> Evaluated<bool> {
+        let may_leave = |block: &BlockId| {
+            let successors = repetition.function.blocks[*block].successors();
+            repetition.blocks.contains(block)
+                && successors.iter().any(|next| !repetition.blocks.contains(next))
+        };
+        let last_step = self.shared.steps + MAX_UNROLLING_STEPS;
+        for _ in 0..=if self.loops.depth > 0 { MAX_INNER_TRIPS } else { MAX_OUTER_TRIPS } {
+            self.frame_mut().decided.retain(|block| !repetition.blocks.contains(block));
+            self.pass(repetition)?;
+            if self.state.is_none() {
+                self.notes.partial.insert(repetition.span.start);
+                return Ok(true);
+            }
+            if self.shared.steps > last_step || !self.frame().decided.iter().any(may_leave) {
+                break;
+            }
+        }
+        Ok(false)
+    }
+
+    /// Emits it as a loop. Gives whether its body may be repeated.
+    fn kept(&mut self, repetition: Repetition<'a, '_>) -> Evaluated<bool> {
+        let (mut start, carried) = (self.mark(), self.carried.clone());
+        let mut summary = Summary {
+            state: self.state.clone().unwrap_or_default(),
+            carriers: BTreeSet::new(),
+            is_loop: true,
+        };
+        // What is known at the head is what no pass through the body changes.
+        loop {
+            let (head, id) = (summary.state.clone(), self.notes.loops);
+            self.state = Some(head.clone());
+            self.notes.loops += 1;
+            self.notes.written.clear();
+            self.loops.kept.push(Kept {
+                id,
+                head: (self.frame().symbol, repetition.head),
+                claims: Vec::new(),
+            });
+            let (repeats, mut body) = self.captured(|this| {
+                this.pass(repetition)?;
+                let Some(back) = this.state.clone() else { return Ok(false) };
+                this.busy = [&head, &back]
+                    .into_iter()
+                    .flat_map(State::values)
+                    .flat_map(Value::variables)
+                    .collect();
+                this.widen(&mut summary, &back)?;
+                this.forget_constants(&mut summary.state, &assigned_in(&this.out));
+                this.carried.extend(&summary.carriers);
+                if summary.state == head { this.conform(&summary).map(|()| true) } else { Ok(true) }
+            })?;
+            let claims = self.loops.kept.pop().map(|kept| kept.claims).unwrap_or_default();
+            if summary.state != head || (repeats && self.notes.exposed != start.notes.exposed) {
+                start.notes.exposed.extend(&self.notes.exposed);
+                start.notes.shown.extend(&self.notes.shown);
+                self.rewind(start.clone());
+                continue;
+            }
+            (self.state, self.span) = (start.state, repetition.span);
+            self.busy.clear();
+            self.conform(&summary)?;
+            let exit = take_exit(&mut body);
+            let outline =
+                self.is_entry().then(|| self.outline(repetition.location, repetition.head));
+            let guard =
+                exit.as_ref().map_or(Condition::Constant(true), |(leaves, _)| not(leaves.clone()));
+            let (assigned, mut existing) = (assigned_in(&body), self.existing());
+            let namesakes = self.namesakes(repetition.location, repetition.head);
+            existing.retain(|id| !namesakes.contains_key(id));
+            self.emit(StatementKind::While(Loop {
+                id,
+                guard,
+                claims,
+                body,
+                assigned,
+                outline,
+                existing: Some(existing),
+                namesakes,
+            }));
+            exit.into_iter().for_each(|(_, label)| self.emit(StatementKind::Jump(label)));
+            self.notes.written.extend(start.notes.written);
+            self.notes.headed.insert(repetition.span.start);
+            (self.state, self.carried) = (None, carried);
+            return Ok(repeats);
+        }
+    }
+
+    /// A variable that the loop assigns is no constant. To wait until it differs would take a pass for each tap of a delay line.
+    fn forget_constants(&self, state: &mut State, assigned: &BTreeSet<VariableId>) {
+        for object in self.notes.written.iter().flatten() {
+            let Some(contents) = state.get_mut(&Slot::Object(*object)) else { continue };
+            *contents =
+                Value::joined(contents.parts().into_iter().map(|(_, part)| match part.data() {
+                    Data::Stored(id, _) if assigned.contains(id) => Value::new(
+                        part.bits,
+                        Data::Stored(
+                            *id,
+                            Value::variable(part.bits, *id, self.shared.names.kind(*id)),
+                        ),
+                    ),
+                    _ => part,
+                }));
+        }
+    }
+
+    /// The variables of statics, and of the calls that are open.
+    fn existing(&self) -> BTreeSet<VariableId> {
+        let is_open = |site: Site| match site {
+            Site::Local(function, _) => self.frames.iter().any(|frame| frame.symbol == function),
+            _ => true,
+        };
+        self.objects
+            .iter()
+            .filter(|object| is_open(object.site))
+            .flat_map(|object| object.variables())
+            .collect()
+    }
+}
+
+/// Removes the test that the body starts with, if it leaves the loop.
+fn take_exit(body: &mut Vec<Statement>) -> Option<(Condition, usize)> {
+    let (condition, label) = conditional_jump(body.first_mut()?)
+        .map(|(condition, label)| (condition.clone(), *label))?;
+    let stays = body
+        .iter()
+        .any(|statement| matches!(statement.kind, StatementKind::Label(own) if own == label));
+    (!stays).then(|| body.remove(0)).map(|_| (condition, label))
+}
+
+fn assigned_in(statements: &[Statement]) -> BTreeSet<VariableId> {
+    let own = |statement: &Statement| match &statement.kind {
+        StatementKind::Assign(pairs) => pairs.iter().map(|(id, _)| *id).collect_vec(),
+        StatementKind::While(inner) => inner.assigned.iter().copied().collect(),
+        _ => Vec::new(),
+    };
+    statements.iter().flat_map(own).collect()
+}

@@ -1,0 +1,203 @@
+//! The functions of `math.h`. None has an effect, but through a pointer that it is given, and on `signgam`.
+
+use super::floats::with_sign;
+use super::library::Known;
+use super::terms::{both, compared, constant, number, sum};
+use super::value::{Data, Value};
+use super::{Evaluated, Evaluator};
+use crate::trusted::algebra::{Rat, rational};
+use crate::trusted::front::Operator;
+use crate::trusted::front::ast::{Comparison, Condition, Expr, ExprKind};
+use crate::trusted::front::c::ir::{FloatOp, Form};
+
+/// By signature, without the suffix for their type.
+const FUNCTIONS: [(&str, &str); 9] = [
+    (
+        "ff",
+        "acos acosh asin asinh atan atanh cbrt ceil cos cosh erf erfc exp exp10 exp2 expm1 fabs floor lgamma log log10 log1p log2 logb \
+            nearbyint rint round roundeven sin sinh sqrt tan tanh tgamma trunc j0 j1 y0 y1",
+    ),
+    ("fff", "atan2 copysign fdim fmax fmin fmod hypot maxnum minnum nextafter pow remainder"),
+    ("ffff", "fma fmuladd"),
+    ("ffi", "ldexp scalbn scalbln powi"),
+    (
+        "if",
+        "ilogb lrint llrint lround llround isnan isinf finite __isnan __isinf __finite __signbit __fpclassify",
+    ),
+    ("fp", "nan"),
+    ("ffp", "frexp modf"),
+    ("fffp", "remquo"),
+    ("vfpp", "sincos"),
+];
+
+impl Evaluator<'_> {
+    /// The name without its suffix, if the function has the types that go with that.
+    fn mathematical_name<'c>(&self, call: &Known<'c, '_>) -> Option<&'c str> {
+        let signature = call.signature.trim_end_matches('v').replace('x', "f");
+        let names = FUNCTIONS.iter().find(|(own, _)| *own == signature)?.1;
+        let types = || {
+            [&call.operation.ty]
+                .into_iter()
+                .chain(call.operation.operands[1..].iter().map(|operand| &operand.ty))
+        };
+        let floats =
+            || types().filter(|ty| matches!(ty.form, Form::Float(_) | Form::Other) && ty.bits > 0);
+        let widths = [
+            ("", self.double_bits..=self.double_bits),
+            ("f", 32..=32),
+            ("l", self.double_bits..=128),
+        ];
+        widths.into_iter().find_map(|(suffix, widths)| {
+            let stem = call
+                .stem
+                .strip_suffix(suffix)
+                .filter(|stem| names.split_whitespace().any(|own| own == *stem))?;
+            (call.is_intrinsic || floats().all(|ty| widths.contains(&ty.bits))).then_some(stem)
+        })
+    }
+
+    pub(super) fn mathematics(&mut self, call: &Known) -> Evaluated<Option<Value>> {
+        let bits = call.operation.ty.bits;
+        if let (true, "ifi", [value, classes]) =
+            (call.name.starts_with("is.fpclass"), call.signature, call.arguments)
+        {
+            return classes
+                .small(false)
+                .map(|classes| self.is_of_class(value, classes))
+                .transpose();
+        }
+        let Some(name) = self.mathematical_name(call) else { return Ok(None) };
+        if name == "lgamma" && self.linked.symbols.iter().any(|own| own.name == "signgam") {
+            return Ok(None);
+        }
+        let arguments: Vec<_> =
+            call.arguments.iter().filter(|argument| argument.bits > 0).cloned().collect();
+        let is_modelled = call.signature.trim_end_matches('v').chars().all(|letter| letter == 'f')
+            && arguments.iter().all(|argument| argument.bits == bits);
+        Ok(Some(match (name, &arguments[..]) {
+            ("fabs", [value]) if is_modelled => match with_sign(value, |_| false) {
+                Some(positive) => positive,
+                None => {
+                    let expr = self.float(value)?;
+                    let size = constant(&expr).map(|known| ExprKind::Number(rational::abs(known)));
+                    Value::new(
+                        bits,
+                        Data::Float(Expr {
+                            kind: size.unwrap_or(ExprKind::Abs(Box::new(expr))),
+                            span: self.span,
+                        }),
+                    )
+                }
+            },
+            ("fmin" | "minnum" | "fmax" | "maxnum", [a, b]) if is_modelled => {
+                self.extreme(name.contains("min"), a, b)?
+            }
+            ("fmuladd", [a, b, c]) if is_modelled => {
+                let product = self.float_operation(FloatOp::Multiply, &[a.clone(), b.clone()])?;
+                self.float_operation(FloatOp::Add, &[product, c.clone()])?
+            }
+            (
+                "sin" | "cos" | "tanh" | "floor" | "ceil" | "trunc" | "round" | "rint"
+                | "nearbyint",
+                [value],
+            ) if is_modelled => self.nearby(name, value)?,
+            _ => {
+                let pointers = call
+                    .signature
+                    .chars()
+                    .skip(1)
+                    .zip(call.arguments)
+                    .filter(|(letter, _)| *letter == 'p' && name != "nan");
+                for (_, pointer) in pointers {
+                    let width = if matches!(name, "frexp" | "remquo") {
+                        self.int_bits
+                    } else {
+                        call.arguments[0].bits.next_multiple_of(8)
+                    };
+                    self.store(pointer, &Value::unknown(width, ""))?;
+                }
+                self.unmodelled(if call.is_intrinsic { call.stem } else { call.name }, bits)
+            }
+        }))
+    }
+
+    /// `fmin` or `fmax`. They pass over a quiet NaN.
+    fn extreme(&mut self, is_least: bool, a: &Value, b: &Value) -> Evaluated<Value> {
+        let (bits, span) = (a.bits, self.span);
+        let (first, second) = (self.held_float(a)?, self.held_float(b)?);
+        if self.float_type(bits).format().is_some() {
+            self.notes.assumptions.insert(
+                "fmin and fmax are given no signalling NaN, for which some libraries return a NaN",
+            );
+        }
+        let is_nan = |expr: &Expr| compared(expr.clone(), Comparison::Unequal, expr.clone(), span);
+        let kind = match constant(&first).zip(constant(&second)) {
+            Some((a, b)) => ExprKind::Number(if is_least { a.min(b) } else { a.max(b) }.clone()),
+            None if is_least => ExprKind::Min(Box::new(first.clone()), vec![second.clone()]),
+            None => ExprKind::Max(Box::new(first.clone()), vec![second.clone()]),
+        };
+        let (extreme, float) =
+            (Expr { kind, span }, |expr: &Expr| Value::new(bits, Data::Float(expr.clone())));
+        self.choose(
+            is_nan(&first),
+            &mut |this, is_first| match is_first {
+                true => Ok(float(&second)),
+                false => this.choose(
+                    is_nan(&second),
+                    &mut |_, is_second| Ok(float(if is_second { &first } else { &extreme })),
+                    true,
+                ),
+            },
+            true,
+        )
+    }
+
+    /// A function that stays within 1 of zero, or of its argument.
+    fn nearby(&mut self, name: &str, value: &Value) -> Evaluated<Value> {
+        let (bits, span, kind) = (value.bits, self.span, self.float_type(value.bits));
+        let (own, is_rounding) = (self.held_float(value)?, !matches!(name, "sin" | "cos" | "tanh"));
+        let exact = constant(&own).and_then(|known| match name {
+            "floor" => Some(known.floor()),
+            "ceil" => Some(known.ceil()),
+            "trunc" => Some(known.trunc()),
+            "round" => Some(known.round()),
+            _ => None,
+        });
+        if let Some(exact) = exact {
+            return Ok(Value::new(bits, Data::Float(number(exact, span))));
+        }
+        self.warn(format!(
+            "`{name}` is not modelled, but for being within 1 of {}",
+            if is_rounding { "its argument" } else { "zero" }
+        ));
+        self.notes.assumptions.insert("the functions of math.h keep to their mathematical ranges");
+        let within =
+            |end: Rat, comparison| compared(own.clone(), comparison, number(end, span), span);
+        let is_finite = kind.format().map_or(Condition::Constant(true), |format| {
+            both(
+                within(-format.largest(), Comparison::AtLeast),
+                within(format.largest(), Comparison::AtMost),
+            )
+        });
+        self.choose(
+            is_finite,
+            &mut |this, is_finite| {
+                let any = this.any(
+                    Operator::Unmodelled,
+                    kind,
+                    if is_finite { vec![number(-1, span), number(1, span)] } else { Vec::new() },
+                );
+                let near = this.hold(any, kind)?;
+                Ok(Value::new(
+                    bits,
+                    Data::Float(if is_rounding && is_finite {
+                        sum(own.clone(), near, span)
+                    } else {
+                        near
+                    }),
+                ))
+            },
+            true,
+        )
+    }
+}

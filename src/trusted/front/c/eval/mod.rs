@@ -1,0 +1,305 @@
+//! Evaluates IR as far as constants decide it, and leaves the rest as a program over numbers.
+//!
+//! Calls are inlined and pointers are followed here. Each number that the source names becomes a
+//! variable. Whatever is not followed becomes a value that no proof and no run may rest on.
+
+mod acsl;
+mod bits;
+mod calls;
+mod claims;
+mod control;
+mod entries;
+mod exposure;
+mod floats;
+mod instructions;
+mod integers;
+mod joins;
+mod library;
+mod loops;
+mod mathematics;
+mod memory;
+mod objects;
+mod pointers;
+mod scope;
+mod startup;
+mod terms;
+mod value;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::rc::Rc;
+
+pub use entries::program;
+
+use self::calls::{Frame, Plan};
+use self::memory::ObjectId;
+use self::objects::{Object, Site};
+use self::terms::variable;
+use self::value::Value;
+use super::ir::{Linked, Register, SymbolId, Uses};
+use crate::trusted::algebra::Format;
+use crate::trusted::deadline::Deadline;
+use crate::trusted::front::ast::{Expr, ExprKind, Names, Statement, StatementKind, VariableId};
+use crate::trusted::front::lexer::is_name;
+use crate::trusted::front::{Arithmetic, Fault, Integer, Operator, Source, Span, Type};
+use crate::trusted::limits::{MAX_C_STEPS, MAX_VARIABLES};
+
+type Evaluated<T> = Result<T, Fault>;
+
+/// Holds any index, and any difference of two integers of 64 bits.
+const WIDE: Integer = Integer { bits: 128, signed: true };
+
+/// What holds a value.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Slot {
+    /// Nothing recurses, so a function has one set of registers.
+    Register(SymbolId, Register),
+    /// What a call or a choice gives, on the way to where its paths meet.
+    Result,
+    Object(ObjectId),
+}
+
+/// What is known on every run that gets to a point.
+type State = BTreeMap<Slot, Value>;
+
+/// What evaluation has noted so far. It is undone when a loop is evaluated again.
+#[derive(Clone, Default)]
+struct Notes {
+    /// The objects that code which is not followed can reach.
+    exposed: BTreeSet<ObjectId>,
+    /// Those of them that a function without a body surely knows of, so that a run may have it write them.
+    shown: BTreeSet<ObjectId>,
+    /// The functions whose addresses may have been stored before the entry was called.
+    handed_out: BTreeSet<SymbolId>,
+    loops: usize,
+    allocations: usize,
+    warnings: BTreeSet<(usize, String)>,
+    assumptions: BTreeSet<&'static str>,
+    /// Where the claims stand that have been met.
+    judged: BTreeSet<usize>,
+    /// Where the loops stand that have a head.
+    headed: BTreeSet<usize>,
+    /// As in the program.
+    partial: BTreeSet<usize>,
+    /// Where the loops start whose test has let a run in, and those whose test has not.
+    entered: BTreeSet<usize>,
+    idle: BTreeSet<usize>,
+    /// The objects that the innermost loop writes. `None` is memory that is no object.
+    written: BTreeSet<Option<ObjectId>>,
+    /// The functions that run after the entry has ended.
+    after_exit: BTreeSet<ObjectId>,
+    /// Whether precision was lost that a constant loop counter would have kept.
+    wants_unrolling: bool,
+}
+
+/// What the evaluations of all entries add to.
+#[derive(Clone, Default)]
+struct Shared {
+    names: Names,
+    /// The hidden variables that hold a value for as long as something mentions them.
+    temporaries: Vec<VariableId>,
+    /// The hidden variable for each operand of each claim.
+    operands: HashMap<(usize, usize, Type), VariableId>,
+    /// The place of each assertion, by where it stands and its formula. Its copies may differ in that.
+    assertions: HashMap<(usize, String), usize>,
+    /// For labels and places.
+    next: usize,
+    steps: usize,
+    rounds: bool,
+}
+
+struct Evaluator<'a> {
+    source: &'a Source,
+    linked: &'a Linked<'a>,
+    uses: &'a [Uses],
+    deadline: &'a Deadline,
+    arithmetic: Arithmetic,
+    int_bits: u64,
+    double_bits: u64,
+    shared: Shared,
+    notes: Notes,
+    plans: HashMap<SymbolId, Rc<Plan>>,
+    objects: Vec<Object>,
+    sites: HashMap<Site, ObjectId>,
+    /// The named variables of this entry. Those of another may be used again.
+    taken: HashSet<VariableId>,
+    /// `None` where no run gets to.
+    state: Option<State>,
+    /// The entry's comes first.
+    frames: Vec<Frame>,
+    out: Vec<Statement>,
+    /// The variables that the instruction at hand has in use, and those that open loops carry.
+    busy: BTreeSet<VariableId>,
+    carried: BTreeSet<VariableId>,
+    loops: loops::Loops,
+    span: Span,
+}
+
+impl Evaluator<'_> {
+    fn spend(&mut self, steps: usize) -> Evaluated<()> {
+        // The clock costs as much as a step does.
+        const STEPS_PER_LOOK: usize = 64;
+        if self.shared.steps % STEPS_PER_LOOK + steps >= STEPS_PER_LOOK && self.deadline.passed() {
+            return Err(Fault::out_of_time());
+        }
+        self.shared.steps += steps;
+        if self.shared.steps > MAX_C_STEPS {
+            let message = format!(
+                "with calls inlined and loops unrolled, the program has over {MAX_C_STEPS} parts"
+            );
+            return Err(Fault::new(self.span, message, "analyse one part of it, with --function"));
+        }
+        Ok(())
+    }
+
+    fn unsupported(&self, what: &str) -> Fault {
+        Fault::new(self.span, format!("{what} is not supported"), "docs/c.md lists what is")
+    }
+
+    fn fresh(&mut self) -> usize {
+        self.shared.next += 1;
+        self.shared.next
+    }
+
+    fn emit(&mut self, kind: StatementKind) {
+        let place = self.fresh();
+        self.out.push(Statement { kind, span: self.span, place });
+    }
+
+    /// The statements that `work` makes, kept apart.
+    fn captured<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Evaluated<T>,
+    ) -> Evaluated<(T, Vec<Statement>)> {
+        let around = std::mem::take(&mut self.out);
+        let result = work(self);
+        let own = std::mem::replace(&mut self.out, around);
+        Ok((result?, own))
+    }
+
+    fn warn(&mut self, message: impl Into<String>) {
+        self.notes.warnings.insert((self.span.start, message.into()));
+    }
+
+    fn get(&self, slot: Slot) -> Option<&Value> {
+        self.state.as_ref()?.get(&slot)
+    }
+
+    fn put(&mut self, slot: Slot, value: Value) {
+        self.state.iter_mut().for_each(|state| drop(state.insert(slot, value.clone())));
+    }
+
+    fn take(&mut self, slot: Slot) -> Option<Value> {
+        self.state.as_mut()?.remove(&slot)
+    }
+
+    /// The type in which a float of so many bits is computed.
+    fn float_type(&self, bits: u64) -> Type {
+        self.arithmetic.format(Some(declared_format(bits))).map_or(Type::Real, Type::Float)
+    }
+
+    /// A variable of this entry, named as nearly as `.pil` allows. `None` makes a hidden one.
+    fn new_variable(&mut self, name: Option<&str>, kind: Type) -> Evaluated<VariableId> {
+        let names = &mut self.shared.names;
+        let plain =
+            name.map(|name| name.replace('$', "_")).filter(|name| is_name(&format!("_{name}")));
+        let (root, path) = plain
+            .as_deref()
+            .map_or(("", ""), |name| name.split_at(name.find('[').unwrap_or(name.len())));
+        let numbered = (1..=MAX_VARIABLES).map(|count| match plain {
+            None => format!("_{}", names.list().len() + count - 1),
+            Some(_) if count == 1 => format!("{root}{path}"),
+            Some(_) => format!("{root}_{count}{path}"),
+        });
+        let is_free = |name: &String| {
+            names.id(name).is_none_or(|id| {
+                plain.is_some()
+                    && !self.taken.contains(&id)
+                    && !names.is_hidden(id)
+                    && names.kind(id) == kind
+            })
+        };
+        let free = numbered
+            .filter(|name| is_name(name))
+            .find(is_free)
+            .filter(|_| names.list().len() < MAX_VARIABLES);
+        let Some(free) = free else {
+            let message = format!(
+                "the program has more than {MAX_VARIABLES} variables, with those in arrays and structs"
+            );
+            return Err(Fault::new(self.span, message, "analyse one part of it, with --function"));
+        };
+        let id = names.id(&free).unwrap_or_else(|| names.add(&free, kind));
+        if plain.is_none() {
+            names.hide(id);
+        }
+        self.shared.rounds |= kind.format().is_some();
+        self.taken.insert(id);
+        Ok(id)
+    }
+
+    /// A hidden variable that nothing needs.
+    fn temporary(&mut self, kind: Type) -> Evaluated<VariableId> {
+        let mentioned: BTreeSet<_> =
+            self.state.iter().flat_map(State::values).flat_map(Value::variables).collect();
+        self.spend(self.shared.temporaries.len() / 8)?;
+        let is_free = |id: &&VariableId| {
+            self.shared.names.kind(**id) == kind
+                && ![&mentioned, &self.busy, &self.carried].iter().any(|used| used.contains(id))
+        };
+        let id = match self.shared.temporaries.iter().find(is_free) {
+            Some(id) => *id,
+            None => {
+                let id = self.new_variable(None, kind)?;
+                self.shared.temporaries.push(id);
+                id
+            }
+        };
+        self.busy.insert(id);
+        Ok(id)
+    }
+
+    /// Evaluates an expression now.
+    fn hold(&mut self, expr: Expr, kind: Type) -> Evaluated<Expr> {
+        if terms::is_atom(&expr) {
+            return Ok(expr);
+        }
+        let id = self.temporary(kind)?;
+        self.emit(StatementKind::Assign(vec![(id, expr)]));
+        Ok(variable(id, self.span))
+    }
+
+    /// Any value of the type, or one between the ends. `source` says whether a run may choose it.
+    fn any(&self, source: Chance, kind: Type, ends: Vec<Expr>) -> Expr {
+        Expr { kind: ExprKind::Apply(source(kind), ends), span: self.span }
+    }
+
+    /// Sets named variables, all at once. A value that still needs an old one gets a copy first.
+    fn assign(&mut self, pairs: Vec<(VariableId, Expr)>) -> Evaluated<()> {
+        let mentioned: BTreeSet<_> =
+            self.state.iter().flat_map(State::values).flat_map(Value::variables).collect();
+        for &(id, _) in pairs.iter().filter(|(id, _)| mentioned.contains(id)) {
+            let copy = self.temporary(self.shared.names.kind(id))?;
+            self.emit(StatementKind::Assign(vec![(copy, variable(id, self.span))]));
+            for value in self.state.iter_mut().flat_map(State::values_mut) {
+                *value = value.renamed(id, copy);
+            }
+        }
+        self.spend(pairs.len())?;
+        if !pairs.is_empty() {
+            let span = self.span;
+            let placed =
+                |expr: Expr| if terms::is_atom(&expr) { Expr { span, ..expr } } else { expr };
+            self.emit(StatementKind::Assign(
+                pairs.into_iter().map(|(id, expr)| (id, placed(expr))).collect(),
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// [`Operator::Choose`] or [`Operator::Unmodelled`].
+type Chance = fn(Type) -> Operator;
+
+fn declared_format(bits: u64) -> Format {
+    if bits == 32 { Format::Single } else { Format::Double }
+}

@@ -1,0 +1,581 @@
+//! Pointers: moving them, comparing them, and reading and writing through them.
+
+use std::ops::Range;
+
+use dashu_base::Gcd;
+use itertools::Itertools;
+
+use super::memory::ObjectId;
+use super::objects::{LONG_ARRAY, Site};
+use super::terms::{apply, compared, constant, number};
+use super::value::{Data, Pointer, Target, Value, Whole, word};
+use super::{Chance, Evaluated, Evaluator, WIDE};
+use crate::trusted::algebra::Rat;
+use crate::trusted::front::ast::{Comparison, Condition, Expr, StatementKind};
+use crate::trusted::front::c::ir::{Form, IntegerOp, Ty};
+use crate::trusted::front::{Hazard, Operator, Type};
+
+/// An index that is not constant splits the path into at most so many. Past that, it selects a number.
+const MAX_SPLIT: usize = 8;
+/// The same for elements that are no numbers, such as those of a table of functions.
+const MAX_CASES: usize = 64;
+const MAX_SELECTED: usize = 1 << 14;
+
+const LOST: &str = "this pointer is not followed";
+
+/// The places in an object where an access may start.
+struct Places {
+    object: ObjectId,
+    /// In bits. Each is picked by a value of the index, from `first` up.
+    starts: std::iter::StepBy<Range<u64>>,
+    index: Expr,
+    first: i64,
+}
+
+pub type Visit<'e, 'a, T> = dyn FnMut(&mut Evaluator<'a>, T) -> Evaluated<Value> + 'e;
+
+pub fn common_stride(a: i64, b: i64) -> i64 {
+    if a == 0 || b == 0 {
+        a.saturating_abs().max(b.saturating_abs())
+    } else {
+        a.unsigned_abs().gcd(b.unsigned_abs()) as i64
+    }
+}
+
+impl Value {
+    /// `None` if it is not followed.
+    pub fn pointer(&self) -> Option<Pointer> {
+        match self.data() {
+            Data::Pointer(pointer) => Some(pointer.clone()),
+            _ => {
+                Some(Pointer { targets: vec![Target::at(None, self.small(true)?)], selector: None })
+            }
+        }
+    }
+
+    /// The one place in an object that it points to.
+    pub fn place(&self) -> Option<(ObjectId, u64)> {
+        match &self.pointer()?.targets[..] {
+            [Target { object: Some(object), offset, index: None, .. }] => {
+                Some((*object, 8 * u64::try_from(*offset).ok()?))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Target {
+    /// How many times `stride` it lies past `offset`. Both must divide what they are compared with.
+    pub fn count(&self, offset: i64, stride: i64, span: crate::trusted::front::Span) -> Whole {
+        let steps =
+            Whole::constant((i128::from(self.offset) - i128::from(offset)) / i128::from(stride));
+        self.index.iter().fold(steps, |steps, (count, own)| {
+            count.clone().times(Whole::constant(own / stride), span).plus(steps, span)
+        })
+    }
+
+    /// `None` if it goes further than any object does.
+    fn moved(&self, count: Whole, bytes: u64, span: crate::trusted::front::Span) -> Option<Self> {
+        let bytes = i64::try_from(bytes).ok()?;
+        if let Some(count) =
+            constant(&count.expr).filter(|_| bytes > 0).or((bytes == 0).then_some(&Rat::ZERO))
+        {
+            let offset =
+                i64::try_from(count.floor()).ok()?.checked_mul(bytes)?.checked_add(self.offset)?;
+            // A pointer that has left its array has become one into the whole object.
+            let extent = self.extent.clone().filter(|extent| {
+                self.index.is_some() || (extent.start..=extent.end).contains(&offset)
+            });
+            return (self.object.is_none() || offset.unsigned_abs() < 1 << 56).then(|| Self {
+                offset,
+                extent,
+                ..self.clone()
+            });
+        }
+        let stride = common_stride(self.index.as_ref().map_or(0, |(_, stride)| *stride), bytes);
+        let count = self
+            .count(self.offset, stride, span)
+            .plus(count.times(Whole::constant(bytes / stride), span), span);
+        Some(Self { index: Some((count, stride)), ..self.clone() })
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    /// Does `visit` for the target that the pointer has. It gets `None` for a pointer that is not followed.
+    pub(super) fn each_target(
+        &mut self,
+        pointer: &Value,
+        visit: &mut dyn FnMut(&mut Self, Option<&Target>) -> Evaluated<Value>,
+    ) -> Evaluated<Value> {
+        let Some(Pointer { targets, selector }) = pointer.pointer() else {
+            self.expose_all(pointer.pointees());
+            return visit(self, None);
+        };
+        let selector = selector.unwrap_or(number(0, self.span));
+        self.each_case(&selector, 0..targets.len() as i64, &mut |this, at| {
+            visit(this, Some(&targets[at as usize]))
+        })
+    }
+
+    fn each_case(
+        &mut self,
+        index: &Expr,
+        cases: Range<i64>,
+        visit: &mut Visit<'_, 'a, i64>,
+    ) -> Evaluated<Value> {
+        let middle = cases.start + (cases.end - cases.start) / 2;
+        if middle == cases.start {
+            return visit(self, middle);
+        }
+        let is_lower =
+            compared(index.clone(), Comparison::AtMost, number(middle - 1, self.span), self.span);
+        self.choose(
+            is_lower,
+            &mut |this, is_lower| {
+                this.each_case(
+                    index,
+                    if is_lower { cases.start..middle } else { middle..cases.end },
+                    visit,
+                )
+            },
+            true,
+        )
+    }
+
+    /// The pointer with each target changed. `change` gives `None` for one that it cannot follow.
+    fn mapped(&mut self, pointer: &Value, change: impl Fn(&Target) -> Option<Target>) -> Value {
+        let changed = pointer.pointer().and_then(|own| {
+            Some((own.targets.iter().map(change).collect::<Option<Vec<_>>>()?, own.selector))
+        });
+        match changed {
+            Some((mut targets, None)) => Value::address(pointer.bits, targets.swap_remove(0)),
+            Some((targets, selector)) => {
+                Value::new(pointer.bits, Data::Pointer(Pointer { targets, selector }))
+            }
+            None => Value::new(pointer.bits, Data::Unknown(pointer.pointees(), LOST)),
+        }
+    }
+
+    /// `getelementptr`
+    pub(super) fn element(
+        &mut self,
+        of: &Ty,
+        pointer: &Value,
+        indices: &[Value],
+    ) -> Evaluated<Value> {
+        let (mut pointer, mut ty, span) = (pointer.clone(), of, self.span);
+        for (depth, index) in indices.iter().enumerate() {
+            let (count, bytes) = match &ty.form {
+                _ if depth == 0 => (self.read_as(index, true)?, ty.bytes),
+                Form::Array(element, length) => {
+                    pointer = self
+                        .mapped(&pointer, |target| Some(within_array(target, ty.bytes, *length)));
+                    ty = element;
+                    (self.read_as(index, true)?, ty.bytes)
+                }
+                _ => {
+                    let member = index.small(false).and_then(|at| ty.part(at.try_into().ok()?));
+                    let (start, member) =
+                        member.ok_or_else(|| self.unsupported("this access to a member"))?;
+                    ty = member;
+                    pointer = self.mapped(&pointer, |target| {
+                        Some(Target {
+                            extent: target.extent.clone().filter(|_| target.index.is_some()),
+                            ..target.clone()
+                        })
+                    });
+                    (Whole::constant(start), 1)
+                }
+            };
+            pointer = self.mapped(&pointer, |target| target.moved(count.clone(), bytes, span));
+        }
+        Ok(pointer)
+    }
+
+    /// Sums and differences of addresses that have been cast to integers. `None` for any other operation.
+    pub(super) fn pointer_arithmetic(
+        &mut self,
+        op: IntegerOp,
+        a: &Value,
+        b: &Value,
+    ) -> Evaluated<Option<Value>> {
+        let ((Data::Pointer(left), Data::Pointer(right)), IntegerOp::Subtract) =
+            ((a.data(), b.data()), op)
+        else {
+            return Ok(None);
+        };
+        let distance = match (&left.targets[..], &right.targets[..]) {
+            ([left], [right]) if self.are_in_one_object(left, right) => self.distance(left, right),
+            _ => return Ok(None),
+        };
+        Ok(Some(Value::whole(a.bits, distance)))
+    }
+
+    fn are_in_one_object(&self, a: &Target, b: &Target) -> bool {
+        a.object == b.object
+            && a.object.is_none_or(|object| self.objects[object].site != Site::Heap)
+    }
+
+    fn distance(&mut self, a: &Target, b: &Target) -> Whole {
+        self.notes.wants_unrolling |= a.index.is_some() || b.index.is_some();
+        a.count(0, 1, self.span).minus(b.count(0, 1, self.span), self.span)
+    }
+
+    pub(super) fn compare_pointers(
+        &mut self,
+        a: &Value,
+        comparison: Comparison,
+        b: &Value,
+    ) -> Evaluated<Value> {
+        let open = || Value::unknown(1, "this compares pointers that are not followed");
+        if a.pointer().is_none() || b.pointer().is_none() {
+            return Ok(open());
+        }
+        self.each_target(a, &mut |this, left| {
+            this.each_target(b, &mut |this, right| {
+                let Some((left, right)) = left.zip(right) else { return Ok(open()) };
+                let is_equality = matches!(comparison, Comparison::Equal | Comparison::Unequal);
+                Ok(if left.object.is_none() && right.object.is_none() {
+                    // Addresses that are written as numbers wrap as those do.
+                    let [left, right] =
+                        [left, right].map(|own| Value::whole(a.bits, own.count(0, 1, this.span)));
+                    Value::truth(
+                        1,
+                        this.compare_wholes(
+                            &left,
+                            comparison,
+                            &right,
+                            (!is_equality).then_some(false),
+                        )?,
+                    )
+                } else if this.are_in_one_object(left, right) {
+                    let stride = [left, right]
+                        .iter()
+                        .filter_map(|own| own.index.as_ref())
+                        .fold(left.offset.wrapping_sub(right.offset), |all, (_, own)| {
+                            common_stride(all, *own)
+                        });
+                    let [left_count, right_count] = [left, right]
+                        .map(|own| own.count(right.offset, stride.abs().max(1), this.span).expr);
+                    this.notes.wants_unrolling |= left.index.is_some() || right.index.is_some();
+                    Value::truth(1, compared(left_count, comparison, right_count, this.span))
+                } else if is_equality && this.are_apart(left, right) {
+                    Value::integer(1, u8::from(comparison == Comparison::Unequal))
+                } else {
+                    open()
+                })
+            })
+        })
+    }
+
+    /// One object may end where another starts, and equal constants may share their memory.
+    fn are_apart(&self, a: &Target, b: &Target) -> bool {
+        let is_null = |own: &Target| *own == Target::at(None, 0);
+        let inside = |own: &Target| {
+            let object = &self.objects[own.object.filter(|_| own.index.is_none())?];
+            (0..object.bits.max(8) as i64 / 8).contains(&own.offset).then_some(object)
+        };
+        let may_merge =
+            |own: &super::Object| own.constant.is_some() && own.name.is_none() && own.bits > 0;
+        match inside(a).zip(inside(b)) {
+            Some((left, right)) => a.object != b.object && !(may_merge(left) && may_merge(right)),
+            None => (is_null(a) && b.object.is_some()) || (is_null(b) && a.object.is_some()),
+        }
+    }
+
+    /// Where an access of so many bits may start. `None` if that is in no object.
+    fn places(&mut self, target: &Target, bits: u64) -> Evaluated<Option<Places>> {
+        let Some(object) = target.object else {
+            if target.index.is_none() && target.offset == 0 {
+                self.crash("no null pointer is followed");
+            } else {
+                self.notes.assumptions.insert(
+                    "no variable of the program lies at an address that is written as a number",
+                );
+            }
+            return Ok(None);
+        };
+        let (size, bytes, span) =
+            ((self.objects[object].bits / 8) as i64, bits.div_ceil(8) as i64, self.span);
+        let (count, stride) = target.index.clone().unwrap_or((Whole::constant(0), 1));
+        let extent = target.extent.clone().filter(|_| target.index.is_some()).unwrap_or(0..size);
+        let lo = -(target.offset - extent.start.max(0)).div_euclid(stride);
+        let hi = (extent.end.min(size) - bytes - target.offset).div_euclid(stride);
+        let end = |end: &Option<Rat>, other: i64| {
+            end.as_ref().and_then(|end| i64::try_from(end.floor()).ok()).unwrap_or(other)
+        };
+        let (first, last) = (lo.max(end(&count.range.lo, lo)), hi.min(end(&count.range.hi, hi)));
+        if first > last {
+            self.warn("this access is outside its object");
+            self.emit(StatementKind::Evaluate(
+                Whole::constant(1).checked(Hazard::Index, (Rat::ZERO, Rat::ZERO), span).expr,
+            ));
+            return Ok(None);
+        }
+        let is_heap = self.objects[object].site == Site::Heap;
+        let index = if is_heap {
+            count.expr
+        } else {
+            count.checked(Hazard::Index, (lo.into(), hi.into()), span).expr
+        };
+        let start = |at: i64| 8 * (target.offset + at * stride) as u64;
+        let starts = (start(first)..start(last) + 1).step_by(8 * stride as usize);
+        Ok(Some(Places { object, starts, index: self.hold(index, Type::Integer(WIDE))?, first }))
+    }
+
+    /// Ends the runs that get here, as the machine would. The proof then assumes that there are none.
+    fn crash(&mut self, assumption: &'static str) {
+        self.notes.assumptions.insert(assumption);
+        self.stop();
+    }
+
+    pub(super) fn load(&mut self, pointer: &Value, ty: &Ty, bits: u64) -> Evaluated<Value> {
+        self.each_target(pointer, &mut |this, target| {
+            let Some(places) =
+                target.map(|target| this.places(target, bits)).transpose()?.flatten()
+            else {
+                this.expose_reachable()?;
+                return Ok(Value::unknown(bits, "what this reads is not followed"));
+            };
+            let (contents, (starts, covered)) =
+                (this.contents(places.object), places.covered(bits));
+            let (all, is_indexed) =
+                (contents.slice(covered), target.is_some_and(|own| own.index.is_some()));
+            if all.is_uniform() {
+                this.notes.wants_unrolling |=
+                    is_indexed && this.objects[places.object].vague.is_empty();
+                return Ok(all.slice(0..bits));
+            }
+            this.notes.wants_unrolling |= is_indexed;
+            if starts > MAX_SELECTED {
+                return Ok(Value::new(bits, Data::Unknown(all.pointees(), LONG_ARRAY)));
+            }
+            this.spend(starts)?;
+            let values = places
+                .starts
+                .clone()
+                .map(|start| contents.slice(start..start + bits).loaded())
+                .collect_vec();
+            if starts > MAX_SPLIT
+                && ty.is_number()
+                && ty.bits == bits
+                && let Some(selected) = this.selected(&places, ty, &values)?
+            {
+                return Ok(selected);
+            }
+            if starts > MAX_CASES {
+                return Ok(Value::new(
+                    bits,
+                    Data::Unknown(all.pointees(), "this element of a long array is not followed"),
+                ));
+            }
+            this.each_case(
+                &places.index,
+                places.first..places.first + starts as i64,
+                &mut |_, at| Ok(values[(at - places.first) as usize].clone()),
+            )
+        })
+    }
+
+    /// The one of the numbers that the index picks, without a path for each. `None` if some is not followed.
+    fn selected(&mut self, places: &Places, ty: &Ty, values: &[Value]) -> Evaluated<Option<Value>> {
+        let is_float = matches!(ty.form, Form::Float(_));
+        let (kind, exprs) = if is_float {
+            (
+                self.float_type(ty.bits),
+                values.iter().map(|value| self.followed_float(value)).collect(),
+            )
+        } else if values.iter().all(|value| matches!(value.data(), Data::Zero | Data::Whole(_))) {
+            let wholes: Vec<_> =
+                values.iter().map(|value| self.whole(value, true)).try_collect()?;
+            let signed = match wholes.iter().find(|whole| constant(&whole.expr).is_none()) {
+                Some(open) => !open.range.is_non_negative(),
+                None => !self.is_used_unsigned(),
+            };
+            let integer = word(ty.bits, signed);
+            (
+                Type::Integer(integer),
+                Some(
+                    wholes
+                        .into_iter()
+                        .map(|whole| whole.wrapped(integer, self.span).expr)
+                        .collect_vec(),
+                ),
+            )
+        } else {
+            return Ok(None);
+        };
+        let Some((last, rest)) = exprs.as_ref().and_then(|exprs| exprs.split_last()) else {
+            return Ok(None);
+        };
+        let selection =
+            self.selection(places, (places.first..).zip(rest.iter().cloned()), last.clone(), kind);
+        Ok(Some(Value::number(ty.bits, self.hold(selection, kind)?, kind)))
+    }
+
+    fn selection(
+        &self,
+        places: &Places,
+        options: impl IntoIterator<Item = (i64, Expr)>,
+        last: Expr,
+        kind: Type,
+    ) -> Expr {
+        let pairs = options.into_iter().flat_map(|(key, value)| [number(key, self.span), value]);
+        apply(
+            Operator::Select(kind),
+            [places.index.clone()].into_iter().chain(pairs).chain([last]).collect(),
+            self.span,
+        )
+    }
+
+    pub(super) fn store(&mut self, pointer: &Value, value: &Value) -> Evaluated<()> {
+        self.each_target(pointer, &mut |this, target| {
+            match target {
+                Some(target) => this.store_at(target, value)?,
+                None => {
+                    this.discard(value);
+                    this.havoc_exposed(Operator::Unmodelled, LOST)?;
+                }
+            }
+            Ok(Value::zero(0))
+        })
+        .map(drop)
+    }
+
+    fn store_at(&mut self, target: &Target, value: &Value) -> Evaluated<()> {
+        let Some(places) = self.places(target, value.bits)? else {
+            self.discard(value);
+            self.notes.written.insert(None);
+            return self.overwrite(
+                Vec::from_iter(target.object.map(|object| (object, 0..u64::MAX))),
+                Operator::Unmodelled,
+                LOST,
+            );
+        };
+        let (object, (count, covered)) = (places.object, places.covered(value.bits));
+        if self.objects[object].constant.is_some() {
+            self.crash("nothing writes to a constant object");
+            return Ok(());
+        }
+        if self.objects[object]
+            .vague
+            .iter()
+            .any(|run| run.start <= covered.start && covered.end <= run.end)
+        {
+            return self.write(object, covered.start, value);
+        }
+        self.notes.wants_unrolling |= target.index.is_some();
+        if count <= MAX_SPLIT {
+            let starts = places.starts.clone().collect_vec();
+            return self
+                .each_case(
+                    &places.index,
+                    places.first..places.first + count as i64,
+                    &mut |this, at| {
+                        this.write(object, starts[(at - places.first) as usize], value)
+                            .map(|()| Value::zero(0))
+                    },
+                )
+                .map(drop);
+        }
+        let contents = self.contents(object);
+        let stored = |start: u64| match contents.slice(start..start + value.bits).data() {
+            Data::Stored(id, old) => Some((start, self.shared.names.kind(*id), old.clone())),
+            _ => None,
+        };
+        let olds: Option<Vec<_>> = places.starts.clone().map(stored).collect();
+        let Some(olds) = olds.filter(|olds| olds.iter().map(|(_, kind, _)| kind).all_equal())
+        else {
+            self.discard(value);
+            return self.overwrite(
+                vec![(object, covered)],
+                Operator::Unmodelled,
+                "where this writes is not followed",
+            );
+        };
+        let kind = olds[0].1;
+        let (new, mut all) =
+            (self.converted(value, kind)?, contents.slice(covered.clone()).loaded());
+        let new = self.hold(new, kind)?;
+        for (key, (start, _, old)) in (places.first..).zip(olds) {
+            let old = self.converted(&old, kind)?;
+            let old = self.hold(old, kind)?;
+            let selection = self.selection(&places, [(key, new.clone())], old, kind);
+            all = all.spliced(start - covered.start, Value::number(value.bits, selection, kind));
+        }
+        self.spend(count * count / 16)?;
+        self.write(object, covered.start, &all)
+    }
+
+    /// A read of a volatile or an atomic object, which something else may have written.
+    pub(super) fn load_changing(
+        &mut self,
+        pointer: &Value,
+        ty: &Ty,
+        chance: Chance,
+    ) -> Evaluated<Value> {
+        let (held, mut chance, mut kind) =
+            (pointer.pointer().map(|own| own.targets).unwrap_or_default(), chance, None);
+        // The read may well give what the program has written.
+        let known = self.load(pointer, &Ty::VOID, ty.bits.next_multiple_of(8))?;
+        self.expose_all(known.pointees());
+        for target in held {
+            let Some(object) = target.object.map(|object| &self.objects[object]) else { continue };
+            let start = 8 * target.offset.max(0) as u64;
+            let own = object.numbers.iter().find(|number| number.bits.contains(&start));
+            kind = own
+                .filter(|own| own.bits == (start..start + ty.bits) && own.kind.is_integer())
+                .map(|own| own.kind);
+            if own.is_some_and(|own| own.variable.is_some()) {
+                chance = Operator::Unmodelled;
+            }
+        }
+        self.arbitrary(ty, kind, chance)
+    }
+
+    /// For a write of a length that is not known, from the pointer on.
+    pub(super) fn overwrite_from(
+        &mut self,
+        pointer: &Value,
+        chance: Chance,
+        cause: &str,
+    ) -> Evaluated<()> {
+        self.notes.wants_unrolling = true;
+        let Some(own) = pointer.pointer() else {
+            self.discard(pointer);
+            return self.havoc_exposed(Operator::Unmodelled, LOST);
+        };
+        let run = |target: &Target| {
+            Some((
+                target.object?,
+                if target.index.is_some() { 0 } else { 8 * target.offset.max(0) as u64 }..u64::MAX,
+            ))
+        };
+        self.overwrite(own.targets.iter().filter_map(run).collect(), chance, cause)
+    }
+
+    /// Ends the runs that get here.
+    pub(super) fn stop(&mut self) {
+        self.emit(StatementKind::Assume(Condition::Constant(false)));
+        self.state = None;
+    }
+}
+
+impl Places {
+    /// How many there are, and the bits from the first access to the last.
+    fn covered(&self, bits: u64) -> (usize, Range<u64>) {
+        let (count, mut starts) = (self.starts.size_hint().0, self.starts.clone());
+        let first = starts.next().unwrap_or_default();
+        (count, first..starts.nth(count.saturating_sub(2)).unwrap_or(first) + bits)
+    }
+}
+
+/// The target, known to point at an array. One of one element may be the start of a longer one.
+fn within_array(target: &Target, bytes: u64, length: u64) -> Target {
+    let own = (target.index.is_none() && length > 1)
+        .then(|| target.offset..target.offset.saturating_add(bytes as i64));
+    let around = target.extent.clone().filter(|around| {
+        own.as_ref().is_none_or(|own| around.start <= own.start && own.end <= around.end)
+    });
+    Target { extent: around.or(own), ..target.clone() }
+}

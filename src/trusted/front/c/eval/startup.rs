@@ -1,0 +1,296 @@
+//! What exists when the entry starts, and what code outside it may have done by then.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::memory::ObjectId;
+use super::objects::{Object, Site};
+use super::value::Value;
+use super::{Evaluated, Evaluator, Slot};
+use crate::trusted::front::Operator;
+use crate::trusted::front::c::clause;
+use crate::trusted::front::c::ir::{Atom, Function, SymbolId, Uses};
+
+/// What the entry does that bears on its own start. An evaluation that finds more than it was given is repeated.
+#[derive(Clone, Default, PartialEq)]
+pub struct Habits {
+    /// Whether it returns, and so may have been called before.
+    returns: bool,
+    /// The symbols whose addresses such a call leaves behind.
+    left_behind: BTreeSet<SymbolId>,
+    /// The functions that it names and never calls, so that a function without a body may.
+    uncalled: BTreeSet<SymbolId>,
+}
+
+impl<'a> Evaluator<'a> {
+    /// The functions in the lists of a name, and in the tables of the sections, in the order in which they run.
+    fn listed(&self, list: &str, sections: &[&str]) -> Vec<SymbolId> {
+        let mut found = Vec::new();
+        for (id, symbol) in self.linked.symbols.iter().enumerate() {
+            let Some((variable, initial)) =
+                self.linked.variable(id).and_then(|own| Some((own, own.initial.as_ref()?)))
+            else {
+                continue;
+            };
+            match &initial.atom {
+                Atom::Aggregate(entries) if symbol.name == list => {
+                    found.extend(entries.iter().filter_map(|entry| match &entry.atom {
+                        Atom::Aggregate(fields) => {
+                            let priority = if let Atom::Integer(own) = &fields.first()?.atom {
+                                own.clone()
+                            } else {
+                                0.into()
+                            };
+                            Some((priority, *fields.get(1)?.symbols().first()?))
+                        }
+                        _ => None,
+                    }))
+                }
+                _ if sections.iter().any(|section| variable.section.starts_with(section)) => {
+                    let given = variable.section.strip_prefix(".init_array.");
+                    let priority = given.and_then(|own| own.parse().ok()).unwrap_or(u16::MAX);
+                    found.extend(initial.symbols().into_iter().map(|own| (priority.into(), own)));
+                }
+                _ => {}
+            }
+        }
+        found
+            .into_iter()
+            .sorted_by(|a, b| a.0.cmp(&b.0))
+            .map(|(_, id)| self.linked.resolved(id))
+            .collect()
+    }
+
+    /// The symbols that code in other files can use. What the linker is told to keep, such as a handler of interrupts, is one.
+    fn open_symbols(&self) -> Vec<SymbolId> {
+        let symbols = &self.linked.symbols;
+        let lists = (0..symbols.len())
+            .filter(|id| matches!(&*symbols[*id].name, "llvm.used" | "llvm.compiler.used"));
+        let kept: BTreeSet<_> = lists.flat_map(|id| &self.uses[id].mentioned).collect();
+        (0..symbols.len()).filter(|id| symbols[*id].is_public || kept.contains(id)).collect()
+    }
+
+    fn is_writable(&self, id: SymbolId) -> bool {
+        self.linked.variable(id).is_some_and(|own| !own.is_constant)
+    }
+
+    fn objects_of(&self, ids: impl IntoIterator<Item = SymbolId>) -> Vec<ObjectId> {
+        ids.into_iter().filter_map(|id| self.sites.get(&Site::Symbol(id))).copied().collect()
+    }
+
+    pub(super) fn entry(&mut self, entry: SymbolId, habits: &Habits) -> Evaluated<Habits> {
+        let (linked, uses) = (self.linked, self.uses);
+        let function = linked.function(entry).ok_or_else(|| self.unsupported("this entry"))?;
+        let constructors =
+            self.listed("llvm.global_ctors", &[".preinit_array", ".init_array", ".ctors"]);
+        let roots = [&constructors[..], &[entry]].concat();
+        let mentioned = Uses::closure(roots.iter().copied(), |id| Some(&uses[id].mentioned));
+        let is_main = linked.symbols[entry].name == "main";
+        let others = if is_main { Vec::new() } else { self.changed_by_others(entry, habits) };
+        let changed = [&others[..], &self.effects(habits.returns.then_some(entry), None)].concat();
+        self.span = self.span_of(entry);
+        let unknown = self.create_globals(entry, &mentioned, &changed)?;
+        // Earlier code may have left the address of such an object in a pointer that is not followed.
+        let leaked = others.iter().filter(|id| uses.iter().any(|own| own.leaked.contains(id)));
+        let left = habits.left_behind.iter().filter(|id| linked.variable(**id).is_some());
+        self.expose_all(self.objects_of(leaked.chain(left).copied()));
+        self.expose_effects(self.notes.handed_out.clone(), Some(entry));
+        let spared = self.expose_to_other_files(entry, &(&mentioned - &habits.uncalled));
+
+        self.construct(&constructors)?;
+        if !constructors.is_empty() && !is_main {
+            self.havoc_exposed(Operator::Unmodelled, "")?;
+            let all = unknown.into_iter().map(|object| (object, 0..u64::MAX));
+            self.havoc(all.collect(), Operator::Choose)?;
+        }
+        self.run(entry, function)?;
+        self.unreached_claims(&roots)?;
+
+        let (mut found, called) =
+            (habits.clone(), Uses::closure(roots, |id| Some(&uses[id].called)));
+        let is_uncalled = |id: &SymbolId| !called.contains(id) && !self.plans.contains_key(id);
+        let writes =
+            |id: &SymbolId| self.effects([*id], None).iter().any(|own| self.is_writable(*own));
+        found.uncalled.extend(spared.into_iter().filter(is_uncalled).filter(writes));
+        if is_main || !writes(&entry) {
+            return Ok(found);
+        }
+        if self.state.is_none() {
+            self.notes.assumptions.insert(
+                "the entry is not called again after an exception or a longjmp has left it",
+            );
+            return Ok(found);
+        }
+        for object in self.objects_of(mentioned.into_iter().filter(|id| self.is_writable(*id))) {
+            self.expose_all(self.contents(object).pointees());
+        }
+        self.expose_reachable()?;
+        found.left_behind.extend(self.symbols_of(&self.notes.exposed));
+        Ok(Habits { returns: true, ..found })
+    }
+
+    /// An entry other than `main` may be called at any time, and so after anything else has been.
+    fn changed_by_others(&mut self, entry: SymbolId, habits: &Habits) -> Vec<SymbolId> {
+        let (symbols, uses) = (&self.linked.symbols, self.uses);
+        let shared = (0..symbols.len()).filter(|id| symbols[*id].is_shared_static);
+        let earlier = self.open_symbols().into_iter().chain(shared).collect_vec();
+        let reached = Uses::closure(earlier.clone(), |id| (id != entry).then(|| &uses[id].changed));
+        let taken = reached.into_iter().filter(|id| *id != entry).flat_map(|id| &uses[id].leaked);
+        let has_body =
+            |id: &&SymbolId| self.linked.function(**id).is_some_and(|own| !own.blocks.is_empty());
+        self.notes.handed_out = taken
+            .chain(&habits.left_behind)
+            .filter(has_body)
+            .copied()
+            .filter(|id| *id != entry)
+            .collect();
+        self.effects(earlier, Some(entry))
+    }
+
+    /// Exposes what a function without a body can reach by name. Gives the functions that it is assumed not to call.
+    fn expose_to_other_files(
+        &mut self,
+        entry: SymbolId,
+        own: &BTreeSet<SymbolId>,
+    ) -> Vec<SymbolId> {
+        let (linked, uses) = (self.linked, self.uses);
+        let open = self.open_symbols().into_iter().filter(|id| linked.symbols[*id].name != "main");
+        let reached =
+            Uses::closure(open, |id| linked.function(id).is_none().then(|| &uses[id].changed));
+        let (functions, variables): (Vec<_>, Vec<_>) =
+            reached.into_iter().partition(|id| linked.function(*id).is_some());
+        let (spared, others): (Vec<_>, Vec<_>) =
+            functions.into_iter().partition(|id| own.contains(id));
+        self.notes.shown.extend(self.objects_of(variables.iter().copied()));
+        self.expose_effects(others, Some(entry));
+        self.expose_all(self.objects_of(variables.into_iter().filter(|id| self.is_writable(*id))));
+        spared
+    }
+
+    fn construct(&mut self, constructors: &[SymbolId]) -> Evaluated<()> {
+        for &id in constructors {
+            match self.linked.function(id).filter(|own| !own.blocks.is_empty()) {
+                Some(own) => self.inline(id, own, Some(&[])).map(drop)?,
+                None => self
+                    .havoc_exposed(Operator::Unmodelled, "a function without a body runs first")?,
+            }
+        }
+        Ok(())
+    }
+
+    fn run(&mut self, entry: SymbolId, function: &'a Function<'a>) -> Evaluated<()> {
+        let result = self.inline(entry, function, None)?;
+        self.discard(&result);
+        for id in self.listed("llvm.global_dtors", &[".fini_array", ".dtors"]) {
+            let object = self.object_of(id);
+            self.notes.after_exit.insert(object);
+        }
+        // What is proved in a function says nothing of the calls that are not followed.
+        for id in self
+            .unfollowed_functions()
+            .into_iter()
+            .filter(|id| self.plans.contains_key(id))
+            .collect_vec()
+        {
+            let Some(own) = self.linked.function(id) else { continue };
+            let loops =
+                own.blocks.iter().filter_map(|block| self.linked.debug.span(block.loop_start?));
+            let spans = own.instructions().map(|instruction| instruction.span).chain(loops);
+            self.notes.partial.extend(spans.map(|span| span.start));
+            self.span = self.span_of(id);
+            if !self.source.is_system(self.span) {
+                self.warn("what is proved in this function leaves out the calls of it that are not followed");
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives those whose first values are not known, though the program may change them.
+    fn create_globals(
+        &mut self,
+        entry: SymbolId,
+        mentioned: &BTreeSet<SymbolId>,
+        changed_earlier: &[SymbolId],
+    ) -> Evaluated<Vec<ObjectId>> {
+        let (linked, mut created) = (self.linked, Vec::new());
+        let changing: BTreeSet<_> =
+            self.uses.iter().flat_map(|uses| &uses.changed).copied().collect();
+        let changed_shared =
+            |id: SymbolId| linked.symbols[id].is_shared_static && changed_earlier.contains(&id);
+        // A formula of ACSL may speak of what the code does not.
+        let is_annotated = linked.symbols.iter().any(|symbol| {
+            symbol.name == clause::FUNCTION || symbol.name.contains(clause::CONTRACT)
+        });
+        let is_plain_constant = |id: SymbolId| {
+            self.uses[id].mentioned.is_empty()
+                && linked.variable(id).is_some_and(|own| own.ty.bits <= 1 << 12)
+        };
+        let wanted = (0..linked.symbols.len()).filter(|id| {
+            mentioned.contains(id)
+                || (is_annotated && is_plain_constant(*id) && self.declaration_of(*id).is_some())
+        });
+        for id in wanted.sorted_by_key(|id| self.span_of(*id).start).collect_vec() {
+            let Some(variable) = linked.variable(id) else { continue };
+            let node = self.declaration_of(id);
+            let declared =
+                node.and_then(|node| self.declared_name(node).zip(self.declared_type(node)));
+            // An array that is only declared may have any length.
+            let bits = if variable.initial.is_none() && variable.ty.bits == 0 {
+                1 << 48
+            } else {
+                8 * variable.ty.bytes
+            };
+            let mut object = Object::new(Site::Symbol(id), bits);
+            let is_fixed = variable.is_constant
+                || (!linked.symbols[id].is_public
+                    && !changing.contains(&id)
+                    && !changed_shared(id));
+            let initial =
+                variable.initial.as_ref().filter(|_| !variable.section.starts_with(".noinit"));
+            object.is_const = variable.is_constant;
+            if let Some((name, layout)) = declared {
+                let owner = node
+                    .and_then(|node| self.owner_of(node))
+                    .filter(|owner| Some(*owner) != linked.symbols[entry].debug);
+                let prefix = owner
+                    .map(|owner| format!("{}.", self.short_name(Some(owner))))
+                    .unwrap_or_default();
+                match is_fixed && initial.is_some() && !layout.is_volatile {
+                    true => object.name = Some(name),
+                    false => self.name_object(&mut object, &prefix, name, &layout)?,
+                }
+            }
+            let is_constant = is_fixed && object.numbers.is_empty();
+            created.push((
+                self.add_object(object),
+                initial.filter(|_| is_fixed || !changed_earlier.contains(&id)),
+                is_constant,
+            ));
+        }
+        let mut unknown = Vec::new();
+        for (object, initial, is_constant) in created {
+            let Some(initial) = initial else {
+                self.make_open(object);
+                unknown.extend((!self.objects[object].is_const).then_some(object));
+                continue;
+            };
+            let value = self.operand(initial)?;
+            let value = Value::joined(
+                [Value::zero(self.objects[object].bits.saturating_sub(value.bits)), value]
+                    .into_iter()
+                    .rev(),
+            );
+            if is_constant {
+                self.objects[object].constant = Some(value);
+                continue;
+            }
+            // A long array is followed until the program first writes to it.
+            let vague = std::mem::take(&mut self.objects[object].vague);
+            self.put(Slot::Object(object), self.objects[object].blank(&Value::unset));
+            self.write(object, 0, &value)?;
+            self.objects[object].vague = vague;
+        }
+        Ok(unknown)
+    }
+}

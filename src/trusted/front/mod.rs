@@ -1,0 +1,26 @@
+//! Reads `.pil`, C and C++ into one typed program with source spans. Trusted.
+
+pub mod ast;
+pub mod c;
+mod encoding;
+mod expression;
+mod fault;
+mod lexer;
+mod operator;
+mod parser;
+mod reading;
+mod rounding;
+mod semantics;
+mod show;
+mod slips;
+mod source;
+mod statement;
+
+pub use encoding::{Saved, decode};
+pub use fault::Fault;
+pub use lexer::{same_tokens, without_comments};
+pub use operator::{Bitwise, Hazard, Integer, Operator, Towards, Type};
+pub use parser::parse_formula;
+pub use reading::{Arithmetic, Entry, Language, Reading, read_program};
+pub use semantics::Semantics;
+pub use source::{Source, Span, read_limited};

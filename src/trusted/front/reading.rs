@@ -1,0 +1,78 @@
+//! How a text is to be read as a program.
+
+use serde::{Deserialize, Serialize};
+
+use super::ast::Program;
+use super::{Fault, Source, c, parser, rounding};
+use crate::trusted::algebra::Format;
+use crate::trusted::deadline::Deadline;
+
+/// The meaning of a program's numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Arithmetic {
+    /// Nothing rounds. The integers of C keep their meaning.
+    #[default]
+    Real,
+    /// IEEE 754 single precision. In C it stands for `float` and `double` alike.
+    F32,
+    /// IEEE 754 double precision. In C it stands for `float` and `double` alike.
+    F64,
+    /// The types that a C program declares. For `.pil` that is [`Arithmetic::Real`].
+    Declared,
+}
+
+impl Arithmetic {
+    /// The format in which a value of the declared one is computed.
+    pub(crate) fn format(self, declared: Option<Format>) -> Option<Format> {
+        match self {
+            Self::Real => None,
+            Self::F32 => Some(Format::Single),
+            Self::F64 => Some(Format::Double),
+            Self::Declared => declared,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Language {
+    #[default]
+    Pil,
+    /// Or C++.
+    C,
+}
+
+/// Where the runs of a C program start.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Entry {
+    /// At `main`, or if there is none at each function that has something to judge.
+    #[default]
+    Usual,
+    Function(String),
+    /// At each function with a loop, so that what is proved holds for every caller.
+    EveryLoop,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Reading {
+    pub arithmetic: Arithmetic,
+    pub entry: Entry,
+}
+
+/// C and C++ must have been compiled.
+pub fn read_program(
+    source: &Source,
+    reading: &Reading,
+    deadline: &Deadline,
+) -> Result<Program, Fault> {
+    if source.language() == Language::C {
+        return c::translate(source, reading, deadline);
+    }
+    let mut program = parser::parse_program(source.text())?;
+    if let Some(format) = reading.arithmetic.format(None) {
+        rounding::apply(&mut program, format)?;
+    }
+    Ok(program)
+}

@@ -1,0 +1,18 @@
+//! Runs a program on given choices. It reads the program itself, and shares nothing with the model.
+//!
+//! With exact fractions it is trusted for "violated", and with enclosures for what a run reaches.
+
+mod choices;
+mod enclosure;
+mod extremes;
+mod fraction;
+pub mod hardware;
+mod machine;
+mod numbers;
+mod replay;
+
+pub use choices::{Choices, Input, Pick, Recorded};
+pub use extremes::extremes;
+pub use machine::{Machine, Place, Stop};
+pub use numbers::Numbers;
+pub use replay::{Snapshot, Violation, replay};

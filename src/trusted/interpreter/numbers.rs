@@ -1,0 +1,53 @@
+//! What the interpreter needs of its numbers: exact, enclosed, or differentiated.
+
+use std::cmp::Ordering;
+
+use super::choices::Input;
+use super::hardware;
+use crate::trusted::algebra::Rat;
+use crate::trusted::front::{Operator, Type};
+
+pub trait Numbers {
+    type Value: Clone;
+
+    fn number(&mut self, value: &Rat) -> Self::Value;
+    fn negate(&mut self, value: &Self::Value) -> Self::Value;
+    fn add(&mut self, left: &Self::Value, right: &Self::Value) -> Self::Value;
+    fn multiply(&mut self, left: &Self::Value, right: &Self::Value) -> Self::Value;
+    /// `None` if the arithmetic cannot tell.
+    fn compare(&mut self, left: &Self::Value, right: &Self::Value) -> Option<Ordering>;
+    /// What it cost to compute the value, where a short number costs 1.
+    fn cost(&self, value: &Self::Value) -> usize;
+
+    /// `None` if it is not known exactly.
+    fn exact(&self, value: &Self::Value) -> Option<Rat>;
+
+    /// `None` for a result that is undefined, or not finite.
+    fn apply(&mut self, operator: Operator, operands: &[Self::Value]) -> Option<Self::Value> {
+        if let (Operator::Divide(None), [dividend, divisor]) = (operator, operands) {
+            let inverse = operator.exact(&[Rat::ONE, self.exact(divisor)?])?;
+            let inverse = self.number(&inverse);
+            return Some(self.multiply(dividend, &inverse));
+        }
+        let operands: Option<Vec<_>> = operands.iter().map(|operand| self.exact(operand)).collect();
+        Some(self.number(&hardware::exactly(operator, &operands?)?))
+    }
+
+    /// The nearest value of the type.
+    fn conform(&mut self, value: Self::Value, kind: Type) -> Option<Self::Value> {
+        Some(if kind == Type::Real {
+            value
+        } else {
+            self.number(&kind.conform(self.exact(&value)?))
+        })
+    }
+
+    fn max(&mut self, left: Self::Value, right: Self::Value) -> Option<Self::Value> {
+        Some(if self.compare(&left, &right)? == Ordering::Less { right } else { left })
+    }
+
+    /// A number that the search is free to change.
+    fn input(&mut self, value: &Rat, _: Input) -> Self::Value {
+        self.number(value)
+    }
+}

@@ -1,0 +1,123 @@
+//! The exact replay that alone can call a claim violated.
+
+use std::collections::VecDeque;
+
+use super::choices::{Choices, Recorded};
+use super::fraction::{Exact, Fraction};
+use super::machine::{Machine, Place, Stop};
+
+use crate::trusted::algebra::Rat;
+use crate::trusted::deadline::Deadline;
+use crate::trusted::front::ast::{Condition, Program};
+
+/// How many visits are kept from each end of a run, to be shown.
+const KEPT_VISITS: usize = 3;
+
+/// A run that breaks a claim.
+#[derive(Clone, Debug)]
+pub struct Violation {
+    run: Recorded,
+    snapshots: Vec<Snapshot>,
+}
+
+/// The state at one visit to the claim's place.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    /// How many visits came before.
+    pub visit: usize,
+    /// By variable. `None` if it has been neither assigned nor read.
+    pub state: Vec<Option<Rat>>,
+}
+
+impl Violation {
+    pub fn run(&self) -> &Recorded {
+        &self.run
+    }
+
+    /// The first visits and the last ones. The claim fails at the very last.
+    pub fn snapshots(&self) -> &[Snapshot] {
+        &self.snapshots
+    }
+}
+
+/// Runs in exact arithmetic, for at most so many visits to the place, until the claim fails there.
+pub fn replay(
+    program: &Program,
+    (place, claim): (Place, &Condition),
+    choices: impl Choices,
+    visits: usize,
+    fuel: usize,
+    deadline: &Deadline,
+) -> Option<Violation> {
+    let mut machine = Machine::new(program, Exact, choices, fuel, deadline);
+    machine.made = Some(Vec::new());
+    let mut kept: VecDeque<(usize, Vec<Option<Fraction>>)> = VecDeque::new();
+    let mut broken = false;
+    machine.run(&mut |seen, machine| {
+        if seen != place {
+            return Ok(());
+        }
+        broken = !machine.holds(claim)?;
+        let visit = kept.back().map_or(0, |(last, _)| last + 1);
+        kept.push_back((
+            visit,
+            (0..program.names.list().len()).map(|id| machine.known(id).cloned()).collect(),
+        ));
+        if kept.len() > 2 * KEPT_VISITS {
+            kept.remove(KEPT_VISITS);
+        }
+        if broken || visit + 1 >= visits { Err(Stop) } else { Ok(()) }
+    });
+    broken.then(|| {
+        let initial = machine
+            .initial
+            .iter()
+            .enumerate()
+            .filter_map(|(id, value)| Some((id, value.as_ref()?.exact())));
+        let run = Recorded {
+            initial: initial.collect(),
+            choices: machine.made.iter().flatten().map(|made| made.value.exact()).collect(),
+        };
+        let exact = |state: Vec<Option<Fraction>>| {
+            state.iter().map(|value| value.as_ref().map(Fraction::exact)).collect()
+        };
+        Violation {
+            run,
+            snapshots: kept
+                .into_iter()
+                .map(|(visit, state)| Snapshot { visit, state: exact(state) })
+                .collect(),
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+
+    use super::*;
+    use crate::trusted::front::parse_formula;
+    use crate::trusted::model::Model;
+
+    fn breaks(program: &str, claim: &str, choices: &[i32]) -> bool {
+        let model = Model::of(program);
+        let claim = parse_formula(claim, model.names(), Some(0)).unwrap().condition;
+        let run = Recorded {
+            choices: choices.iter().map(|choice| Rat::from(*choice)).collect(),
+            ..Recorded::default()
+        };
+        let target = (Place::of(&model, model.loops[0].head), &claim);
+        replay(&model.program, target, run.play(), 99, 9999, &Deadline::default()).is_some()
+    }
+
+    #[test]
+    fn a_run_counts_only_if_the_program_allows_it() {
+        let program = "x = 0; while * do u = non_det(2, -2); assume(u != 1); x = x + u done";
+        assert!(breaks(program, "x <= old(x) + 3", &[1, 2, 1, 2]));
+        assert!(!breaks(program, "x <= 4", &[1, 2, 1, 2]));
+        assert!(!breaks(program, "x <= 2", &[1, 3]));
+        assert!(!breaks(program, "x >= -2", &[1, -3]));
+        assert!(!breaks(program, "x <= 0", &[1, 1]));
+        assert!(!breaks(program, "x <= 0", &[0, 2]));
+        assert!(!breaks(program, "x <= 0", &[1]));
+    }
+}

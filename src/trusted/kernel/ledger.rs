@@ -1,0 +1,343 @@
+//! The facts proved so far, and the only way to add one.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::ranged::Ends;
+use super::{Argument, Doubt, Obligation, Premise, Proof, Refusal, Step, Task};
+use crate::trusted::algebra::{Interval, Rat, Var, rational};
+use crate::trusted::front::ast::{LoopId, VariableId};
+use crate::trusted::front::parse_formula;
+use crate::trusted::model::{
+    Atom, Clause, Location, LocationId, LocationKind, Model, Relation, Site, Symbol, clauses,
+};
+
+/// Facts are numbered in the order in which they were proved.
+pub type FactId = usize;
+
+/// A formula, said to hold whenever a run is at any of some locations.
+#[derive(Debug)]
+pub struct Fact {
+    formula: String,
+    scope: Option<LoopId>,
+    at: Vec<LocationId>,
+    clauses: Vec<Clause>,
+    /// What is shown for each clause, where that is less than the clause itself.
+    goals: BTreeMap<usize, Clause>,
+}
+
+impl Fact {
+    /// Reads the formula from its text, so that what is printed is what is proved.
+    pub fn new(
+        model: &Model,
+        formula: String,
+        scope: Option<LoopId>,
+        mut at: Vec<LocationId>,
+    ) -> Result<Self, Refusal> {
+        // No edge enters the start, so induction there would prove anything.
+        if let Some(location) =
+            at.iter().find(|location| !(1..model.locations.len()).contains(*location))
+        {
+            return Err(Refusal::Location(*location));
+        }
+        if let Some(scope) = scope.filter(|scope| *scope >= model.loops.len()) {
+            return Err(Refusal::Scope(scope));
+        }
+        at.sort_unstable();
+        at.dedup();
+        match parse_formula(&formula, model.names(), scope).and_then(|parsed| clauses(&parsed)) {
+            Ok(clauses) => {
+                let mut vars = clauses.iter().flatten().flat_map(|atom| atom.poly.vars());
+                if let Some(var) = vars.find(|var| !model.follows(*var)) {
+                    let reason = format!("`{}` is outside the slice", model.names().of(var));
+                    return Err(Refusal::Formula { formula: shortened(&formula), reason });
+                }
+                match at.iter().find(|location| !is_seen(&model.locations[**location], &clauses)) {
+                    Some(location) => Err(Refusal::Location(*location)),
+                    None => {
+                        let goal =
+                            |(at, clause): (usize, &Clause)| Some((at, whole_goal(model, clause)?));
+                        let goals = clauses.iter().enumerate().filter_map(goal).collect();
+                        Ok(Self { formula, scope, at, clauses, goals })
+                    }
+                }
+            }
+            Err(fault) => {
+                Err(Refusal::Formula { formula: shortened(&formula), reason: fault.message })
+            }
+        }
+    }
+
+    pub fn formula(&self) -> &str {
+        &self.formula
+    }
+
+    /// The formula, cut to a length that suits a message.
+    pub fn brief(&self) -> String {
+        shortened(&self.formula)
+    }
+
+    /// The loop whose entry `old` refers to.
+    pub fn scope(&self) -> Option<LoopId> {
+        self.scope
+    }
+
+    pub fn at(&self) -> &[LocationId] {
+        &self.at
+    }
+
+    pub fn holds_at(&self, location: LocationId) -> bool {
+        self.at.binary_search(&location).is_ok()
+    }
+
+    pub fn clauses(&self) -> &[Clause] {
+        &self.clauses
+    }
+
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        self.clauses.iter().flatten().flat_map(|atom| atom.poly.vars())
+    }
+
+    pub fn goal(&self, clause: usize) -> &Clause {
+        self.goals.get(&clause).unwrap_or(&self.clauses[clause])
+    }
+}
+
+/// For an integer `x` and a whole `k`, showing `x < k + 1` shows `x <= k`.
+fn whole_goal(model: &Model, clause: &[Atom]) -> Option<Clause> {
+    let [atom] = clause else { return None };
+    let (var, slope, end) = (model.program.is_typed).then(|| atom.as_bound())??;
+    let applies =
+        atom.relation == Relation::NonNegative && end.is_int() && model.kind(var).is_integer();
+    applies.then(|| vec![Atom::positive(atom.poly.plus(&rational::abs(&slope)))])
+}
+
+/// Some dead ends see the values that their edges assign, and no others, which would be stale.
+fn is_seen(location: &Location, clauses: &[Clause]) -> bool {
+    let mut vars = clauses.iter().flatten().flat_map(|atom| atom.poly.vars());
+    !matches!(location.kind, LocationKind::Assignment | LocationKind::Wraparound)
+        || vars.all(|var| location.incoming.iter().all(|edge| edge.update.contains_key(&var)))
+}
+
+/// Cuts a text to a length that suits a message.
+pub fn shortened(text: &str) -> String {
+    match text.char_indices().nth(100) {
+        Some((cut, _)) => format!("{}...", &text[..cut]),
+        None => text.to_owned(),
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    /// Each edge into a fact's locations establishes it. The lemma's facts may assume each other.
+    Induction,
+    /// Each fact follows on the spot from earlier lemmas.
+    Consequence,
+}
+
+/// Facts that stand or fall together.
+#[derive(Clone, Debug)]
+pub struct Lemma {
+    pub rule: Rule,
+    pub facts: Vec<Arc<Fact>>,
+}
+
+/// Asks a solver about steps of a proof.
+pub trait Referee {
+    /// Succeeds only if the solver answers `unsat` to every query about the steps.
+    fn confirm(&mut self, ledger: &Ledger, lemma: &Lemma, steps: &[&Step]) -> Result<(), Doubt>;
+}
+
+/// Which steps go to the solver. Witnesses are checked in exact arithmetic either way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Confirm {
+    EveryStep,
+    StepsWithoutWitness,
+}
+
+/// A lemma whose proofs have been accepted.
+#[derive(Debug)]
+pub struct Proved {
+    first: FactId,
+    lemma: Lemma,
+    proofs: Vec<Proof>,
+    steps: Vec<Step>,
+    /// The ledger's last lemma at the time: the proofs mean nothing after any other.
+    after: usize,
+}
+
+impl Proved {
+    pub fn first(&self) -> FactId {
+        self.first
+    }
+
+    pub fn lemma(&self) -> &Lemma {
+        &self.lemma
+    }
+
+    /// One for each obligation, in order.
+    pub fn proofs(&self) -> &[Proof] {
+        &self.proofs
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Ledger {
+    model: Arc<Model>,
+    facts: Vec<Arc<Fact>>,
+    lemmas: Vec<Arc<Proved>>,
+    ends: BTreeMap<(LocationId, Var), Ends>,
+    /// Where `false` has been proved.
+    unreachable: BTreeSet<LocationId>,
+}
+
+impl Ledger {
+    pub fn new(model: Arc<Model>) -> Self {
+        let (facts, lemmas, ends, unreachable) = Default::default();
+        Self { model, facts, lemmas, ends, unreachable }
+    }
+
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    pub fn facts(&self) -> &[Arc<Fact>] {
+        &self.facts
+    }
+
+    pub fn lemmas(&self) -> &[Arc<Proved>] {
+        &self.lemmas
+    }
+
+    /// The tightest bounds that facts give for the variable by itself.
+    pub fn range(&self, location: LocationId, var: Var) -> Interval {
+        self.ends(location, var).map(Ends::interval).unwrap_or_default()
+    }
+
+    /// The ranges that the model assumes, and that the facts do not yet show.
+    pub fn open_ranges(&self) -> Vec<(LoopId, VariableId)> {
+        let is_shown = |(scope, id): (LoopId, VariableId), (lo, hi): &(Rat, Rat)| {
+            let proved = self.range(self.model.loops[scope].head, Symbol::State(id).var());
+            Interval::between(lo.clone(), hi.clone()).holds(&proved)
+        };
+        let assumed = self.model.abstraction.ranges.iter();
+        assumed.filter(|(key, range)| !is_shown(**key, range)).map(|(key, _)| *key).collect()
+    }
+
+    /// The conversions that the model assumes not to wrap, and of which the facts do not yet show it.
+    pub fn open_wraparounds(&self) -> Vec<Site> {
+        let open = self.model.wraparounds.iter().filter(|(_, at)| !self.unreachable.contains(at));
+        open.map(|(site, _)| *site).collect()
+    }
+
+    /// Whether the facts show all that the model assumes.
+    pub fn has_discharged_assumptions(&self) -> bool {
+        self.open_ranges().is_empty() && self.open_wraparounds().is_empty()
+    }
+
+    /// Whether the facts are true of the program, and not of the model alone.
+    ///
+    /// Up to the first time that a run breaks an assumption it is a run of the model, where the
+    /// facts say that it does not.
+    pub fn is_unconditional(&self) -> bool {
+        !self.model.is_variant() && self.has_discharged_assumptions()
+    }
+
+    /// The premises behind [`Ledger::range`].
+    pub fn range_premises(&self, location: LocationId, var: Var) -> Vec<Premise> {
+        self.ends(location, var).map(Ends::premises).unwrap_or_default()
+    }
+
+    pub(super) fn ends(&self, location: LocationId, var: Var) -> Option<&Ends> {
+        self.ends.get(&(location, var))
+    }
+
+    /// What must be shown: for each fact, location, edge and clause, in that order.
+    pub fn tasks(&self, lemma: &Lemma) -> Vec<Task> {
+        let mut tasks = Vec::new();
+        for (offset, fact) in lemma.facts.iter().enumerate() {
+            for &location in fact.at() {
+                let edges: Vec<_> = match lemma.rule {
+                    Rule::Induction => {
+                        (0..self.model.locations[location].incoming.len()).map(Some).collect()
+                    }
+                    Rule::Consequence => vec![None],
+                };
+                let pairs = itertools::iproduct!(edges, 0..fact.clauses.len());
+                tasks.extend(pairs.map(|(edge, clause)| Task { offset, clause, location, edge }));
+            }
+        }
+        tasks
+    }
+
+    /// Checks one proof for each of [`Ledger::tasks`].
+    pub fn prove(
+        &self,
+        lemma: Lemma,
+        proofs: Vec<Proof>,
+        confirm: Confirm,
+        referee: &mut dyn Referee,
+    ) -> Result<Proved, Refusal> {
+        let tasks = self.tasks(&lemma);
+        if tasks.len() != proofs.len() {
+            return Err(Refusal::ProofCount { obligations: tasks.len(), proofs: proofs.len() });
+        }
+        let check = |(task, proof): (Task, &Proof)| {
+            let steps =
+                Obligation::new(self, &lemma, task).and_then(|obligation| obligation.check(proof));
+            steps.map_err(|flaw| Refusal::Proof {
+                obligation: task.describe(&self.model, &lemma),
+                flaw,
+            })
+        };
+        // Collected in full, so that the first refusal is the same however the threads run.
+        let checked: Vec<_> =
+            tasks.into_par_iter().zip(&proofs).with_min_len(16).map(check).collect();
+        let steps: Vec<_> = checked.into_iter().flatten_ok().try_collect()?;
+        let needs_solver = |step: &&Step| {
+            confirm == Confirm::EveryStep || matches!(step.argument, Argument::Solver(_))
+        };
+        let referred: Vec<_> = steps.iter().filter(needs_solver).collect();
+        if !referred.is_empty() {
+            referee.confirm(self, &lemma, &referred)?;
+        }
+        Ok(Proved { first: self.facts.len(), lemma, proofs, steps, after: self.mark() })
+    }
+
+    /// Adds the facts, and gives the number of the first.
+    ///
+    /// # Panics
+    /// If the lemma was proved against another state of the ledger.
+    pub fn record(&mut self, proved: Proved) -> FactId {
+        assert_eq!(proved.after, self.mark(), "a lemma was proved against another ledger");
+        let first = self.facts.len();
+        for fact in &proved.lemma.facts {
+            for (index, clause) in fact.clauses.iter().enumerate() {
+                let Some((var, ends)) = Ends::read(clause, Premise::Fact(self.facts.len(), index))
+                else {
+                    continue;
+                };
+                for &location in fact.at() {
+                    self.ends.entry((location, var)).or_default().narrow(&ends);
+                }
+            }
+            if fact.clauses.iter().any(Vec::is_empty) {
+                self.unreachable.extend(fact.at());
+            }
+            self.facts.push(Arc::clone(fact));
+        }
+        self.lemmas.push(Arc::new(proved));
+        first
+    }
+
+    fn mark(&self) -> usize {
+        self.lemmas.last().map_or(Arc::as_ptr(&self.model).addr(), |last| Arc::as_ptr(last).addr())
+    }
+}

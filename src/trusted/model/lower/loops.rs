@@ -1,0 +1,119 @@
+//! Loops: their heads, and unrolled copies of short inner ones.
+
+use std::sync::Arc;
+
+use super::{Jumps, Lowering, Paths};
+use crate::trusted::algebra::TooLarge;
+use crate::trusted::front::ast::{self};
+use crate::trusted::front::{Fault, Span};
+use crate::trusted::model::{Assigned, Edge, LocationKind, Loop, Symbol, clauses};
+
+/// An inner loop is unrolled if constants end it within so many iterations.
+const MAX_TRIPS: usize = 32;
+
+impl Lowering<'_> {
+    pub(super) fn any_loop(
+        &mut self,
+        paths: Paths,
+        repetition: &ast::Loop,
+    ) -> Result<Paths, Fault> {
+        if self.unrolling {
+            return self.unrolled(paths, repetition);
+        }
+        if self.breaks.is_empty() || self.abstraction.keeps_loops {
+            return self.repetition(paths, repetition);
+        }
+        // An inner loop keeps its own locations for its own sake. Its exits are those of the copy.
+        let waiting = std::mem::take(&mut self.jumps);
+        let before = self.escapes.len();
+        let copy = self.try_unrolling(&paths, repetition);
+        let between = self.escapes.len();
+        let exits = self.repetition(paths, repetition)?;
+        // Either has every run of the loop, so either shows that nothing in it wraps.
+        let after = self.escapes.len();
+        self.escapes.drain(if copy.is_some() { between..after } else { before..between });
+        let own = (exits, std::mem::replace(&mut self.jumps, waiting));
+        let (exits, jumps) = copy.unwrap_or(own);
+        for (label, paths) in jumps {
+            self.jumps.entry(label).or_default().extend(paths);
+        }
+        Ok(exits)
+    }
+
+    fn repetition(&mut self, mut paths: Paths, repetition: &ast::Loop) -> Result<Paths, Fault> {
+        let ast::Loop { id, guard, claims, body, assigned, outline, existing, namesakes } =
+            repetition;
+        claims.iter().try_for_each(|claim| clauses(&claim.formula).map(drop))?;
+        let head = self.cut(LocationKind::Head, &paths, Some(repetition))?;
+        let variables = self.program.names.list().len();
+        self.spend(paths.len() * variables)?;
+        for path in &mut paths {
+            remember_entry(path, *id, variables, self.span);
+        }
+        self.arrive(paths, head);
+        let (inside, mut leaving) = self.branch(vec![self.leaving(head)], guard)?;
+        self.breaks.push(Vec::new());
+        let returning = self.block(inside, body)?;
+        self.arrive(returning, head);
+        leaving.extend(self.breaks.pop().unwrap_or_default());
+        let region = head..self.system.locations.len();
+        let (claims, assigned, outline, existing) =
+            (claims.clone(), assigned.clone(), outline.clone(), existing.clone());
+        self.system.loops.push(Loop {
+            id: *id,
+            head,
+            region,
+            claims,
+            assigned,
+            outline,
+            existing,
+            namesakes: namesakes.clone(),
+        });
+        Ok(leaving)
+    }
+
+    fn try_unrolling(&mut self, paths: &Paths, repetition: &ast::Loop) -> Option<(Paths, Jumps)> {
+        std::mem::swap(&mut self.budget, &mut self.spare);
+        let (depth, span, place) = (self.breaks.len(), self.span, self.place);
+        self.unrolling = true;
+        let exits = self.copies(paths).and_then(|paths| self.unrolled(paths, repetition));
+        (self.unrolling, self.span, self.place) = (false, span, place);
+        self.breaks.truncate(depth);
+        std::mem::swap(&mut self.budget, &mut self.spare);
+        exits.ok().zip(Some(std::mem::take(&mut self.jumps)))
+    }
+
+    /// The paths that leave the loop, if its guard is a constant on each path at each iteration.
+    fn unrolled(&mut self, mut paths: Paths, repetition: &ast::Loop) -> Result<Paths, Fault> {
+        let mut exits = Vec::new();
+        self.breaks.push(Vec::new());
+        for _ in 0..=MAX_TRIPS {
+            let count = paths.len();
+            let (inside, leaving) = self.branch(paths, &repetition.guard)?;
+            if inside.len() + leaving.len() > count {
+                break;
+            }
+            exits.extend(leaving);
+            if inside.is_empty() {
+                exits.extend(self.breaks.pop().unwrap_or_default());
+                return Ok(exits);
+            }
+            paths = self.block(inside, &repetition.body)?;
+        }
+        Err(self.cannot_unroll())
+    }
+
+    pub(super) fn cannot_unroll(&self) -> Fault {
+        Fault::too_large(self.span, TooLarge::Work)
+    }
+}
+
+/// Sets `old(x)` to `x`, for each variable.
+fn remember_entry(path: &mut Edge, scope: ast::LoopId, variables: usize, span: Span) {
+    for id in 0..variables {
+        let state = Symbol::State(id);
+        let unchanged = || Arc::new(Assigned { value: state.poly(), span });
+        let value = path.update.get(&state.var()).cloned().unwrap_or_else(unchanged);
+        path.update.insert(Symbol::Old(scope, id).var(), value);
+    }
+}

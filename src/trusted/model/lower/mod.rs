@@ -1,0 +1,357 @@
+//! Lowers a program to locations and edges, by running all its paths symbolically.
+
+mod conditions;
+mod loops;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::path::evaluations;
+use super::typed::{Typing, Unsettled, Value, fusing};
+use super::{
+    Abstraction, Assertion, Assigned, Edge, Location, LocationId, LocationKind, Loop, Site, Symbol,
+    clauses, slice, summary,
+};
+use crate::trusted::algebra::{Budget, Poly, Var};
+use crate::trusted::deadline::Deadline;
+use crate::trusted::front::ast::{
+    self, Claimed, Expr, ExprKind, Label, Program, Statement, StatementKind, VariableId,
+};
+use crate::trusted::front::{Fault, Operator, Span};
+use crate::trusted::limits::MAX_EXPANSION_WORK;
+
+/// More open paths than this are gathered at a join before they can split again.
+const MAX_PATHS: usize = 16;
+const MAX_UNROLLING_WORK: usize = 500_000;
+
+#[derive(Default)]
+pub struct System {
+    pub locations: Vec<Location>,
+    pub loops: Vec<Loop>,
+    pub assertions: Vec<Assertion>,
+    pub wraparounds: BTreeMap<Site, LocationId>,
+    pub unsettled: Unsettled,
+}
+
+pub fn lower(
+    program: &Program,
+    abstraction: &Abstraction,
+    deadline: &Deadline,
+) -> Result<System, Fault> {
+    let slice = abstraction.slice.as_ref().map(|kept| slice::sliced(program, kept)).transpose()?;
+    let typing = Typing {
+        program,
+        wraps: &abstraction.wraps,
+        place: 0,
+        unsettled: Unsettled::default(),
+        escapes: Vec::new(),
+    };
+    let mut lowering = Lowering {
+        system: System::default(),
+        program,
+        abstraction,
+        deadline,
+        typing: program.is_typed.then_some(typing),
+        products: fusing::holders(program),
+        breaks: Vec::new(),
+        jumps: Jumps::new(),
+        escapes: Vec::new(),
+        asserted: BTreeMap::new(),
+        // Tracking ranges costs about as much again as the polynomials do.
+        budget: Budget::new(MAX_EXPANSION_WORK * if program.is_typed { 2 } else { 1 }),
+        span: Span::default(),
+        place: 0,
+        unrolling: false,
+        spare: Budget::new(MAX_UNROLLING_WORK),
+    };
+    let start = lowering.cut(LocationKind::Start, &Vec::new(), None)?;
+    lowering.block(vec![lowering.leaving(start)], &slice.as_ref().unwrap_or(program).body)?;
+    lowering.dead_ends()?;
+    // An attempt at unrolling that the deadline has cut short would else pass for one that failed.
+    lowering.spend(0)?;
+    lowering.system.loops.sort_by_key(|found| found.id);
+    let unsettled = lowering.typing.map(|typing| typing.unsettled).unwrap_or_default();
+    Ok(System { unsettled, ..lowering.system })
+}
+
+/// Edges that have left a location and not yet arrived at one.
+type Paths = Vec<Edge>;
+/// The paths that wait for each label.
+type Jumps = BTreeMap<Label, Paths>;
+
+struct Lowering<'a> {
+    system: System,
+    program: &'a Program,
+    abstraction: &'a Abstraction,
+    deadline: &'a Deadline,
+    typing: Option<Typing<'a>>,
+    products: fusing::Holders,
+    /// For each enclosing loop, the paths that have left it by `break`.
+    breaks: Vec<Paths>,
+    jumps: Jumps,
+    /// The paths that wait for [`Lowering::dead_ends`].
+    escapes: Vec<(Site, Edge)>,
+    /// The location of each assertion so far, by its place.
+    asserted: BTreeMap<usize, LocationId>,
+    budget: Budget,
+    /// The statement at hand.
+    span: Span,
+    place: usize,
+    /// Whether this is an unrolled copy of a loop. It has no locations, and fails if it needs one.
+    unrolling: bool,
+    /// For all unrolled copies together.
+    spare: Budget,
+}
+
+impl Lowering<'_> {
+    fn block(&mut self, paths: Paths, statements: &[Statement]) -> Result<Paths, Fault> {
+        statements.iter().try_fold(paths, |paths, statement| {
+            let around = (self.span, self.place);
+            (self.span, self.place) = (statement.span, statement.place);
+            let paths = self.gathered(paths)?;
+            let paths = self.statement(paths, statement)?;
+            (self.span, self.place) = around;
+            Ok(paths)
+        })
+    }
+
+    fn statement(&mut self, paths: Paths, statement: &Statement) -> Result<Paths, Fault> {
+        match &statement.kind {
+            StatementKind::Skip => Ok(paths),
+            StatementKind::Evaluate(expr) => {
+                self.discard(&paths, [expr].into_iter())?;
+                Ok(paths)
+            }
+            StatementKind::Assign(pairs) => {
+                let paths = self.assignment(paths, pairs)?;
+                // The cases of each element would multiply in whatever reads them all.
+                let selects = |(_, value): &(_, Expr)| {
+                    matches!(value.kind, ExprKind::Apply(Operator::Select(_), _))
+                };
+                if pairs.len() > 1 && pairs.iter().all(selects) {
+                    self.joined(paths)
+                } else {
+                    Ok(paths)
+                }
+            }
+            StatementKind::Assume(condition) => Ok(self.branch(paths, condition)?.0),
+            StatementKind::While(repetition) => self.any_loop(paths, repetition),
+            // The loop's own locations judge it, but they leave the escapes to the copy.
+            StatementKind::Assert(operands, _) if self.unrolling => {
+                if !self.abstraction.wraps.is_empty() {
+                    self.discard(&paths, operands.iter().map(|(_, operand)| operand))?;
+                }
+                Ok(paths)
+            }
+            StatementKind::Jump(label) => {
+                self.jumps.entry(*label).or_default().extend(paths);
+                Ok(Vec::new())
+            }
+            StatementKind::Label(label) => {
+                Ok([paths, self.jumps.remove(label).unwrap_or_default()].concat())
+            }
+            StatementKind::Break => {
+                self.breaks.last_mut().expect("the parser refuses a stray break").extend(paths);
+                Ok(Vec::new())
+            }
+            StatementKind::Assert(operands, claimed) => {
+                let copies = self.copies(&paths)?;
+                let copies =
+                    if operands.is_empty() { copies } else { self.assignment(copies, operands)? };
+                let read = operands.iter().flat_map(|(_, operand)| operand.variables()).collect();
+                self.assertion(copies, claimed, read)?;
+                Ok(paths)
+            }
+            StatementKind::If { arms, otherwise } => {
+                let (mut done, mut rest) = (Vec::new(), paths);
+                for (condition, body) in arms {
+                    let (taken, passed) = self.branch(rest, condition)?;
+                    done.extend(self.block(taken, body)?);
+                    rest = passed;
+                }
+                done.extend(self.block(rest, otherwise)?);
+                Ok(done)
+            }
+        }
+    }
+
+    fn assertion(
+        &mut self,
+        mut paths: Paths,
+        claimed: &Claimed,
+        read: Vec<VariableId>,
+    ) -> Result<(), Fault> {
+        let clauses = clauses(&claimed.formula)?;
+        let location = match self.asserted.get(&self.place) {
+            Some(location) => *location,
+            None => {
+                let location = self.location(LocationKind::Assertion, BTreeMap::new())?;
+                self.asserted.insert(self.place, location);
+                self.system.assertions.push(Assertion { location, claimed: claimed.clone(), read });
+                location
+            }
+        };
+        let vars: BTreeSet<_> =
+            clauses.iter().flatten().flat_map(|atom| atom.poly.vars()).collect();
+        paths.iter_mut().for_each(|path| summary::forget_suspects(path, &vars, self.span));
+        self.arrive(paths, location);
+        Ok(())
+    }
+
+    fn assignment(&mut self, paths: Paths, pairs: &[(VariableId, Expr)]) -> Result<Paths, Fault> {
+        let (mut done, mut results) = (Vec::new(), Vec::new());
+        let is_shown = pairs
+            .iter()
+            .any(|(id, value)| !self.program.names.is_hidden(*id) && !value.is_arbitrary());
+        for path in paths {
+            let exprs = pairs.iter().map(|(_, expr)| expr);
+            for (mut path, values) in self.evaluations(path, exprs)? {
+                let assigned = |((id, expr), value): (&(_, Expr), Value)| {
+                    let var = Symbol::State(*id).var();
+                    if path.known.is_some() {
+                        path.known_mut().held.insert(var, value.held());
+                    }
+                    (var, path.assigned(value.poly, expr.span))
+                };
+                let update: BTreeMap<_, _> = pairs.iter().zip(values).map(assigned).collect();
+                let before = std::mem::replace(&mut path.update, update.clone());
+                if is_shown && !self.breaks.is_empty() && !self.unrolling {
+                    results.push(self.copy(&path)?);
+                }
+                path.update = before;
+                path.update.extend(update);
+                done.push(path);
+            }
+        }
+        if !results.is_empty() {
+            let location = self.location(LocationKind::Assignment, BTreeMap::new())?;
+            self.arrive(results, location);
+        }
+        Ok(done)
+    }
+
+    fn evaluations<'e>(
+        &mut self,
+        path: Edge,
+        exprs: impl Iterator<Item = &'e Expr> + Clone,
+    ) -> Result<Vec<(Edge, Vec<Value>)>, Fault> {
+        self.spend(0)?;
+        self.typing.iter_mut().for_each(|typing| typing.place = self.place);
+        let values = evaluations(path, exprs, &mut self.budget, &mut self.typing);
+        self.escapes.extend(self.typing.iter_mut().flat_map(|typing| typing.escapes.drain(..)));
+        values
+    }
+
+    /// Evaluates only to note what may go wrong.
+    fn discard<'e>(
+        &mut self,
+        paths: &Paths,
+        exprs: impl Iterator<Item = &'e Expr> + Clone,
+    ) -> Result<(), Fault> {
+        self.copies(paths)?
+            .into_iter()
+            .try_for_each(|path| self.evaluations(path, exprs.clone()).map(drop))
+    }
+
+    /// Gives each conversion that is assumed not to wrap a location, for the paths on which it does.
+    fn dead_ends(&mut self) -> Result<(), Fault> {
+        for (site, path) in std::mem::take(&mut self.escapes) {
+            if !self.system.wraparounds.contains_key(&site) {
+                (self.span, self.place) = (Span { start: site.start, end: site.start }, site.place);
+                let location = self.location(LocationKind::Wraparound, BTreeMap::new())?;
+                self.system.wraparounds.insert(site, location);
+            }
+            self.arrive(vec![path], self.system.wraparounds[&site]);
+        }
+        Ok(())
+    }
+
+    fn gathered(&mut self, paths: Paths) -> Result<Paths, Fault> {
+        if paths.len() <= MAX_PATHS { Ok(paths) } else { self.joined(paths) }
+    }
+
+    fn joined(&mut self, paths: Paths) -> Result<Paths, Fault> {
+        let join = self.cut(LocationKind::Join, &paths, None)?;
+        self.arrive(paths, join);
+        Ok(vec![self.leaving(join)])
+    }
+
+    /// A location that runs pass through, with what is known of every run that comes by these paths.
+    fn cut(
+        &mut self,
+        kind: LocationKind,
+        paths: &Paths,
+        repetition: Option<&ast::Loop>,
+    ) -> Result<LocationId, Fault> {
+        let id = self.location(kind, summary::constants(paths, repetition))?;
+        if self.program.is_typed {
+            self.spend(4 * (1 + paths.len()) * self.program.names.list().len())?;
+            let known = summary::known(
+                &self.program.names,
+                paths,
+                repetition,
+                &self.abstraction.ranges,
+                &self.products,
+            );
+            self.system.locations[id].stay.known = Some(Arc::new(known));
+        }
+        Ok(id)
+    }
+
+    fn location(
+        &mut self,
+        kind: LocationKind,
+        constants: BTreeMap<Var, Poly>,
+    ) -> Result<LocationId, Fault> {
+        if self.unrolling {
+            return Err(self.cannot_unroll());
+        }
+        self.spend(8 + 4 * constants.len())?;
+        let (id, span) = (self.system.locations.len(), self.span);
+        let known =
+            |(var, value): (&Var, &Poly)| (*var, Arc::new(Assigned { value: value.clone(), span }));
+        let stay = Edge {
+            from: id,
+            to: id,
+            update: constants.iter().map(known).collect(),
+            constants: Arc::new(constants),
+            guards: Vec::new(),
+            locals: Vec::new(),
+            choices: Vec::new(),
+            known: None,
+        };
+        self.system.locations.push(Location {
+            kind,
+            span,
+            place: self.place,
+            incoming: Vec::new(),
+            stay,
+        });
+        Ok(id)
+    }
+
+    fn leaving(&self, location: LocationId) -> Edge {
+        self.system.locations[location].stay.clone()
+    }
+
+    fn arrive(&mut self, paths: Paths, to: LocationId) {
+        self.system.locations[to]
+            .incoming
+            .extend(paths.into_iter().map(|path| Edge { to, ..summary::finished(path) }));
+    }
+
+    fn copy(&mut self, path: &Edge) -> Result<Edge, Fault> {
+        path.fork(&mut self.budget).map_err(|cause| Fault::too_large(self.span, cause))
+    }
+
+    fn copies(&mut self, paths: &Paths) -> Result<Paths, Fault> {
+        paths.iter().map(|path| self.copy(path)).collect()
+    }
+
+    fn spend(&mut self, work: usize) -> Result<(), Fault> {
+        if self.deadline.passed() {
+            return Err(Fault::out_of_time());
+        }
+        self.budget.spend(work).map_err(|cause| Fault::too_large(self.span, cause))
+    }
+}

@@ -1,0 +1,106 @@
+//! The part of a program that some of its variables depend on.
+//!
+//! Each run of the program has one in the slice that passes the same heads and assertions, with the
+//! same values of the kept variables. The kernel refuses a fact about any other variable.
+
+use std::collections::BTreeSet;
+
+use crate::trusted::front::ast::{
+    Expr, ExprKind, Label, Loop, Program, Statement, StatementKind, VariableId,
+};
+use crate::trusted::front::{Fault, Operator};
+
+/// Refuses a set of variables that depends on another one.
+pub fn sliced(program: &Program, kept: &BTreeSet<VariableId>) -> Result<Program, Fault> {
+    let slice = without_the_rest(program, kept);
+    for expr in slice.statements().into_iter().flat_map(Statement::expressions) {
+        if let Some(id) = expr.variables().into_iter().find(|id| !kept.contains(id)) {
+            let message =
+                format!("the slice reads `{}`, and leaves it out", slice.names.list()[id]);
+            return Err(Fault::new(expr.span, message, "add it to the slice"));
+        }
+    }
+    Ok(slice)
+}
+
+/// Drops the assignments to other variables, and the branches and jumps that then make no difference.
+pub fn without_the_rest(program: &Program, kept: &BTreeSet<VariableId>) -> Program {
+    let body = Slicer { program, kept }.block(&program.body, Vec::new());
+    Program { body, ..program.clone() }
+}
+
+struct Slicer<'a> {
+    program: &'a Program,
+    kept: &'a BTreeSet<VariableId>,
+}
+
+impl Slicer<'_> {
+    /// `next` are the labels that a run comes to from the block's end, with nothing done on the way.
+    fn block(&self, statements: &[Statement], mut next: Vec<Label>) -> Vec<Statement> {
+        let mut slice = Vec::new();
+        for statement in statements.iter().rev() {
+            let Some(kind) = self.statement(&statement.kind, &next) else { continue };
+            match kind {
+                StatementKind::Label(label) => next.push(label),
+                _ => next.clear(),
+            }
+            slice.push(Statement { kind, ..*statement });
+        }
+        slice.reverse();
+        slice
+    }
+
+    fn statement(&self, kind: &StatementKind, next: &[Label]) -> Option<StatementKind> {
+        match kind {
+            StatementKind::Skip | StatementKind::Evaluate(_) => None,
+            StatementKind::Jump(label) if next.contains(label) => None,
+            StatementKind::Assign(pairs) => {
+                let pairs: Vec<_> = self.kept_pairs(pairs).cloned().collect();
+                (!pairs.is_empty()).then_some(StatementKind::Assign(pairs))
+            }
+            StatementKind::Assert(operands, claimed) => {
+                let operands = self.kept_pairs(operands).map(|operand| self.operand(operand));
+                Some(StatementKind::Assert(operands.collect(), claimed.clone()))
+            }
+            StatementKind::If { arms, otherwise } => {
+                let body = |body: &[Statement]| self.block(body, next.to_vec());
+                let mut arms: Vec<_> =
+                    arms.iter().map(|(condition, own)| (condition.clone(), body(own))).collect();
+                let otherwise = body(otherwise);
+                while arms.last().is_some_and(|(_, last)| is_idle(last) && is_idle(&otherwise)) {
+                    arms.pop();
+                }
+                (!arms.is_empty() || !is_idle(&otherwise))
+                    .then_some(StatementKind::If { arms, otherwise })
+            }
+            StatementKind::While(repetition) => Some(StatementKind::While(Loop {
+                body: self.block(&repetition.body, Vec::new()),
+                ..repetition.clone()
+            })),
+            StatementKind::Assume(_)
+            | StatementKind::Break
+            | StatementKind::Jump(_)
+            | StatementKind::Label(_) => Some(kind.clone()),
+        }
+    }
+
+    fn kept_pairs<'a>(
+        &self,
+        pairs: &'a [(VariableId, Expr)],
+    ) -> impl Iterator<Item = &'a (VariableId, Expr)> {
+        pairs.iter().filter(|(id, _)| self.kept.contains(id))
+    }
+
+    /// Assertions share their hidden operands. In one that is outside the slice, they are arbitrary.
+    fn operand(&self, (id, value): &(VariableId, Expr)) -> (VariableId, Expr) {
+        if value.variables().iter().all(|read| self.kept.contains(read)) {
+            return (*id, value.clone());
+        }
+        let arbitrary = Operator::Unmodelled(self.program.names.kind(*id));
+        (*id, Expr { kind: ExprKind::Apply(arbitrary, Vec::new()), span: value.span })
+    }
+}
+
+fn is_idle(statements: &[Statement]) -> bool {
+    statements.iter().all(|statement| matches!(statement.kind, StatementKind::Label(_)))
+}

@@ -1,0 +1,106 @@
+//! What is known at a location, from the paths that reach it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::path_ranges::StoredValue;
+use super::typed::fusing::{Holders, Unrounded};
+use super::{Assigned, AssumedRanges, Edge, Local, PathRanges, Role, Symbol};
+use crate::trusted::algebra::{Interval, Poly, Var};
+use crate::trusted::front::Span;
+use crate::trusted::front::ast::{Loop, Names, VariableId};
+
+/// Whether the variable is as the paths left it each time that a run is at the location.
+fn is_steady(id: VariableId, repetition: Option<&Loop>) -> bool {
+    repetition.is_none_or(|repetition| !repetition.assigned.contains(&id))
+}
+
+/// The steady variables that all the paths leave at the same number.
+pub fn constants(paths: &[Edge], repetition: Option<&Loop>) -> BTreeMap<Var, Poly> {
+    let steady =
+        |var: Var| matches!(Symbol::of(var), Symbol::State(id) if is_steady(id, repetition));
+    let shared =
+        |var: Var, value: &Poly| paths.iter().all(|path| path.new_value(var) == Some(value));
+    let first = paths.iter().take(1).flat_map(|path| &path.update);
+    first
+        .map(|(var, assigned)| (*var, &assigned.value))
+        .filter(|(var, value)| value.degree() == 0 && steady(*var) && shared(*var, value))
+        .map(|(var, value)| (var, value.clone()))
+        .collect()
+}
+
+/// The range of each variable: from the paths if it is steady, or as assumed, or else from its type.
+pub fn known(
+    names: &Names,
+    paths: &[Edge],
+    repetition: Option<&Loop>,
+    assumed: &AssumedRanges,
+    products: &Holders,
+) -> PathRanges {
+    let mut known = PathRanges::default();
+    for id in 0..names.list().len() {
+        let (var, kind) = (Symbol::State(id).var(), names.kind(id));
+        let assumed = repetition.and_then(|repetition| assumed.get(&(repetition.id, id)));
+        let mut may_be_nan = kind.format().is_some();
+        known.bound(var, kind.range());
+        if is_steady(id, repetition) && !paths.is_empty() {
+            let values: Vec<_> = paths.iter().map(|path| path.typed_value(var, kind)).collect();
+            may_be_nan =
+                paths.iter().zip(&values).any(|(path, value)| path.known().may_be_nan(&value.poly));
+            let unrounded = values
+                .iter()
+                .map(|value| value.held().unrounded)
+                .reduce(Unrounded::or)
+                .unwrap_or_default();
+            known.held.extend(
+                unrounded
+                    .is_product()
+                    .then(|| (var, StoredValue { unrounded, ..StoredValue::default() })),
+            );
+            known.bound(
+                var,
+                values
+                    .into_iter()
+                    .map(|value| value.range)
+                    .reduce(Interval::hull)
+                    .unwrap_or_default(),
+            );
+        } else if let Some(carried) = products.get(&id) {
+            known.held.insert(
+                var,
+                StoredValue { unrounded: Unrounded::carried(*carried), ..StoredValue::default() },
+            );
+        }
+        match assumed {
+            Some((lo, hi)) => known.bound(var, Interval::between(lo.clone(), hi.clone())),
+            None if may_be_nan => known.suspect(var),
+            None => {}
+        }
+    }
+    known
+}
+
+/// Makes each of the variables that may be NaN arbitrary, so that not even `x == x` can be proved.
+pub fn forget_suspects(path: &mut Edge, vars: &BTreeSet<Var>, span: Span) {
+    for var in vars {
+        let value = path.new_value(*var).map_or_else(|| Poly::var(*var), Poly::clone);
+        if path.known.as_ref().is_some_and(|known| known.may_be_nan(&value)) {
+            let value = path.bounded_local(Role::Computed, Interval::default(), span);
+            path.update.insert(*var, Arc::new(Assigned { value, span }));
+        }
+    }
+}
+
+/// Drops the ranges, after noting for the search how far the guards have narrowed each choice.
+pub fn finished(mut path: Edge) -> Edge {
+    let Some(known) = path.known.take() else { return path };
+    for (at, local) in path.locals.iter_mut().enumerate() {
+        let is_plain = local.role == Role::Choice
+            && local.between.iter().all(|(a, b)| a.degree() + b.degree() == 0);
+        if let Some((lo, hi)) = known.range(&Symbol::Local(at).poly()).ends().filter(|_| is_plain) {
+            let between = Some((Poly::constant(lo.clone()), Poly::constant(hi.clone())));
+            *local = Arc::new(Local { between, ..**local });
+        }
+    }
+    path
+}

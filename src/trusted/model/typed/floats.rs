@@ -1,0 +1,257 @@
+//! Bounds on the errors of floating-point operations. `docs/rounding.md` states the model.
+
+use super::fusing::{self, Unrounded};
+use super::{Computed, Side, TypedWalk, Value};
+use crate::trusted::algebra::float::{is_power_of_two, power_of_two};
+use crate::trusted::algebra::rational::{self, Round};
+use crate::trusted::algebra::{Format, Interval, Monomial, Poly, Rat, TooLarge, Var};
+use crate::trusted::front::{Hazard, Operator, Semantics, Type};
+use crate::trusted::model::{Atom, Role, Symbol};
+
+/// A factor whose range is narrower than this share of its size is taken as a constant with an error.
+const NARROW: isize = -16;
+
+impl TypedWalk<'_, '_, '_> {
+    pub(super) fn is_finite(&self, value: &Value) -> bool {
+        value.range.size().is_some_and(|size| size <= Format::Double.largest())
+            && !self.known().may_be_nan(&value.poly)
+    }
+
+    /// The result of an operation that may overflow, or whose operand may not be finite.
+    pub(super) fn lost(&mut self) -> Value {
+        self.arbitrary(Type::Float(Format::Double), Role::Computed)
+    }
+
+    pub(super) fn add_floats(&mut self, format: Format, terms: Vec<Value>) -> Computed {
+        if !terms.iter().all(|term| self.is_finite(term)) {
+            return Ok(self.lost());
+        }
+        let (bounds, unrounded) = (pushed_one_way(&terms), fusing::of_sum(&terms));
+        // The polynomial of `sum` leaves out `waiting`, which is added in one go.
+        let (mut sum, mut waiting) = (None::<Value>, Vec::new());
+        for term in terms {
+            let term = self.fused(term);
+            let Some(before) = sum else {
+                sum = Some(term);
+                continue;
+            };
+            let constants =
+                before.as_constant().zip(term.as_constant()).filter(|_| waiting.is_empty());
+            sum = match constants {
+                Some((a, b)) => format.nearest(&(a + b)).map(Value::constant),
+                None => {
+                    waiting.push(term.poly);
+                    let exact = Value {
+                        error: before.error + term.error,
+                        is_whole: before.is_whole && term.is_whole,
+                        ..Value::exactly(before.poly, before.range.plus(&term.range))
+                    };
+                    self.rounded(format, exact)
+                }
+            };
+            if sum.is_none() {
+                return Ok(self.lost());
+            }
+        }
+        let sum = sum.unwrap_or_else(|| Value::constant(Rat::ZERO));
+        waiting.push(sum.poly);
+        Ok(Value { poly: self.walk.sum(waiting)?, bounds, unrounded, ..sum })
+    }
+
+    /// The operand of an addition, which may use a product before it is rounded.
+    fn fused(&self, term: Value) -> Value {
+        let slack = term.unrounded.slack(&term.range);
+        if slack.is_zero() {
+            return term;
+        }
+        let spread = if term.unrounded.keeps_range() { Rat::ZERO } else { slack.clone() };
+        let range = term.range.plus(&Interval::between(-&spread, spread));
+        let signs = Interval {
+            lo: term.range.is_non_negative().then_some(Rat::ZERO),
+            hi: term.range.is_non_positive().then_some(Rat::ZERO),
+        };
+        Value { error: term.error + slack, ..Value::exactly(term.poly, range.meet(signs)) }
+    }
+
+    pub(super) fn multiply_floats(&mut self, format: Format, a: &Value, b: &Value) -> Computed {
+        if !self.is_finite(a) || !self.is_finite(b) {
+            return Ok(self.lost());
+        }
+        let product = match (a.as_constant(), b.as_constant()) {
+            (Some(a), Some(b)) => format.nearest(&(&a * &b)).map(|near| Value {
+                unrounded: Unrounded::exactly(rational::abs(&(a * b - &near))),
+                ..Value::constant(near)
+            }),
+            (Some(factor), _) => self.scaled(format, b, &factor)?,
+            (_, Some(factor)) => self.scaled(format, a, &factor)?,
+            _ => {
+                let is_square = a.poly == b.poly && a.error.is_zero() && b.error.is_zero();
+                let range = if is_square { a.range.power(2) } else { a.range.times(&b.range) };
+                let (a, b) = (self.plain_factor(a), self.plain_factor(b));
+                let size = |factor: &Value| factor.range.size().unwrap_or_default();
+                let exact = Value {
+                    error: size(&a) * &b.error + (size(&b) + &b.error) * &a.error,
+                    is_whole: a.is_whole && b.is_whole,
+                    ..Value::exactly(self.walk.multiply(a.poly, b.poly)?, range)
+                };
+                self.rounded_product(format, exact)
+            }
+        };
+        let passed_on = |product| {
+            fusing::passed_on(Operator::Multiply(format), &[a.clone(), b.clone()], product)
+        };
+        Ok(product.map_or_else(|| self.lost(), passed_on))
+    }
+
+    /// The same value, with what is tiny moved into its error, so that products stay simple.
+    fn plain_factor(&self, factor: &Value) -> Value {
+        let Some((centre, radius)) = factor.range.centre_and_radius() else {
+            return factor.clone();
+        };
+        if radius <= rational::abs(&centre) * power_of_two(NARROW) {
+            return Value { poly: Poly::constant(centre), error: radius, ..factor.clone() };
+        }
+        let is_error = |var: &Var| matches!(Symbol::of(*var), Symbol::Local(at) if self.walk.path.locals[at].role == Role::Rounding);
+        let errors =
+            factor.poly.filter(|monomial: &Monomial| monomial.factors().iter().any(is_error));
+        match self.known().range(&errors).size() {
+            Some(size) => Value {
+                poly: &factor.poly - &errors,
+                error: &factor.error + size,
+                ..factor.clone()
+            },
+            None => factor.clone(),
+        }
+    }
+
+    /// The value times an exact number, rounded once. `None` if it may overflow.
+    fn scaled(
+        &mut self,
+        format: Format,
+        value: &Value,
+        factor: &Rat,
+    ) -> Result<Option<Value>, TooLarge> {
+        let exact = Value {
+            error: &value.error * rational::abs(factor),
+            is_whole: value.is_whole && factor.is_int(),
+            ..Value::exactly(
+                self.walk.multiply(value.poly.clone(), Poly::constant(factor.clone()))?,
+                value.range.scale(factor),
+            )
+        };
+        if !is_power_of_two(factor) {
+            return Ok(self.rounded_product(format, exact));
+        }
+        // A power of two changes the exponent alone, so only underflow loses anything.
+        let Some(size) = exact.range.size().filter(|size| *size <= format.largest()) else {
+            return Ok(None);
+        };
+        let least = if value.is_whole { power_of_two(-100) } else { Rat::ONE };
+        if rational::abs(factor) >= least {
+            return Ok(Some(exact));
+        }
+        // The true bound is so small that it would only trouble the numerics.
+        let error = format.error(&(size * power_of_two(-8)));
+        let range = outwards(format, &exact.range);
+        Ok(Some(Value {
+            error: &exact.error + &error,
+            unrounded: Unrounded::within_error(error),
+            range,
+            ..exact
+        }))
+    }
+
+    fn rounded_product(&mut self, format: Format, exact: Value) -> Option<Value> {
+        let before = exact.error.clone();
+        self.rounded(format, exact).map(|product| Value {
+            unrounded: Unrounded::within_error(&product.error - before),
+            ..product
+        })
+    }
+
+    /// `None` if it may overflow.
+    fn rounded(&mut self, format: Format, exact: Value) -> Option<Value> {
+        let size = exact.range.size().filter(|size| *size <= format.largest())?;
+        if exact.is_whole && size <= format.whole_limit() {
+            return Some(exact);
+        }
+
+        Some(Value {
+            error: &exact.error + format.error(&size),
+            range: outwards(format, &exact.range),
+            ..exact
+        })
+    }
+
+    pub(super) fn convert(&mut self, format: Format, value: &Value) -> Value {
+        let exact = Value { unrounded: Unrounded::default(), bounds: Vec::new(), ..value.clone() };
+        let rounded = if self.is_finite(value) { self.rounded(format, exact) } else { None };
+        rounded.unwrap_or_else(|| self.lost())
+    }
+
+    pub(super) fn divide(&mut self, format: Option<Format>, a: &Value, b: &Value) -> Computed {
+        let divisor = if format.is_some() { self.plain_factor(b) } else { b.clone() };
+        let inverse = b.range.inverse();
+        if format.is_some() && !(self.is_finite(a) && self.is_finite(b) && inverse.is_some()) {
+            return Ok(self.lost());
+        }
+        let range = inverse.as_ref().map(|inverse| a.range.times(inverse)).unwrap_or_default();
+        let exact =
+            match (format, divisor.poly.as_constant().filter(|constant| !constant.is_zero())) {
+                (Some(format), Some(constant)) if divisor.error.is_zero() => {
+                    return Ok(self
+                        .scaled(format, a, &(Rat::ONE / constant))?
+                        .unwrap_or_else(|| self.lost()));
+                }
+                (_, Some(constant)) => {
+                    // With d the divisor and c its stand-in: a/d - p/c = (a - p)/c + (a/d)*(c - d)/c.
+                    let spread = range.size().unwrap_or_default() * &divisor.error;
+                    let poly =
+                        self.walk.multiply(a.poly.clone(), Poly::constant(Rat::ONE / &constant))?;
+                    Value {
+                        error: (&a.error + spread) / rational::abs(&constant),
+                        ..Value::exactly(poly, range)
+                    }
+                }
+                (_, None) => {
+                    let (a, b) = (self.settled(a.clone()), self.settled(b.clone()));
+                    let quotient = self.local(Role::Computed, range.clone());
+                    let product = self.walk.multiply(quotient.clone(), b.poly.clone())?;
+                    let mut clause = vec![Atom::zero(&product - &a.poly)];
+                    if inverse.is_none() {
+                        self.hazard(Hazard::DivisionByZero);
+                    }
+                    clause.extend(inverse.is_none().then(|| Atom::zero(b.poly)));
+                    self.derive(clause);
+                    Value::exactly(quotient, range)
+                }
+            };
+        Ok(match format {
+            Some(format) => self.rounded(format, exact).unwrap_or_else(|| self.lost()),
+            None => exact,
+        })
+    }
+}
+
+/// A variable to which terms of one sign are added, as in `y - step`, moves that way only.
+fn pushed_one_way(terms: &[Value]) -> Vec<(Poly, Side)> {
+    let Some((first, rest)) = terms.split_first() else { return Vec::new() };
+    let is_stored = first.error.is_zero()
+        && first.unrounded.clone().settled().slack(&first.range).is_zero()
+        && first.poly.degree() == 1;
+    let sides = [
+        (Interval::is_non_negative as fn(&Interval) -> bool, Side::AtLeast),
+        (Interval::is_non_positive, Side::AtMost),
+    ];
+    let kept = sides.into_iter().filter(|(has_sign, _)| {
+        is_stored
+            && rest.iter().all(|term| has_sign(&term.range) && term.range.contains(&Rat::ZERO))
+    });
+    kept.map(|(_, side)| (first.poly.clone(), side)).collect()
+}
+
+/// Rounding is monotone, so this holds the rounded values, and the unrounded ones too.
+fn outwards(format: Format, range: &Interval) -> Interval {
+    let end = |end: &Option<Rat>, direction| end.as_ref().map(|end| format.round(end, direction));
+    Interval { lo: end(&range.lo, Round::Down), hi: end(&range.hi, Round::Up) }
+}

@@ -1,0 +1,267 @@
+//! An addition may use a product before it is rounded, wherever the compiler can see that its operand is one.
+//!
+//! It can see through variables, branches and loops, and through each operation that it may find to
+//! change nothing: a sign, `fabs`, `fmin`, `fmax`, a conversion, a factor of 1 or 2, and a term of 0.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Value;
+use crate::trusted::algebra::float::is_power_of_two;
+use crate::trusted::algebra::rational::abs;
+use crate::trusted::algebra::{Format, Interval, Rat};
+use crate::trusted::front::Operator;
+use crate::trusted::front::ast::{Condition, Expr, ExprKind, Program, StatementKind, VariableId};
+
+/// How far a value may be from the product that a fused addition would use in its place.
+#[derive(Clone, Debug, Default)]
+pub struct Unrounded {
+    is_product: bool,
+    slack: Rat,
+    /// A part that the value's own error still covers, until that is settled.
+    covered: Rat,
+    /// Set if it may have been rounded before this path began. Its size then tells how much.
+    carried: Option<Carried>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Carried {
+    /// The narrowest that it has been through.
+    format: Format,
+    /// Whether the model has a run on which it was not rounded, so that its range holds for that too.
+    keeps_range: bool,
+}
+
+impl Carried {
+    fn or(self, other: Self) -> Self {
+        Self {
+            format: self.format.min(other.format),
+            keeps_range: self.keeps_range && other.keeps_range,
+        }
+    }
+
+    fn through(self, format: Format) -> Self {
+        self.or(Self { format, keeps_range: true })
+    }
+}
+
+impl Unrounded {
+    pub fn exactly(slack: Rat) -> Self {
+        Self { is_product: true, slack, ..Self::default() }
+    }
+
+    pub fn within_error(covered: Rat) -> Self {
+        Self { is_product: true, covered, ..Self::default() }
+    }
+
+    pub fn carried(carried: Carried) -> Self {
+        Self { is_product: true, carried: Some(carried), ..Self::default() }
+    }
+
+    pub fn is_product(&self) -> bool {
+        self.is_product
+    }
+
+    pub fn settled(self) -> Self {
+        Self { slack: self.slack + self.covered, covered: Rat::ZERO, ..self }
+    }
+
+    /// For a value that is one of the two.
+    pub fn or(self, other: Self) -> Self {
+        self.combined(other, Rat::max)
+    }
+
+    fn combined(self, other: Self, combine: fn(Rat, Rat) -> Rat) -> Self {
+        Self {
+            is_product: self.is_product || other.is_product,
+            slack: combine(self.slack, other.slack),
+            covered: combine(self.covered, other.covered),
+            carried: self.carried.into_iter().chain(other.carried).reduce(Carried::or),
+        }
+    }
+
+    pub fn keeps_range(&self) -> bool {
+        self.slack.is_zero() && self.carried.is_none_or(|carried| carried.keeps_range)
+    }
+
+    /// What an addition adds to the error of its operand, which lies in the range.
+    pub fn slack(&self, range: &Interval) -> Rat {
+        // The product may lie in the next binade, and may have been rounded twice.
+        let carried = self.carried.zip(range.size()).map(|(Carried { format, .. }, size)| {
+            format.error(&(Rat::from(4) * size.max(format.least_normal())))
+        });
+        &self.slack + carried.unwrap_or_default()
+    }
+}
+
+/// Whether a compiler may write a multiplication by it without one.
+fn is_trivial(factor: &Rat) -> bool {
+    [Rat::ONE, Rat::from(2)].contains(&abs(factor))
+}
+
+/// The result of an operation, with the allowance of the operand that it may turn out to be.
+pub fn passed_on(operator: Operator, operands: &[Value], result: Value) -> Value {
+    let scaled = |value: &Value, factor: Option<Rat>| {
+        let (factor, own) = (abs(&factor.filter(is_trivial)?), value.unrounded.clone());
+        Some(Unrounded { slack: own.slack * &factor, covered: own.covered * factor, ..own })
+    };
+    let inherited = match (operator, operands) {
+        (Operator::Multiply(_), [a, b]) => {
+            let sides = [
+                scaled(a, b.as_constant()),
+                scaled(b, a.as_constant()),
+                Some(Unrounded::exactly(Rat::ZERO)),
+            ];
+            sides.into_iter().flatten().reduce(Unrounded::or)
+        }
+        (Operator::Divide(Some(_)), [a, b]) => scaled(
+            a,
+            b.as_constant().filter(|divisor| !divisor.is_zero()).map(|divisor| Rat::ONE / divisor),
+        ),
+        // The product may then be computed in the narrower type to begin with.
+        (Operator::Round(format), [value]) if value.unrounded.is_product => {
+            let own = match value.as_constant().zip(result.as_constant()) {
+                Some((before, after)) => Unrounded::exactly(abs(&(before - after))),
+                None => Unrounded::within_error((&result.error - &value.error).max(Rat::ZERO)),
+            };
+            let carried = value.unrounded.carried.map(|earlier| earlier.through(format));
+            Some(Unrounded { carried, ..value.unrounded.clone() }.combined(own, |a, b| a + b))
+        }
+        _ => None,
+    };
+    Value {
+        unrounded: result.unrounded.combined(inherited.unwrap_or_default(), |a, b| a + b),
+        ..result
+    }
+}
+
+/// That of the one term which is not 0.
+pub fn of_sum(terms: &[Value]) -> Unrounded {
+    let mut others = terms.iter().filter(|term| {
+        term.as_constant().is_none_or(|own| !own.is_zero()) || term.unrounded.is_product
+    });
+    match (others.next(), others.next()) {
+        (Some(only), None) => only.unrounded.clone().settled(),
+        _ => Unrounded::default(),
+    }
+}
+
+/// The variables that may hold a product.
+pub type Holders = BTreeMap<VariableId, Carried>;
+
+/// What holds of a program's variables wherever a run is.
+#[derive(Clone, Default, PartialEq)]
+struct Survey {
+    holders: Holders,
+    /// Those that the model may know for a constant. It gives a product of such no error to stand for its rounding.
+    constants: BTreeSet<VariableId>,
+    /// Whether a float decides a path, which it might not have taken unrounded.
+    tests_floats: bool,
+}
+
+pub fn holders(program: &Program) -> Holders {
+    let statements = if program.rounds { program.statements() } else { Vec::new() };
+    let assignments = statements.iter().flat_map(|statement| match &statement.kind {
+        StatementKind::Assign(pairs) => pairs.as_slice(),
+        _ => &[],
+    });
+    let conditions = statements.iter().flat_map(|statement| match &statement.kind {
+        StatementKind::If { arms, .. } => arms.iter().map(|(condition, _)| condition).collect(),
+        StatementKind::While(repetition) => vec![&repetition.guard],
+        StatementKind::Assume(condition) => vec![condition],
+        _ => Vec::new(),
+    });
+    let (assignments, is_float) =
+        (Vec::from_iter(assignments), |id| !program.names.kind(id).is_integer());
+    let tests_floats =
+        conditions.flat_map(Condition::terms).flat_map(Expr::variables).any(is_float)
+            || assignments.iter().any(|(_, value)| has_cases(value));
+    let mut survey = Survey { tests_floats, ..Survey::default() };
+    // A delay line is written from its end, so it is read in both directions.
+    loop {
+        let before = survey.clone();
+        for (id, value) in assignments.iter().chain(assignments.iter().rev()) {
+            survey.constants.extend(survey.is_constant(value).then_some(*id));
+            let carried = survey
+                .product_in(value)
+                .into_iter()
+                .chain(survey.holders.get(id).copied())
+                .reduce(Carried::or);
+            survey.holders.extend(carried.map(|carried| (*id, carried)));
+        }
+        if survey == before {
+            return survey.holders;
+        }
+    }
+}
+
+fn has_cases(expr: &Expr) -> bool {
+    let splits = matches!(
+        expr.kind,
+        ExprKind::Abs(_)
+            | ExprKind::Min(..)
+            | ExprKind::Max(..)
+            | ExprKind::Apply(Operator::Truncate(_), _)
+    );
+    splits || expr.operands().into_iter().any(has_cases)
+}
+
+impl Survey {
+    fn is_constant(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::Variable(id) => self.constants.contains(id),
+            ExprKind::Apply(Operator::Choose(_) | Operator::Unmodelled(_), ends) => match &ends[..]
+            {
+                [a, b] => a == b || !a.variables().is_empty() || !b.variables().is_empty(),
+                _ => false,
+            },
+            // Exact terms can cancel, and a factor can be 0.
+            ExprKind::Sum(_) | ExprKind::Product(..) => true,
+            _ => expr.operands().into_iter().all(|operand| self.is_constant(operand)),
+        }
+    }
+
+    fn product_in(&self, expr: &Expr) -> Option<Carried> {
+        let inner = || {
+            expr.operands()
+                .into_iter()
+                .filter_map(|operand| self.product_in(operand))
+                .reduce(Carried::or)
+        };
+        let own = |format: &Format| {
+            let own = Carried {
+                format: *format,
+                keeps_range: !self.tests_floats && !self.is_constant(expr),
+            };
+            Some(inner().map_or(own, |inner| inner.or(own)))
+        };
+        let is_zero = |term: &&Expr| match &term.kind {
+            ExprKind::Negate(inner) => inner.kind == ExprKind::Number(Rat::ZERO),
+            other => *other == ExprKind::Number(Rat::ZERO),
+        };
+        match &expr.kind {
+            ExprKind::Variable(id) => self.holders.get(id).copied(),
+            ExprKind::Apply(Operator::Multiply(format) | Operator::Power(format, _), _) => {
+                own(format)
+            }
+            // By a power of two, it is a product.
+            ExprKind::Apply(Operator::Divide(Some(format)), operands) => match &operands[1].kind {
+                ExprKind::Number(divisor) if is_power_of_two(divisor) => own(format),
+                _ => inner(),
+            },
+            ExprKind::Apply(Operator::Round(format), _) => {
+                inner().map(|inner| inner.through(*format))
+            }
+            ExprKind::Apply(Operator::Add(_), terms)
+                if terms.iter().filter(is_zero).count() + 1 < terms.len() =>
+            {
+                None
+            }
+            ExprKind::Apply(Operator::Add(_) | Operator::Select(_), _)
+            | ExprKind::Negate(_)
+            | ExprKind::Abs(_)
+            | ExprKind::Min(..)
+            | ExprKind::Max(..) => inner(),
+            _ => None,
+        }
+    }
+}

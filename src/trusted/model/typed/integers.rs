@@ -1,0 +1,228 @@
+//! The meaning of C's integer operations, in polynomials over the reals.
+
+use dashu_base::BitTest;
+
+use super::{Computed, TypedWalk, Value};
+use crate::trusted::algebra::float::power_of_two;
+use crate::trusted::algebra::{Interval, Poly, Rat, TooLarge, rational};
+use crate::trusted::front::{Bitwise, Hazard, Integer, Semantics, Towards, Type};
+use crate::trusted::model::{Atom, Role, Site, Wraparound, summary};
+
+impl TypedWalk<'_, '_, '_> {
+    fn range_of(&self, value: &Value) -> Interval {
+        value.range.clone().meet(self.known().range(&value.poly)).whole_part()
+    }
+
+    pub(super) fn within(
+        &mut self,
+        hazard: Hazard,
+        value: &Value,
+        lo: &Value,
+        hi: &Value,
+    ) -> Value {
+        let (range, allowed) =
+            (self.range_of(value), Interval { lo: lo.range.lo.clone(), hi: hi.range.hi.clone() });
+        if !allowed.holds(&range) {
+            self.hazard(hazard);
+        }
+        Value::whole(value.poly.clone(), range.meet(allowed))
+    }
+
+    pub(super) fn wrap(&mut self, integer: Integer, value: &Value) -> Computed {
+        let (range, poly) = (self.range_of(value), &value.poly);
+        if integer.range().holds(&range) {
+            return Ok(Value::whole(poly.clone(), range));
+        }
+        let site = Site { place: self.typing.place, start: self.walk.span.start };
+        self.typing.unsettled.wraps.push((site, poly.clone()));
+        let chosen = self.typing.wraps.get(&site).copied();
+        // How far the value is inside each end of the type, and what a turn past that end adds.
+        let ends = [
+            (
+                poly.plus(&-integer.least()),
+                range.plus(&Interval::point(-integer.least())),
+                integer.modulus(),
+            ),
+            (
+                (-poly).plus(&integer.greatest()),
+                range.scale(&Rat::NEG_ONE).plus(&Interval::point(integer.greatest())),
+                -integer.modulus(),
+            ),
+        ];
+        for (inside, depth, turn) in
+            ends.into_iter().filter(|(_, depth, _)| !depth.is_non_negative())
+        {
+            let outside = (-&inside).plus(&Rat::NEG_ONE);
+            if chosen == Some(Wraparound::Absent) {
+                self.escape(site, Atom::non_negative(outside))?;
+                self.walk.path.known_mut().learn(&Atom::non_negative(inside));
+                continue;
+            }
+            let Some(stays) = self.walk.split() else {
+                return Ok(self.arbitrary(Type::Integer(integer), Role::Computed));
+            };
+            if stays {
+                self.walk.assume_any([inside]);
+                continue;
+            }
+            self.walk.assume_any([outside]);
+            let is_one_turn = depth.lo.is_some_and(|deepest| deepest >= -integer.modulus());
+            return Ok(match is_one_turn && chosen.is_none() {
+                true => Value::whole(
+                    poly.plus(&turn),
+                    range.plus(&Interval::point(turn)).meet(integer.range()),
+                ),
+                false => self.arbitrary(Type::Integer(integer), Role::Computed),
+            });
+        }
+        Ok(Value::whole(poly.clone(), range.meet(integer.range())))
+    }
+
+    /// Sends the runs that pass the test to the site's dead end. The path itself goes on without a guard.
+    fn escape(&mut self, site: Site, test: Atom) -> Result<(), TooLarge> {
+        let mut path = self.walk.path.fork(self.walk.budget)?;
+        path.update.clear();
+        if path.assume(vec![test], self.walk.span) {
+            self.typing.escapes.push((site, summary::finished(path)));
+        }
+        Ok(())
+    }
+
+    pub(super) fn truncate(&mut self, integer: Integer, value: &Value) -> Value {
+        let end = |end: &Option<Rat>| end.as_ref().map(|end| Rat::from(end.trunc()));
+        let range = Interval { lo: end(&value.range.lo), hi: end(&value.range.hi) };
+        if !integer.range().holds(&range) || self.known().may_be_nan(&value.poly) {
+            if self.typing.program.rounds {
+                return self.arbitrary(Type::Integer(integer), Role::Computed);
+            }
+            self.hazard(Hazard::Conversion);
+        }
+        let value = self.settled(value.clone());
+        let fraction = if value.is_whole {
+            Poly::ZERO
+        } else {
+            self.leftover(&value, Rat::ONE, Towards::Zero)
+        };
+        Value::whole(&value.poly - &fraction, range.meet(integer.range()))
+    }
+
+    /// What rounding the value to a multiple takes off it: at most `most`, and towards zero with its sign.
+    fn leftover(&mut self, value: &Value, most: Rat, towards: Towards) -> Poly {
+        let lo = if towards == Towards::Below || value.range.is_non_negative() {
+            Rat::ZERO
+        } else {
+            -&most
+        };
+        let hi = if towards == Towards::Zero && value.range.is_non_positive() {
+            Rat::ZERO
+        } else {
+            most
+        };
+        if lo == hi {
+            return Poly::ZERO;
+        }
+        let leftover = self.local(Role::Computed, Interval::between(lo, hi));
+        self.follow_sign(value, &leftover, towards);
+        leftover
+    }
+
+    fn follow_sign(&mut self, value: &Value, leftover: &Poly, towards: Towards) {
+        if towards == Towards::Zero {
+            self.derive([Atom::positive(-&value.poly), Atom::non_negative(leftover.clone())]);
+            self.derive([Atom::positive(value.poly.clone()), Atom::non_negative(-leftover)]);
+            self.derive([
+                Atom::non_negative(value.poly.clone()),
+                Atom::non_negative(leftover - &value.poly),
+            ]);
+        }
+        self.derive([Atom::positive(-&value.poly), Atom::non_negative(&value.poly - leftover)]);
+    }
+
+    /// The quotient and the remainder. A divisor that rounds [`Towards::Below`] is positive.
+    pub(super) fn division(
+        &mut self,
+        towards: Towards,
+        a: &Value,
+        b: &Value,
+    ) -> Result<(Value, Value), TooLarge> {
+        let a = &Value::whole(a.poly.clone(), self.range_of(a));
+        let divisors = self.range_of(b);
+        if divisors.contains(&Rat::ZERO) {
+            self.hazard(Hazard::DivisionByZero);
+        }
+        let inverse = divisors.inverse().unwrap_or(Interval::between(Rat::NEG_ONE, Rat::ONE));
+        let exact = a.range.times(&inverse);
+        let whole = |end: &Option<Rat>| {
+            end.as_ref().map(|end| {
+                Rat::from(if towards == Towards::Zero { end.trunc() } else { end.floor() })
+            })
+        };
+        let quotients = Interval { lo: whole(&exact.lo), hi: whole(&exact.hi) };
+        let key = (a.poly.clone(), b.poly.clone(), towards);
+        let earlier = self.known().divisions.iter().find(|(known, _)| *known == key);
+        let [quotient, remainder] = match earlier {
+            Some((_, results)) => results.clone(),
+            None => {
+                let results = self.new_division(towards, a, b, &quotients)?;
+                self.walk.path.known_mut().divisions.push((key, results.clone()));
+                results
+            }
+        };
+        let remainders = self.known().range(&remainder);
+        Ok((Value::whole(quotient, quotients), Value::whole(remainder, remainders)))
+    }
+
+    fn new_division(
+        &mut self,
+        towards: Towards,
+        a: &Value,
+        b: &Value,
+        quotients: &Interval,
+    ) -> Result<[Poly; 2], TooLarge> {
+        if let Some(divisor) = b.as_constant().filter(|divisor| !divisor.is_zero()) {
+            let remainder = self.leftover(a, rational::abs(&divisor) - Rat::ONE, towards);
+            return Ok([(&a.poly - &remainder).scale(&(Rat::ONE / divisor)), remainder]);
+        }
+        let most = b.range.size().unwrap_or_else(|| power_of_two(128)).max(Rat::ONE) - Rat::ONE;
+        let remainder = self.leftover(a, most, towards);
+        let quotient = self.local(Role::Computed, quotients.clone());
+        let product = self.walk.multiply(quotient.clone(), b.poly.clone())?;
+        self.derive([Atom::zero(&(&product + &remainder) - &a.poly), Atom::zero(b.poly.clone())]);
+        for (size, side) in
+            itertools::iproduct!([b.poly.clone(), -&b.poly], [remainder.clone(), -&remainder])
+        {
+            self.derive([
+                Atom::non_negative(-&size),
+                Atom::non_negative((&size - &side).plus(&Rat::NEG_ONE)),
+            ]);
+        }
+        Ok([quotient, remainder])
+    }
+
+    pub(super) fn power_of_two(&mut self, count: &Value) -> Value {
+        let power = |end: &Option<Rat>| {
+            Some(power_of_two(u8::try_from(end.as_ref()?.floor()).ok()?.into()))
+        };
+        let range =
+            Interval { lo: power(&count.range.lo).or(Some(Rat::ONE)), hi: power(&count.range.hi) };
+        Value::whole(self.local(Role::Computed, range.clone()), range)
+    }
+
+    pub(super) fn bits(
+        &mut self,
+        bitwise: Bitwise,
+        integer: Integer,
+        a: &Value,
+        b: &Value,
+    ) -> Value {
+        let greatest = |value| Some(self.range_of(value)).filter(Interval::is_non_negative)?.hi;
+        let most = match (bitwise, greatest(a), greatest(b)) {
+            (Bitwise::And, a, b) => a.into_iter().chain(b).min(),
+            (_, a, b) => {
+                a.zip(b).map(|(a, b)| power_of_two(a.max(b).floor().bit_len() as isize) - Rat::ONE)
+            }
+        };
+        let range = most.map_or(integer.range(), |most| Interval::between(Rat::ZERO, most));
+        Value::whole(self.local(Role::Computed, range.clone()), range)
+    }
+}

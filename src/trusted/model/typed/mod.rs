@@ -1,0 +1,334 @@
+//! Symbolic execution of expressions over a machine's floats and integers.
+
+mod floats;
+pub mod fusing;
+mod integers;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use self::fusing::Unrounded;
+use super::path::Walk;
+use super::path_ranges::StoredValue;
+use super::{Atom, Edge, PathRanges, Role, Site, Symbol, Wraparound};
+use crate::trusted::algebra::rational::{self, Round};
+use crate::trusted::algebra::{Interval, Poly, Rat, TooLarge, Var};
+use crate::trusted::front::ast::{LoopId, Program, VariableId};
+use crate::trusted::front::{Hazard, Operator, Semantics, Span, Type};
+
+type Computed = Result<Value, TooLarge>;
+
+/// A number that lies within `error` of `poly`, and in `range`.
+#[derive(Clone, Debug)]
+pub struct Value {
+    pub poly: Poly,
+    pub range: Interval,
+    pub is_whole: bool,
+    error: Rat,
+    unrounded: Unrounded,
+    /// A float that the exact value is at least, or else at most. Rounding cannot cross it.
+    bounds: Vec<(Poly, Side)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Side {
+    AtLeast,
+    AtMost,
+}
+
+impl Value {
+    pub fn exactly(poly: Poly, range: Interval) -> Self {
+        let (error, unrounded, bounds) = Default::default();
+        Self { poly, range, is_whole: false, error, unrounded, bounds }
+    }
+
+    fn constant(value: Rat) -> Self {
+        let is_whole = value.is_int();
+        Self { is_whole, ..Self::exactly(Poly::constant(value.clone()), Interval::point(value)) }
+    }
+
+    fn whole(poly: Poly, range: Interval) -> Self {
+        Self { is_whole: true, ..Self::exactly(poly, range.whole_part()) }
+    }
+
+    fn as_constant(&self) -> Option<Rat> {
+        self.poly.as_constant().filter(|_| self.error.is_zero())
+    }
+
+    pub fn held(&self) -> StoredValue {
+        StoredValue { range: self.range.clone(), unrounded: self.unrounded.clone().settled() }
+    }
+}
+
+/// The operations that may go wrong, for all that intervals show.
+#[derive(Debug, Default)]
+pub struct Unsettled {
+    /// Each with where its expression starts.
+    pub hazards: BTreeSet<(Hazard, usize)>,
+    /// Each conversion that may wrap, with its operand on one path.
+    pub wraps: Vec<(Site, Poly)>,
+}
+
+/// What the evaluation of a typed program needs, and what it gathers.
+pub struct Typing<'a> {
+    pub program: &'a Program,
+    pub wraps: &'a BTreeMap<Site, Wraparound>,
+    /// That of the statement at hand.
+    pub place: usize,
+    pub unsettled: Unsettled,
+    /// The paths on which a conversion wraps that is assumed not to.
+    pub escapes: Vec<(Site, Edge)>,
+}
+
+pub struct TypedWalk<'a, 'b, 'c> {
+    pub walk: &'a mut Walk<'b>,
+    pub typing: &'a mut Typing<'c>,
+}
+
+impl Edge {
+    /// The value of a variable at the end of the path.
+    pub(super) fn typed_value(&self, var: Var, kind: Type) -> Value {
+        let poly = self.new_value(var).map_or_else(|| Poly::var(var), Poly::clone);
+        let StoredValue { range, unrounded } =
+            self.known().held.get(&var).cloned().unwrap_or_default();
+        let range = self.known().range(&poly).meet(range).meet(kind.range());
+        match poly.as_constant() {
+            Some(value) => Value { unrounded, ..Value::constant(value) },
+            None if kind.is_integer() => Value::whole(poly, range),
+            None => Value { unrounded, ..Value::exactly(poly, range) },
+        }
+    }
+}
+
+impl TypedWalk<'_, '_, '_> {
+    /// Gives the error a name, so that the polynomial is the value itself.
+    pub fn settled(&mut self, mut value: Value) -> Value {
+        if value.error.is_zero() {
+            return value;
+        }
+        let error = rational::round_digits(&value.error, 3, Round::Up);
+        let poly = &value.poly + &self.local(Role::Rounding, Interval::between(-&error, error));
+        // Rounding is monotone, which an error of constant size does not show.
+        let signs = [
+            (value.range.is_non_negative(), Side::AtLeast),
+            (value.range.is_non_positive(), Side::AtMost),
+        ];
+        let signs =
+            signs.into_iter().filter(|(holds, _)| *holds).map(|(_, side)| (Poly::ZERO, side));
+        for (bound, side) in signs.chain(std::mem::take(&mut value.bounds)) {
+            self.derive([Atom::non_negative(if matches!(side, Side::AtLeast) {
+                &poly - &bound
+            } else {
+                &bound - &poly
+            })]);
+        }
+        Value { poly, error: Rat::ZERO, unrounded: value.unrounded.settled(), ..value }
+    }
+
+    fn known(&self) -> &PathRanges {
+        self.walk.path.known()
+    }
+
+    fn local(&mut self, role: Role, range: Interval) -> Poly {
+        self.walk.path.bounded_local(role, range, self.walk.span)
+    }
+
+    /// Adds a clause that every run passes, unless the ranges show that already.
+    fn derive(&mut self, clause: impl Into<Vec<Atom>>) {
+        let clause = clause.into();
+        if !clause.iter().any(|atom| self.known().truth(atom) == Some(true)) {
+            self.walk.path.derive(clause, self.walk.span);
+        }
+    }
+
+    fn arbitrary(&mut self, kind: Type, role: Role) -> Value {
+        let poly = self.local(role, kind.range());
+        if kind.format().is_some() {
+            poly.vars().into_iter().for_each(|var| self.walk.path.known_mut().suspect(var));
+        }
+        Value { is_whole: kind.is_integer(), ..Value::exactly(poly, kind.range()) }
+    }
+
+    fn chosen(&mut self, kind: Type, role: Role, ends: Vec<Value>, span: Span) -> Computed {
+        let value = match <[Value; 2]>::try_from(ends) {
+            Ok(ends) if kind.format().is_none() || ends.iter().all(|end| self.is_finite(end)) => {
+                let [a, b] = ends.map(|end| self.settled(end));
+                let (poly, range) =
+                    (self.walk.between(a.poly, b.poly, role, span)?, a.range.hull(b.range));
+                Value { is_whole: kind.is_integer(), ..Value::exactly(poly, range) }
+            }
+            _ => self.arbitrary(kind, role),
+        };
+        self.walk.path.choices.extend((role == Role::Choice).then(|| value.poly.clone().into()));
+        Ok(value)
+    }
+
+    /// One of the values. Which one is left open, so that the path need not split.
+    fn selected(&mut self, kind: Type, values: Vec<Value>) -> Value {
+        let values: Vec<_> = values.into_iter().map(|value| self.settled(value)).collect();
+        if kind.format().is_some() && !values.iter().all(|value| self.is_finite(value)) {
+            return self.lost();
+        }
+        let range = values
+            .iter()
+            .map(|value| value.range.clone())
+            .reduce(Interval::hull)
+            .unwrap_or_default();
+        let is_table = values.iter().all(|value| value.poly.degree() == 0);
+        // Bounds that come from assumed ranges would only prove those ranges again.
+        let poly =
+            self.local(Role::Computed, if is_table { range.clone() } else { Interval::default() });
+        for sign in [Rat::ONE, Rat::NEG_ONE].iter().filter(|_| !is_table) {
+            self.derive(
+                values
+                    .iter()
+                    .map(|value| Atom::non_negative((&poly - &value.poly).scale(sign)))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        let unrounded = values
+            .into_iter()
+            .map(|value| value.unrounded)
+            .reduce(Unrounded::or)
+            .unwrap_or_default();
+        Value { is_whole: kind.is_integer(), unrounded, ..Value::exactly(poly, range) }
+    }
+
+    fn hazard(&mut self, hazard: Hazard) {
+        self.typing.unsettled.hazards.insert((hazard, self.walk.span.start));
+    }
+
+    fn operation(&mut self, operator: Operator, operands: Vec<Value>, span: Span) -> Computed {
+        match (operator, &operands[..]) {
+            (Operator::Add(format), _) => self.add_floats(format, operands),
+            (Operator::Multiply(format), [a, b]) => self.multiply_floats(format, a, b),
+            (Operator::Power(format, exponent), [base]) => (0..exponent)
+                .try_fold(Value::constant(Rat::ONE), |power, _| {
+                    self.multiply_floats(format, &power, base)
+                }),
+            (Operator::Divide(format), [a, b]) => {
+                Ok(fusing::passed_on(operator, &operands, self.divide(format, a, b)?))
+            }
+            (Operator::Round(format), [value]) => {
+                Ok(fusing::passed_on(operator, &operands, self.convert(format, value)))
+            }
+            (Operator::Truncate(integer), [value]) => Ok(self.truncate(integer, value)),
+            (Operator::Wrap(integer), [value]) => self.wrap(integer, value),
+            (Operator::Within(hazard), [value, lo, hi]) => Ok(self.within(hazard, value, lo, hi)),
+            (Operator::Quotient(towards), [a, b]) => Ok(self.division(towards, a, b)?.0),
+            (Operator::Remainder(towards), [a, b]) => Ok(self.division(towards, a, b)?.1),
+            (Operator::PowerOfTwo, [count]) => Ok(self.power_of_two(count)),
+            (Operator::Bits(bitwise, integer), [a, b]) => Ok(self.bits(bitwise, integer, a, b)),
+            (Operator::Select(kind), [_, pairs @ .., last]) => Ok(self
+                .selected(kind, pairs.iter().skip(1).step_by(2).chain([last]).cloned().collect())),
+            (Operator::Choose(kind), _) => self.chosen(kind, Role::Choice, operands, span),
+            (Operator::Unmodelled(kind), _) => self.chosen(kind, Role::Computed, operands, span),
+            _ => unreachable!("the front end gives each operator its operands"),
+        }
+    }
+}
+
+impl Semantics for TypedWalk<'_, '_, '_> {
+    type Value = Value;
+    type Error = TooLarge;
+
+    fn number(&mut self, value: &Rat) -> Value {
+        Value::constant(value.clone())
+    }
+
+    fn variable(&mut self, id: VariableId) -> Computed {
+        let value =
+            self.walk.path.typed_value(Symbol::State(id).var(), self.typing.program.names.kind(id));
+        self.walk.budget.spend(2 * value.poly.len())?;
+        Ok(value)
+    }
+
+    fn old(&mut self, _: LoopId, _: VariableId) -> Computed {
+        unreachable!("only claims speak of `old`")
+    }
+
+    fn negate(&mut self, value: Value) -> Computed {
+        Ok(Value {
+            bounds: Vec::new(),
+            poly: self.walk.negate(value.poly)?,
+            range: value.range.scale(&Rat::NEG_ONE),
+            ..value
+        })
+    }
+
+    fn sum(&mut self, terms: Vec<Value>) -> Computed {
+        let range =
+            terms.iter().fold(Interval::point(Rat::ZERO), |sum, term| sum.plus(&term.range));
+        let is_whole = terms.iter().all(|term| term.is_whole);
+        let polys = terms.into_iter().map(|term| self.settled(term).poly).collect();
+        Ok(Value { is_whole, ..Value::exactly(self.walk.sum(polys)?, range) })
+    }
+
+    fn multiply(&mut self, left: Value, right: Value) -> Computed {
+        let (left, right) = (self.settled(left), self.settled(right));
+        let range = if left.poly == right.poly {
+            left.range.power(2)
+        } else {
+            left.range.times(&right.range)
+        };
+        let product = Value::exactly(self.walk.multiply(left.poly, right.poly)?, range);
+        Ok(Value { is_whole: left.is_whole && right.is_whole, ..product })
+    }
+
+    fn max(&mut self, left: Value, right: Value) -> Computed {
+        let (left, right) = (self.settled(left), self.settled(right));
+        // The size of a NaN's stand-in is still unbounded, but a clamp of it would not be.
+        let suspect = [&left, &right].iter().any(|side| self.known().may_be_nan(&side.poly));
+        if suspect && left.poly != -&right.poly {
+            return Ok(self.lost());
+        }
+        let range = left.range.larger(&right.range);
+        let range =
+            if left.poly == -&right.poly { range.meet(Interval::from(Rat::ZERO)) } else { range };
+        let poly = match self.known().truth(&Atom::non_negative(&left.poly - &right.poly)) {
+            Some(left_wins) => {
+                if left_wins {
+                    left.poly
+                } else {
+                    right.poly
+                }
+            }
+            None => self.walk.max(left.poly, right.poly)?,
+        };
+        if suspect {
+            // Past the limit on splits, the result is a new local.
+            poly.vars().into_iter().for_each(|var| self.walk.path.known_mut().suspect(var));
+        }
+        let (range, unrounded) =
+            (range.meet(self.known().range(&poly)), left.unrounded.or(right.unrounded));
+        Ok(Value {
+            is_whole: left.is_whole && right.is_whole,
+            unrounded,
+            ..Value::exactly(poly, range)
+        })
+    }
+
+    fn abs(&mut self, value: Value) -> Computed {
+        // Settled first, so that both sides have the same error.
+        let value = self.settled(value);
+        let opposite = self.negate(value.clone())?;
+        self.max(value, opposite)
+    }
+
+    fn choose(&mut self, a: Value, b: Value, span: Span) -> Computed {
+        self.chosen(Type::Real, Role::Choice, vec![a, b], span)
+    }
+
+    fn apply(&mut self, operator: Operator, operands: Vec<Value>, span: Span) -> Computed {
+        self.walk.budget.spend(4 * operands.len())?;
+        let constants: Option<Vec<_>> = operands.iter().map(Value::as_constant).collect();
+        let may_fuse =
+            matches!(operator, Operator::Add(_) | Operator::Multiply(_) | Operator::Power(..));
+        if let Some(value) = constants.filter(|_| !may_fuse).and_then(|all| operator.exact(&all)) {
+            return Ok(fusing::passed_on(operator, &operands, Value::constant(value)));
+        }
+        let around = std::mem::replace(&mut self.walk.span, span);
+        let value = self.operation(operator, operands, span);
+        self.walk.span = around;
+        value
+    }
+}

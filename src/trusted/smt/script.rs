@@ -1,0 +1,239 @@
+//! The `.smt2` file: every query behind a ledger, with all that a reader needs beside them.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::queries::queries;
+use super::symbols::LemmaContext;
+use super::text::{apply, comment, compared, fill, number, polynomial};
+use crate::trusted::algebra::{Rat, rational};
+use crate::trusted::front::Arithmetic;
+use crate::trusted::kernel::{Fact, FactId, Ledger, Premise, Proved, Rule};
+use crate::trusted::model::{Model, Symbol};
+
+const HEADER: &str = include_str!("../../../smt-templates/header.smt2");
+const LEMMA: &str = include_str!("../../../smt-templates/lemma.smt2");
+const WHOLE: &str = include_str!("../../../smt-templates/whole.smt2");
+const EMPTY: &str = include_str!("../../../smt-templates/empty.smt2");
+const CLOSING: &str = include_str!("../../../smt-templates/closing.smt2");
+
+/// A longer formula is cut in the comments. The queries still have all of it.
+const MAX_FORMULA_CHARS: usize = 2000;
+
+/// `assumptions` are those of the report.
+pub fn script(ledger: &Ledger, assumptions: &[String]) -> String {
+    let model = ledger.model();
+    let lemma = |proved: &Arc<Proved>| {
+        let context = LemmaContext { ledger, lemma: proved.lemma(), first: proved.first() };
+        let queries = queries(context, &proved.steps().iter().collect_vec());
+        let queried: BTreeSet<_> =
+            proved.steps().iter().map(|step| (step.task.offset, step.task.location)).collect();
+        let facts = proved.lemma().facts.iter().enumerate();
+        let empty = facts
+            .flat_map(|(offset, fact)| fact.at().iter().map(move |at| (offset, *at)))
+            .filter(|key| !queried.contains(key));
+        let empty = empty
+            .map(|(offset, at)| {
+                without_obligations(
+                    model,
+                    &proved.lemma().facts[offset],
+                    proved.first() + offset,
+                    at,
+                )
+            })
+            .collect_vec();
+        [heading(context)]
+            .into_iter()
+            .chain(whole_numbers(context))
+            .chain(empty)
+            .chain(queries.into_iter().map(|query| query.text))
+    };
+    let parts: Vec<_> = ledger.lemmas().par_iter().flat_map_iter(lemma).collect();
+    let arithmetic = match model.reading.arithmetic {
+        Arithmetic::Real => "exact real numbers",
+        Arithmetic::F32 => "IEEE 754 single precision",
+        Arithmetic::F64 => "IEEE 754 double precision",
+        _ => "the types that the program declares",
+    };
+    let listed = |lines: Vec<String>| {
+        if lines.is_empty() {
+            comment("  none")
+        } else {
+            lines.iter().map(|line| comment(&format!("  {line}"))).join("\n")
+        }
+    };
+    let ranges = model.abstraction.ranges.iter().map(|(key, range)| assumed(model, *key, range));
+    let wraparounds = model.wraparounds.values().map(|at| model.describe(*at)).dedup();
+    let left_out = model.variables().filter(|var| !model.follows(*var) && !model.is_hidden(*var));
+    let left_out = left_out.map(|var| model.names().of(var));
+    let values = [
+        ("arithmetic", arithmetic),
+        ("assumptions", &listed(assumptions.to_vec())),
+        ("ranges", &listed(ranges.collect())),
+        ("wraparounds", &listed(wraparounds.collect())),
+        ("slice", &listed(left_out.collect())),
+        ("program", &listing(model)),
+    ];
+    fill(HEADER, &values) + &parts.concat() + &closing(ledger)
+}
+
+/// Each line with the number that the comments call it by. Of a header, only those that they call.
+fn listing(model: &Model) -> String {
+    let numbered = |number: usize, line: &str| comment(&format!("{number:>4} | {line}"));
+    let Some(compiled) = model.source.compiled() else {
+        return model
+            .source
+            .text()
+            .lines()
+            .zip(1..)
+            .map(|(line, number)| numbered(number, line))
+            .join("\n");
+    };
+    let on_edges = model.edges().flat_map(|edge| {
+        edge.guards
+            .iter()
+            .map(|guard| guard.span)
+            .chain(edge.update.values().map(|new| new.span))
+            .chain(edge.locals.iter().map(|local| local.span))
+    });
+    let used: BTreeSet<_> = model
+        .locations
+        .iter()
+        .map(|location| location.span)
+        .chain(on_edges)
+        .map(|span| (span.file(), span.line()))
+        .collect();
+    let mut lines = Vec::new();
+    for (file, id) in compiled.files.iter().zip(1..) {
+        let own = file
+            .lines
+            .iter()
+            .zip(1..)
+            .filter(|(_, number)| !file.is_header || used.contains(&(id, *number)));
+        let own = own.map(|(line, number)| numbered(number, line)).collect_vec();
+        lines.extend((!own.is_empty()).then(|| comment(&file.name)).into_iter().chain(own));
+    }
+    lines.join("\n")
+}
+
+fn assumed(model: &Model, (scope, id): (usize, usize), (lo, hi): &(Rat, Rat)) -> String {
+    format!(
+        "{} <= {} <= {} at {}",
+        rational::show(lo),
+        model.names().list()[id],
+        rational::show(hi),
+        model.describe(model.loops[scope].head)
+    )
+}
+
+fn heading(context: LemmaContext) -> String {
+    let rule = match context.lemma.rule {
+        Rule::Induction => "By induction: every edge into these facts' locations establishes them.",
+        Rule::Consequence => "These facts follow from earlier ones at the same locations.",
+    };
+    let (model, mut lines) = (context.ledger.model(), Vec::new());
+    for (at, facts) in
+        &context.lemma.facts.iter().zip(context.first..).chunk_by(|(fact, _)| fact.at())
+    {
+        lines.push(comment(&format!(
+            "At {}:",
+            at.iter().map(|location| model.describe(*location)).join(", and ")
+        )));
+        for (fact, id) in facts {
+            lines.push(comment(&format!(
+                "  fact {id}: {}",
+                if fact.formula().len() <= MAX_FORMULA_CHARS {
+                    fact.formula().to_owned()
+                } else {
+                    fact.brief()
+                }
+            )));
+            let claims = model
+                .assertions
+                .iter()
+                .filter(|own| fact.holds_at(own.location) && own.claimed.text == fact.formula())
+                .map(|own| &own.claimed);
+            lines.extend(claims.filter(|own| own.meaning != own.text).map(|own| {
+                comment(&format!("    which, with its operands written out, is: {}", own.meaning))
+            }));
+        }
+    }
+    fill(LEMMA, &[("rule", rule), ("facts", &lines.join("\n"))])
+}
+
+/// The step from the goal `x < k + 1` to the clause `x <= k`, wherever the lemma takes it.
+fn whole_numbers(context: LemmaContext) -> Option<String> {
+    let (names, mut lines) = (context.ledger.model().names(), Vec::new());
+    for (fact, id) in context.lemma.facts.iter().zip(context.first..) {
+        for (index, clause) in
+            fact.clauses().iter().enumerate().filter(|(index, clause)| fact.goal(*index) != *clause)
+        {
+            let ((var, slope, end), (_, _, wider)) =
+                clause[0].as_bound().zip(fact.goal(index)[0].as_bound())?;
+            let side = if slope > Rat::ZERO { ">" } else { "<" };
+            let step = format!(
+                "  (and ({side} whole {}) (not ({side}= whole {})))",
+                number(&wider),
+                number(&end)
+            );
+            lines.push(format!(
+                "{step} {}",
+                comment(&format!("clause {index} of fact {id}, on {}", names.of(var)))
+            ));
+        }
+    }
+    (!lines.is_empty()).then(|| fill(WHOLE, &[("steps", &lines.join("\n"))]))
+}
+
+fn without_obligations(model: &Model, fact: &Fact, id: FactId, at: usize) -> String {
+    let cause = match fact.clauses().is_empty() {
+        true => {
+            "Its formula is true of all numbers once its constants are worked out, so no clause is left to break."
+        }
+        false => {
+            "No edge leads there: constants and the bounds of types and guards rule out every path."
+        }
+    };
+    fill(
+        EMPTY,
+        &[
+            ("fact", &comment(&format!("Fact {id} at {} has no obligation.", model.describe(at)))),
+            ("cause", cause),
+        ],
+    )
+}
+
+/// That the facts show each range that the edges rest on.
+fn closing(ledger: &Ledger) -> String {
+    let (model, mut lines) = (ledger.model(), Vec::new());
+    for (&(scope, id), range) in &model.abstraction.ranges {
+        let (head, var) = (model.loops[scope].head, Symbol::State(id).var());
+        let premises = ledger.range_premises(head, var).into_iter().unique().filter_map(
+            |premise| match premise {
+                Premise::Fact(fact, clause) => {
+                    Some((fact, &ledger.facts()[fact].clauses()[clause][0]))
+                }
+                _ => None,
+            },
+        );
+        let (facts, bounds): (Vec<_>, Vec<_>) = premises
+            .map(|(fact, atom)| {
+                (
+                    fact,
+                    compared(&polynomial(&atom.poly, &mut |_| "value".to_owned()), atom.relation),
+                )
+            })
+            .unzip();
+        let outside = format!("(not (<= {} value {}))", number(&range.0), number(&range.1));
+        lines.push(comment(&format!(
+            "{}, by fact {}",
+            assumed(model, (scope, id), range),
+            facts.iter().unique().join(" and ")
+        )));
+        lines.push(format!("  {}", apply("and", bounds.into_iter().chain([outside]), "true")));
+    }
+    if lines.is_empty() { String::new() } else { fill(CLOSING, &[("steps", &lines.join("\n"))]) }
+}
