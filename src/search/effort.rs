@@ -14,8 +14,12 @@ pub fn spend(units: usize) {
     LEFT.set(LEFT.get().saturating_sub(units as u64));
 }
 
+pub fn left() -> u64 {
+    LEFT.get()
+}
+
 pub fn is_exhausted() -> bool {
-    LEFT.get() == 0
+    left() == 0
 }
 
 /// Runs `work` on an allowance, and gives how much of that it has used.

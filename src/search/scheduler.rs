@@ -16,7 +16,12 @@ use super::witness::Methods;
 use crate::trusted::model::{Edge, LocationId, Model};
 
 /// The allowances are for a program of up to so many terms, and grow with a larger one.
-const SMALL_PROGRAM_TERMS: f64 = 60.0;
+const SMALL_PROGRAM_TERMS: f64 = 120.0;
+/// And for up to so many claims.
+const FEW_CLAIMS: usize = 4;
+/// For the whole search. Past it, each turn gets only a share of its allowance.
+const TOTAL: u64 = 1100 * MILLISECOND;
+const LEAST_SHARE: u64 = 8;
 
 pub struct Scheduler<'a> {
     pub task: Task<'a>,
@@ -45,7 +50,13 @@ impl<'a> Scheduler<'a> {
         let terms: usize =
             cuts.iter().flat_map(|at| &model.locations[*at].incoming).map(terms).sum();
         let size = (terms as f64 / SMALL_PROGRAM_TERMS).max(1.0);
-        let scale = task.context.options.effort() * size * size.sqrt();
+        let claims = (task.claims.len() as f64 / FEW_CLAIMS as f64).max(1.0);
+        let scale = task.context.options.effort() * (size * size.sqrt()).max(claims.sqrt());
+        tracing::debug!(
+            "the model has {} locations, {} edges and {terms} terms",
+            model.locations.len(),
+            model.edges().count()
+        );
         let (loops, pending) = (BTreeMap::new(), strategies::ALL.to_vec());
         Self { task, loops, pending, cuts, scale, settled_with: None, has_given_up: false }
     }
@@ -109,19 +120,14 @@ impl<'a> Scheduler<'a> {
         let activity = place.unwrap_or_default() + strategy.activity();
         tracing::debug!(target: "progress", "{activity}");
         let known = self.known();
-        self.metered(
-            &activity,
-            allowance(product, cost),
-            |Self { task, loops, .. }| match region {
-                None => strategy.on_program(task),
-                Some(region) => {
-                    let at = loops
-                        .entry(region.head)
-                        .or_insert_with(|| LoopTask::new(task.prover, region));
-                    strategy.on_loop(task, at);
-                }
-            },
-        );
+        self.metered(&activity, (product, cost), |Self { task, loops, .. }| match region {
+            None => strategy.on_program(task),
+            Some(region) => {
+                let at =
+                    loops.entry(region.head).or_insert_with(|| LoopTask::new(task.prover, region));
+                strategy.on_loop(task, at);
+            }
+        });
         if self.known() > known {
             self.settle(Methods::Linear);
         }
@@ -131,7 +137,7 @@ impl<'a> Scheduler<'a> {
     /// Bounds the variables at a join outside the loops, for the code after it.
     fn carry_ranges(&mut self, join: LocationId) {
         let region = Region::single(self.task.model, join, self.task.context.chosen);
-        self.metered("bounding a join", allowance(Product::Invariants, Cost::Low), |this| {
+        self.metered("bounding a join", (Product::Invariants, Cost::Low), |this| {
             ranges::by_induction(this.task.prover, &region, &region.vars, Methods::Linear);
         });
         self.task.publish();
@@ -142,7 +148,7 @@ impl<'a> Scheduler<'a> {
             return;
         }
         let cost = if methods == Methods::Linear { Cost::Lowest } else { Cost::Medium };
-        self.metered("trying the claims", allowance(Product::Proofs, cost), |this| {
+        self.metered("trying the claims", (Product::Proofs, cost), |this| {
             this.task.settle(methods)
         });
         if methods > Methods::Linear {
@@ -154,10 +160,21 @@ impl<'a> Scheduler<'a> {
         self.task.prover.ledger().facts().len() + self.task.lemmas.len()
     }
 
-    fn metered(&mut self, activity: &str, allowance: u64, work: impl FnOnce(&mut Self)) {
-        let (allowance, started) = ((allowance as f64 * self.scale) as u64, Instant::now());
+    fn metered(
+        &mut self,
+        activity: &str,
+        (product, cost): (Product, Cost),
+        work: impl FnOnce(&mut Self),
+    ) {
+        let [allowance, total] =
+            [allowance(product, cost), TOTAL].map(|own| (own as f64 * self.scale) as u64);
+        let left = total.saturating_sub(self.task.prover.effort_spent);
+        let (allowance, started) = (left.clamp(allowance / LEAST_SHARE, allowance), Instant::now());
         let used = effort::within(allowance, || work(self));
-        self.has_given_up |= used == allowance;
+        self.task.prover.effort_spent += used;
+        self.has_given_up |= used == allowance
+            && matches!(product, Product::Invariants | Product::TightRanges | Product::Survey);
+
         tracing::trace!(
             "{activity}: effort {} of {}, in {} ms",
             used / MILLISECOND,
@@ -185,10 +202,16 @@ impl<'a> Scheduler<'a> {
 
 /// Whether a goal that is still open calls for the product.
 fn wants(task: &Task, product: Product) -> bool {
-    let is_open = || (0..task.claims.len()).any(|at| task.is_open(at));
     // With every claim broken, nothing rests on what the model assumes.
+    let is_used = || {
+        task.detail > Detail::Nothing
+            || (0..task.stated).any(|at| task.is_proved(at))
+            || task.needs_a_repair()
+    };
+    let is_open = || !task.open_stated().is_empty() || (is_used() && !task.open().is_empty());
     let rests_on_ranges = || {
-        ((0..task.stated).any(|at| task.is_proved(at)) || task.needs_a_repair())
+        task.detail == Detail::Nothing
+            && is_used()
             && !task.prover.ledger().open_ranges().is_empty()
     };
     match product {
@@ -212,11 +235,12 @@ fn wants(task: &Task, product: Product) -> bool {
 fn allowance(product: Product, cost: Cost) -> u64 {
     MILLISECOND
         * match (product, cost) {
-            (Product::Invariants | Product::TightRanges | Product::Survey | Product::Advice, _) => {
-                5000
-            }
-            (_, Cost::Lowest) => 500,
-            _ => 2000,
+            (Product::Proofs, Cost::Lowest) => 30,
+            (Product::Violations, Cost::Lowest | Cost::Medium) => 100,
+            (Product::Proofs, Cost::Medium | Cost::VeryHigh)
+            | (Product::Violations, Cost::Highest) => 200,
+            (Product::Proofs | Product::Violations | Product::Advice, _) => 400,
+            (Product::Invariants | Product::TightRanges | Product::Survey, _) => 600,
         }
 }
 

@@ -108,7 +108,7 @@ pub struct Judgement {
     pub ruling: Ruling,
     /// Whether a run breaks it in floating point, though none could be replayed.
     pub is_probably_false: bool,
-    /// The most fuel that a search for a breaking run has had.
+    /// The most fuel that a search for a breaking run was allowed.
     pub fuel: usize,
     pub inductive: Option<bool>,
     pub bad_step: Option<BadStep>,

@@ -5,12 +5,15 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::search::effort;
 use crate::search::numeric::modular::Field;
 use crate::trusted::algebra::Var;
 use crate::trusted::model::{Edge, LocationId, Model, Relation, Symbol};
 
 /// In evaluated terms.
 const MAX_WORK: usize = 6_000_000;
+/// In units of effort.
+const WORK_COST: usize = 20;
 
 type Terms = Vec<(u64, Vec<Var>)>;
 
@@ -84,6 +87,7 @@ pub fn states(
         (idle, length) =
             if seen.len() > before { (0, length) } else { (idle + 1, (2 * length).min(4 * count)) };
     }
+    effort::spend(WORK_COST * work);
     found
 }
 

@@ -166,9 +166,15 @@ impl CaseSearch<'_> {
         match open.filter(|_| objective.degree() == 1 && branch.cases.len() < MAX_ESTIMATE_DEPTH) {
             None => plain,
             Some((on, count, _)) => {
-                let cases = (0..*count)
-                    .map(|case| self.bound_in(&branch.in_case(*on, case), objective, supposed));
-                plain.min(cases.max().unwrap_or(Bound::Empty))
+                let mut worst = Bound::Empty;
+                for case in 0..*count {
+                    worst =
+                        worst.max(self.bound_in(&branch.in_case(*on, case), objective, supposed));
+                    if worst >= plain {
+                        return plain;
+                    }
+                }
+                worst
             }
         }
     }

@@ -18,14 +18,14 @@ use crate::trusted::kernel::{
     Proved, Referee, Refusal, Rule, Step, Task,
 };
 use crate::trusted::model::{Atom, Edge, LocationId, Model, Relation};
-use crate::trusted::smt::{Patience, Solver, USUAL_STEPS};
+use crate::trusted::smt::{Patience, Solver};
 
 /// Z3 rarely answers a direct non-linear query in more variables than this.
 const MAX_DIRECT_VARS: usize = 5;
 /// Only a relation in so few variables is offered to every later search.
 const MAX_CURVED_VARS: usize = 6;
 /// In units of effort.
-const Z3_STEP_COST: usize = 500;
+const Z3_STEP_COST: usize = 600;
 
 /// What a proof may assume besides the guards and its own lemma.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,6 +73,8 @@ pub struct Prover {
     pub searches: Vec<LevelSearch>,
     /// About how many terms the certificate of the ledger has.
     pub proof_terms: usize,
+    /// The effort that has been spent, on this model and on earlier ones.
+    pub effort_spent: u64,
     /// The first time that the solver broke down.
     pub breakdown: Option<String>,
 }
@@ -82,11 +84,10 @@ impl Prover {
         let patience = match options.prover {
             _ if !options.may_ask_solver => Patience::None,
             ProverKind::Direct => Patience::HalfTheTime,
-            ProverKind::Witness => {
-                Patience::Steps((f64::from(USUAL_STEPS) * options.effort.clamp(0.01, 100.0)) as u32)
-            }
+            ProverKind::Witness => Patience::Counted,
         };
         let mut solver = Solver::new(&options.worker, deadline, patience);
+        solver.effort = options.effort.ceil() as u64;
         solver.warm_up();
         Self {
             is_linear: model.is_linear(),
@@ -99,6 +100,7 @@ impl Prover {
             equalities: Vec::new(),
             searches: Vec::new(),
             proof_terms: 0,
+            effort_spent: 0,
             breakdown: None,
         }
     }
@@ -116,9 +118,10 @@ impl Prover {
 
     /// Lends the solver, and counts its work.
     pub fn asking<T>(&mut self, ask: impl FnOnce(&mut Solver, &Ledger) -> T) -> T {
-        let before = self.solver.steps_taken;
+        let before = effort::left().div_ceil(Z3_STEP_COST as u64);
+        self.solver.allowance = before;
         let answer = ask(&mut self.solver, &self.ledger);
-        effort::spend(Z3_STEP_COST * (self.solver.steps_taken - before) as usize);
+        effort::spend(Z3_STEP_COST * (before - self.solver.allowance) as usize);
         answer
     }
 

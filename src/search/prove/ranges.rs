@@ -259,9 +259,12 @@ pub fn by_enclosure(
             let mut terms: Vec<_> = (0..parts.len())
                 .map(|other| Term::square(&weights[other] * &scale, root(other)))
                 .collect();
-            terms.push(Term::product((&weights[at] * radius.sqr() - &level) * &scale, []));
+            let fact = prover.fact(side.formula(&reach, region), None, &region.locations).ok()?;
+            // The goal for a whole bound of an integer is wider than the fact.
+            let wider = (&fact.goal(0)[0].poly - &fact.clauses()[0][0].poly).constant_term();
+            terms.push(Term::product((&weights[at] * radius.sqr() - &level) * &scale + wider, []));
             terms.push(Term::product(scale, [enclosing]));
-            facts.push(prover.fact(side.formula(&reach, region), None, &region.locations).ok()?);
+            facts.push(fact);
             proofs.extend(vec![
                 Proof::Leaf(Argument::Witness(Witness { goal: Some(0), terms }));
                 region.locations.len()

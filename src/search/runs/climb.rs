@@ -61,6 +61,8 @@ pub struct Peak {
     /// How many visits to the place come before the best, and how many the run makes.
     pub visit: usize,
     pub visits: usize,
+    /// What the run takes.
+    pub fuel: usize,
 }
 
 pub struct Climber<'a> {
@@ -95,6 +97,7 @@ impl Climber<'_> {
         let mut script = Script::new(self.hints, style, horizon, self.focus);
         let mut peak: Option<Peak> = None;
         for round in 0..MAX_ROUNDS {
+            let before = self.fuel;
             let Some((tape, best, last)) = self.run(objective, &script) else { break };
             let point =
                 |visit: &Visit| visit.values.iter().map(|traced| traced.value).collect_vec();
@@ -108,6 +111,7 @@ impl Climber<'_> {
                     scale,
                     visit: best.index,
                     visits: last.index + 1,
+                    fuel: before - self.fuel,
                 });
             } else if round > 1 {
                 break;

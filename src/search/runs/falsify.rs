@@ -11,7 +11,9 @@ use crate::trusted::model::Clause;
 
 const MAX_HORIZON: usize = 1 << 17;
 /// With less, only the first few regular styles are tried, so that they get far.
-const FUEL_FOR_RANDOM_STYLES: usize = 5_000_000;
+const FUEL_FOR_RANDOM_STYLES: usize = 2_000_000;
+/// A replay in exact arithmetic costs so many times what the same run does in floating point.
+const EXACT_COST: usize = 5;
 
 /// How often a run may break the claim in floating point, and then fail to be replayed.
 const MAX_SUSPICIONS: usize = 6;
@@ -29,20 +31,28 @@ impl Falsification {
     }
 }
 
-/// `clauses` is the claim in conjunctive form, and `focus` the loop that it is in. `fuel` counts operations.
+/// `clauses` is the claim in conjunctive form, and `focus` the loop that it is in. `fuel` counts down the operations.
 pub fn falsify(
     program: &Program,
     hints: &Hints,
     target: (Place, &Condition),
     clauses: &[Clause],
     focus: Option<LoopId>,
-    fuel: usize,
+    fuel: &mut usize,
     deadline: &Deadline,
 ) -> Falsification {
+    let mut climber = Climber { program, hints, focus, fuel: *fuel, deadline };
+    let found = search(&mut climber, target, clauses);
+    *fuel = climber.fuel;
+    found
+}
+
+fn search(climber: &mut Climber, target: (Place, &Condition), clauses: &[Clause]) -> Falsification {
+    let Climber { program, fuel, deadline, .. } = *climber;
     let styles = if fuel < FUEL_FOR_RANDOM_STYLES { 3 } else { 24 };
     let objectives: Vec<_> =
         clauses.iter().map(|clause| Objective::breaking(target.0, clause)).collect();
-    let mut climber = Climber { program, hints, focus, fuel, deadline };
+
     // Rounding hides a breach that is small enough, so some near misses are replayed too.
     let (mut doubts, mut suspicions) = (fuel / 4, 0);
     let horizons = std::iter::successors(Some(1), |horizon| {
@@ -60,8 +70,8 @@ pub fn falsify(
             let Some(peak) = climber.climb(objective, style, horizon, 0.0) else { continue };
             let blur = 1e-9 * peak.scale;
             let (visits, fuel) = match peak.score {
-                score if score > blur => (peak.visit + 1, 5 * fuel),
-                score if score >= -blur && doubts > 0 => (peak.visits, doubts),
+                score if score > blur => (peak.visit + 1, 40 * fuel),
+                score if score >= -blur && doubts > 0 => (peak.visits, 4 * doubts),
                 _ => continue,
             };
             if let Some(violation) =
@@ -72,7 +82,7 @@ pub fn falsify(
             if peak.score > blur {
                 suspicions += 1;
             } else {
-                doubts = doubts.saturating_sub(100 + 40 * visits);
+                doubts = doubts.saturating_sub(EXACT_COST * (20 + peak.fuel));
             }
         }
     }

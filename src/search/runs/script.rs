@@ -119,7 +119,12 @@ impl Choices for Playing<'_> {
 
     fn pick(&mut self, site: usize) -> Option<Pick> {
         let input = Input::Share { site, turn: self.turn(site) };
-        Some(Pick::Share(rational::from_f64(self.script.value(input))?, input))
+        let share = match self.script.value(input) {
+            0.0 => Rat::ZERO,
+            1.0 => Rat::ONE,
+            between => rational::from_f64(between)?,
+        };
+        Some(Pick::Share(share, input))
     }
 
     fn coin(&mut self, site: usize, guarding: Option<(LoopId, usize)>) -> Option<bool> {

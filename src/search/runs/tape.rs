@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use crate::trusted::algebra::{Format, Rat, rational};
-use crate::trusted::front::{Operator, Type};
+use crate::trusted::front::{Bitwise, Operator, Towards, Type};
 use crate::trusted::interpreter::Input;
 use crate::trusted::interpreter::Numbers;
 use crate::trusted::interpreter::hardware;
@@ -117,11 +117,11 @@ impl Numbers for Tape {
             (_, Operator::Within(_), [value, lo, hi]) => {
                 (lo..=hi).contains(&value).then_some(*value)?
             }
-            _ => {
+            _ => small_whole(operator, &values).or_else(|| {
                 let exact: Option<Vec<_>> =
                     operands.iter().map(|operand| self.exact(operand)).collect();
-                rational::to_f64(&operator.exact(&exact?)?)
-            }
+                Some(rational::to_f64(&operator.exact(&exact?)?))
+            })?,
         };
         value.is_finite().then_some(Traced { value, ..smooth })
     }
@@ -144,4 +144,30 @@ impl Numbers for Tape {
         self.inputs.push((traced.node, input));
         traced
     }
+}
+
+/// An operation on integers, without exact numbers. `None` where those are needed.
+fn small_whole(operator: Operator, operands: &[f64]) -> Option<f64> {
+    let whole = |at: usize| operands.get(at).filter(|own| own.abs() < 9e18).map(|own| *own as i64);
+    let a = whole(0)?;
+    let quotient = |towards| match (towards, whole(1)?) {
+        (Towards::Zero, b) => a.checked_div(b),
+        (Towards::Below, b) => (b > 0).then(|| a.div_euclid(b)),
+    };
+    Some(match operator {
+        Operator::Wrap(integer) | Operator::Truncate(integer) if integer.bits <= 64 => {
+            let least = if integer.signed { -1 << (integer.bits - 1) } else { 0 };
+            let wrapped = ((i128::from(a) - least) & ((1 << integer.bits) - 1)) + least;
+            (matches!(operator, Operator::Wrap(_)) || wrapped == a.into())
+                .then_some(wrapped as f64)?
+        }
+        Operator::Quotient(towards) => quotient(towards)? as f64,
+        Operator::Remainder(towards) => {
+            a.checked_sub(quotient(towards)?.checked_mul(whole(1)?)?)? as f64
+        }
+        Operator::Bits(Bitwise::And, _) => (a & whole(1)?) as f64,
+        Operator::Bits(Bitwise::Or, _) => (a | whole(1)?) as f64,
+        Operator::Bits(Bitwise::Xor, _) => (a ^ whole(1)?) as f64,
+        _ => return None,
+    })
 }

@@ -8,7 +8,7 @@ use super::Task;
 use crate::search::findings::{Cause, Kind, Obstacle, ShownFact, diagnosis};
 use crate::search::propose::dynamics::{Images, NominalStep};
 use crate::search::propose::linear_system::PathBounds;
-use crate::search::propose::{Candidate, Origin, Region, drifts};
+use crate::search::propose::{Candidate, EdgeBox, Origin, Region, drifts};
 use crate::search::prove::level::{Levels, Subject};
 use crate::search::prove::slabs::SlabProver;
 use crate::search::prove::{Prover, Support, ranges};
@@ -207,7 +207,9 @@ impl<'a> LoopTask<'a> {
     pub fn with_path_bounds<T>(&self, prover: &Prover, ask: impl FnOnce(&[PathBounds]) -> T) -> T {
         let start = |var| self.start(prover, var);
         let range_along = |edge: &'_ Edge, var| match Symbol::is_local(var) {
-            true => prover.range_after(&[edge], var),
+            true => Some(EdgeBox::new(prover.ledger(), edge).range(&Poly::var(var)))
+                .filter(|own| own.ends().is_some() && !edge.is_conditional())
+                .unwrap_or_else(|| prover.range_after(&[edge], var)),
             false => prover.ledger().range(edge.from, var),
         };
         let ranges =

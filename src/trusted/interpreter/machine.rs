@@ -22,7 +22,7 @@ pub struct Place(usize);
 
 impl Place {
     pub fn of(model: &Model, location: LocationId) -> Self {
-        debug_assert!(!matches!(
+        assert!(!matches!(
             model.locations[location].kind,
             LocationKind::Start | LocationKind::Join | LocationKind::Wraparound
         ));

@@ -9,7 +9,7 @@ mod worker;
 
 pub use queries::{Query, Shape};
 pub use script::script;
-pub use solver::{Patience, Solver, USUAL_STEPS};
+pub use solver::{Patience, Solver};
 
 pub use worker::{Answer, default_worker, serve_if_worker};
 

@@ -12,14 +12,22 @@ use super::worker::{Answer, Reply, Request, WORKER_ARGUMENT};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::kernel::{Doubt, Ledger, Lemma, Referee, Step};
 
-pub const USUAL_STEPS: u32 = 300_000;
+/// Of Z3's steps in one query, at the usual effort.
+const MAX_LINEAR_STEPS: u64 = 3_000_000;
+const MAX_NON_LINEAR_STEPS: u64 = 300_000;
+const MIN_STEPS: u64 = 10_000;
+/// In linear steps.
+const NON_LINEAR_STEP_COST: u64 = 2;
+/// Z3 can ignore its count of steps. These are several times what a query and a linear step take.
+const MIN_BACKSTOP: Duration = Duration::from_millis(300);
+const BACKSTOP: Duration = Duration::from_nanos(1500);
 const MAX_REPLY_BYTES: u64 = 64 << 20;
 
 /// How long Z3 may try on a search, or on a non-linear direct query. Other queries run until the deadline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Patience {
-    /// So many of Z3's steps, so that results do not depend on the machine's speed.
-    Steps(u32),
+    /// As long as [`Solver::allowance`] lasts, so that results do not depend on the machine's speed.
+    Counted,
     /// Half of the time that is left.
     HalfTheTime,
     Unlimited,
@@ -35,8 +43,10 @@ pub struct Solver {
     patience: Patience,
     /// How many of the latest queries met a broken worker.
     pub failures_in_a_row: usize,
-    /// The steps that searches and non-linear direct queries have taken.
-    pub steps_taken: u64,
+    /// The linear steps that are left for searches and non-linear direct queries.
+    pub allowance: u64,
+    /// What multiplies the limits of one query.
+    pub effort: u64,
 }
 
 impl Solver {
@@ -49,7 +59,8 @@ impl Solver {
             requests: 0,
             patience,
             failures_in_a_row: 0,
-            steps_taken: 0,
+            allowance: u64::MAX,
+            effort: 1,
         }
     }
 
@@ -70,18 +81,20 @@ impl Solver {
     }
 
     fn exchange(&mut self, query: Query) -> Result<Answer, Doubt> {
-        // Z3 can ignore its count of steps. This is far more time than one takes.
-        const BACKSTOP: Duration = Duration::from_micros(6);
         let left = self.deadline.remaining();
-        let counted =
-            |steps: u32, factor: u32| (steps.saturating_mul(factor), left.min(BACKSTOP * steps));
-        let usual = if let Patience::Steps(steps) = self.patience { steps } else { USUAL_STEPS };
+        let is_linear = query.shape == Shape::LinearSearch;
+        let step_cost = if is_linear { 1 } else { NON_LINEAR_STEP_COST };
+        let counted = || {
+            let most = if is_linear { MAX_LINEAR_STEPS } else { MAX_NON_LINEAR_STEPS };
+            let steps =
+                (self.allowance / step_cost).clamp(MIN_STEPS, most.saturating_mul(self.effort));
+            let steps = u32::try_from(steps).unwrap_or(u32::MAX);
+            (steps, left.min(MIN_BACKSTOP + BACKSTOP * steps * step_cost as u32))
+        };
         let (steps, wait) = match (query.shape, self.patience) {
             (_, Patience::None) => return Err(Doubt::TurnedOff),
-            (Shape::NonLinear, Patience::Steps(_)) | (Shape::NonLinearSearch, _) => {
-                counted(usual, 1)
-            }
-            (Shape::LinearSearch, _) => counted(usual, 10),
+            (Shape::NonLinear, Patience::Counted)
+            | (Shape::NonLinearSearch | Shape::LinearSearch, _) => counted(),
             (Shape::NonLinear, Patience::HalfTheTime) => (0, left / 2),
             _ => (0, left),
         };
@@ -95,8 +108,12 @@ impl Solver {
         let before = worker.steps;
         let answer = worker.exchange(&request, wait);
         if steps > 0 {
-            self.steps_taken +=
-                if answer.is_ok() { worker.steps.saturating_sub(before) } else { steps.into() };
+            let taken = if answer.is_ok() {
+                worker.steps.saturating_sub(before)
+            } else {
+                2 * u64::from(steps)
+            };
+            self.allowance = self.allowance.saturating_sub(taken * step_cost);
         }
         tracing::trace!(
             "Z3, {:?} query: {answer:?} in {:.1?} and {} steps",
