@@ -59,3 +59,33 @@ impl Watchdog {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// What stops work that takes `step` again and again, until the deadline passes.
+    fn stop(allowed: usize, terms: usize, mut step: impl FnMut() + Send + 'static) -> Obstacle {
+        let deadline = Deadline::after(Duration::from_secs(3600));
+        let own = deadline.clone();
+        let work = move || {
+            while !own.passed() {
+                step();
+                std::thread::sleep(Duration::from_millis(1));
+            }
+        };
+        Watchdog::new(allowed).run(&deadline, work, || terms).unwrap_err()
+    }
+
+    #[test]
+    fn work_ends_while_its_proofs_can_still_be_written() {
+        assert_eq!(stop(usize::MAX, 1 << 40, || {}), Obstacle::TimeLimit);
+    }
+
+    #[test]
+    fn work_ends_at_the_memory_limit() {
+        let mut held = Vec::new();
+        let grow = move || held.push(vec![1u8; 1 << 18]);
+        assert_eq!(stop(8 << 20, 0, grow), Obstacle::MemoryLimit { mebibytes: 8 });
+    }
+}

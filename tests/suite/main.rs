@@ -10,6 +10,8 @@ mod common;
 mod compiler;
 mod import;
 mod input;
+mod layers;
+mod limits;
 mod manual;
 mod migration;
 mod page;

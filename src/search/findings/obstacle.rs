@@ -30,7 +30,7 @@ pub enum Obstacle {
     MemoryLimit { mebibytes: usize },
     #[error("the system has no more memory to give")]
     NoMemory,
-    #[error("an internal error stopped the search")]
+    #[error("an internal error stopped the work")]
     Internal,
     #[error("{0}")]
     Solver(String),

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use super::Premise::{Fact as Known, Guard, NotGoal, Sign};
 use super::*;
 use crate::trusted::algebra::{Poly, rational};
+use crate::trusted::deadline::Deadline;
+use crate::trusted::front::c::Preprocessor;
 use crate::trusted::front::{Arithmetic, Language, Reading, Source};
-use crate::trusted::model::{Model, Setting, Symbol};
+use crate::trusted::model::{Abstraction, Model, Symbol, Wraparound};
 
 /// Guard 0 is `u >= 0` and guard 1 is `1 - u >= 0`. The least inductive bound on `x` is 2.
 const HALVING: &str = "x = 0; while * do x = x/2 + non_det(0, 1) done";
@@ -368,12 +370,11 @@ fn a_proof_counts_only_for_its_own_ledger() {
     Ledger::new(Model::of("x = 9; while * do skip done")).record(proved);
 }
 
-fn typed(text: &str, language: Language, arithmetic: Arithmetic, setting: Setting) -> Ledger {
-    let reading = Reading { arithmetic, ..Reading::default() };
-    let source = crate::trusted::front::c::Preprocessor::default()
-        .prepare(&Source::in_language("test", text, language), &reading)
-        .unwrap();
-    Ledger::new(Arc::new(Model::build(source, reading, setting).unwrap()))
+fn typed(text: &str, language: Language, arithmetic: Arithmetic) -> Arc<Model> {
+    let (reading, never) = (Reading { arithmetic, ..Reading::default() }, Deadline::default());
+    let source = Source::in_language("test", text, language);
+    let source = Preprocessor::default().prepare(&source, &reading, &never).unwrap();
+    Model::build(source, reading, false, &never).unwrap()
 }
 
 fn by_ranges(count: usize) -> Vec<Proof> {
@@ -384,7 +385,7 @@ fn by_ranges(count: usize) -> Vec<Proof> {
 fn a_bound_rounds_inwards_for_an_integer_only() {
     let rounded = |kind: &str, known: &str, wanted: &str| {
         let text = format!("void f(void) {{ {kind} x = 0; while (1) x = 3; }}");
-        let mut ledger = typed(&text, Language::C, Arithmetic::Real, Setting::default());
+        let mut ledger = Ledger::new(typed(&text, Language::C, Arithmetic::Real));
         ledger.record(prove(&ledger, Rule::Induction, &[known], by_ranges(2)).unwrap());
         flaw(prove(&ledger, Rule::Consequence, &[wanted], by_ranges(1)))
     };
@@ -399,21 +400,95 @@ fn a_bound_rounds_inwards_for_an_integer_only() {
 
 #[test]
 fn facts_count_only_once_the_assumed_ranges_are_proved() {
-    let after = |hi: u8, is_ideal: bool, formula: &str, proofs: usize| {
-        let setting = Setting {
-            assumed: [((0, 0), (0.into(), hi.into()))].into(),
-            is_ideal,
-            ..Setting::default()
-        };
-        let mut ledger =
-            typed("x = 0; while * do x = 3 done", Language::Pil, Arithmetic::F32, setting);
+    let after = |hi: u8, formula: &str, proofs: usize| {
+        let ranges = [((0, 0), (0.into(), hi.into()))].into();
+        let model = typed("x = 0; while * do x = 3 done", Language::Pil, Arithmetic::F32);
+        let model = model.with(Abstraction { ranges, ..Default::default() }, &Deadline::default());
+        let mut ledger = Ledger::new(model.unwrap());
         assert!(!ledger.is_unconditional());
         ledger.record(prove(&ledger, Rule::Induction, &[formula], by_ranges(proofs)).unwrap());
         ledger.is_unconditional()
     };
-    assert!(after(3, false, "0 <= x <= 3", 4));
-    assert!(!after(2, false, "0 <= x <= 3", 4));
-    assert!(!after(3, false, "x <= 3", 2));
-    assert!(!after(3, false, "x >= 0", 2));
-    assert!(!after(3, true, "0 <= x <= 3", 4));
+    assert!(after(3, "0 <= x <= 3", 4));
+    assert!(!after(2, "0 <= x <= 3", 4));
+    assert!(!after(3, "x <= 3", 2));
+    assert!(!after(3, "x >= 0", 2));
+}
+
+#[test]
+fn facts_about_a_variant_of_the_program_never_count() {
+    let (model, never) = (Model::of(HALVING), Deadline::default());
+    let copy = Arc::new((*model.program).clone());
+    let variant = model.of_variant(copy, Abstraction::default(), &never).unwrap();
+    assert!(!Ledger::new(Arc::clone(&variant)).is_unconditional());
+    assert!(Ledger::new(variant.with(Abstraction::default(), &never).unwrap()).is_unconditional());
+}
+
+#[test]
+fn facts_count_only_once_no_run_gets_to_a_wraparound_that_is_assumed_absent() {
+    let is_proved = |y: u32| {
+        let text = format!(
+            "void f(void) {{ unsigned char x = 0, y = 0; while (1) {{ x = y + 100; y = {y}; }} }}"
+        );
+        let model = typed(&text, Language::C, Arithmetic::Real);
+        let wraps = [(model.unsettled.wraps[0].0, Wraparound::Absent)].into();
+        let model = model.with(Abstraction { wraps, ..Default::default() }, &Deadline::default());
+        let mut ledger = Ledger::new(model.unwrap());
+        let dead_end = *ledger.model().wraparounds.values().next().unwrap();
+        let at_dead_end = |ledger: &Ledger, formula: &str| {
+            let fact = Fact::new(ledger.model(), formula.into(), None, vec![dead_end])?;
+            let lemma = Lemma { rule: Rule::Induction, facts: vec![Arc::new(fact)] };
+            let clash = Argument::Ranged(Witness { goal: None, terms: vec![term("1", &[Known(0, 0)])] });
+            let proofs = vec![Proof::Leaf(clash); ledger.tasks(&lemma).len()];
+            ledger.prove(lemma, proofs, Confirm::StepsWithoutWitness, &mut Answering(Ok(())))
+        };
+        let bound = format!("y <= {y}");
+        ledger.record(prove(&ledger, Rule::Induction, &[&bound], by_ranges(2)).unwrap());
+        ledger.record(at_dead_end(&ledger, "true").unwrap());
+        assert!(!ledger.is_unconditional());
+        assert_eq!(at_dead_end(&ledger, "x <= 255").unwrap_err(), Refusal::Location(dead_end));
+        at_dead_end(&ledger, "false").map(|proved| ledger.record(proved)).is_ok()
+            && ledger.is_unconditional()
+    };
+    assert!(is_proved(155));
+    assert!(!is_proved(156));
+}
+
+#[test]
+fn a_slice_has_all_that_it_reads_and_no_fact_leaves_it() {
+    let slice = |program: &str, kept: &[&str]| {
+        let model = Model::of(program);
+        let slice = Some(kept.iter().map(|name| model.names().id(name).unwrap()).collect());
+        model.with(Abstraction { slice, ..Default::default() }, &Deadline::default())
+    };
+    // Without its assignment, `y` would seem to stay 0.
+    let model = slice("(x, y) = (0, 0); while * do x = x/2; y = y + 1 done", &["x"]).unwrap();
+    let fact = |formula: &str| Fact::new(&model, formula.into(), Some(0), vec![HEAD]).map(drop);
+    assert_eq!(fact("x <= 0"), Ok(()));
+    for formula in ["y <= 0", "x <= 0 || y <= 0", "old(y) == 0"] {
+        assert!(fact(formula).unwrap_err().to_string().contains("outside the slice"));
+    }
+    for body in [
+        "x = x + y",
+        "x = non_det(0, y)",
+        "if y > 5 then x = 1 end",
+        "if y > 5 then skip else x = 1 end",
+        "if y > 5 then break end",
+        "while y > 5 do skip done",
+        "assume(y > 5)",
+    ] {
+        let program = format!("(x, y) = (0, 0); while * do y = y + 1; {body} done");
+        assert!(slice(&program, &["x"]).unwrap_err().message.contains("the slice reads `y`"));
+        assert!(slice(&program, &["x", "y"]).is_ok());
+    }
+}
+
+#[test]
+fn no_model_is_made_past_the_deadline() {
+    let (reading, passed) = (Reading::default(), Deadline::after(std::time::Duration::ZERO));
+    let compiled = typed("void f(void) { while (1) {} }", Language::C, Arithmetic::Real);
+    let read = crate::trusted::front::read_program(&compiled.source, &reading, &passed);
+    assert!(read.unwrap_err().message.contains("time"));
+    let lowered = Model::build(Source::new("test.pil", HALVING), reading, false, &passed);
+    assert!(lowered.unwrap_err().message.contains("time"));
 }

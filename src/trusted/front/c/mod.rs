@@ -18,38 +18,16 @@ use super::ast::Program;
 use super::{Fault, Reading, Source, Span};
 use crate::trusted::deadline::Deadline;
 
-/// Evaluation recurses as deep as the limits allow. Little of it is ever touched.
-const STACK_BYTES: usize = 1 << 30;
-
 /// The source must have been compiled.
 pub fn translate(
     source: &Source,
     reading: &Reading,
     deadline: &Deadline,
 ) -> Result<Program, Fault> {
-    let whole = |message: String, hint| Fault::new(Span::default(), message, hint);
-    let work = || {
-        let linked = source.compiled().ok_or_else(|| "there is none".to_owned()).and_then(ir::link);
-        let linked = linked.map_err(|cause| {
-            whole(
-                format!("the compiled program cannot be read: {cause}"),
-                "docs/c.md lists what is supported",
-            )
-        })?;
-        eval::program(source, &linked, reading, deadline)
-    };
-    let result = std::thread::scope(|scope| {
-        std::thread::Builder::new()
-            .stack_size(STACK_BYTES)
-            .spawn_scoped(scope, work)
-            .ok()?
-            .join()
-            .ok()
-    });
-    result.unwrap_or_else(|| {
-        Err(whole(
-            "an internal error stopped the reading of this program".to_owned(),
-            "please report it",
-        ))
-    })
+    let linked = source.compiled().ok_or_else(|| "there is none".to_owned()).and_then(ir::link);
+    let linked = linked.map_err(|cause| {
+        let message = format!("the compiled program cannot be read: {cause}");
+        Fault::new(Span::default(), message, "docs/c.md lists what is supported")
+    })?;
+    eval::program(source, &linked, reading, deadline)
 }
