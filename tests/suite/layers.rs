@@ -50,8 +50,9 @@ fn imports(module: &[String], text: &str) -> Vec<ModulePath> {
 
 fn faults(sources: &[(ModulePath, String)]) -> Vec<String> {
     let modules: BTreeSet<&[String]> = sources.iter().map(|(module, _)| &module[..]).collect();
-    let is_folder =
-        |own: &[String]| modules.iter().any(|other| other.len() > own.len() && other.starts_with(own));
+    let is_folder = |own: &[String]| {
+        modules.iter().any(|other| other.len() > own.len() && other.starts_with(own))
+    };
     let rank = |path: &[String]| PARTS.iter().position(|part| *part == path[0]);
     let (mut faults, mut edges) = (Vec::new(), BTreeSet::new());
     for (module, text) in sources {
@@ -64,7 +65,10 @@ fn faults(sources: &[(ModulePath, String)]) -> Vec<String> {
             } else if rank(module).is_none() || rank(&target) > rank(module) {
                 faults.push(format!("{from} may not import {to}"));
             } else if target.len() == 2 && target[1] == "{" {
-                faults.push(format!("{from} imports a group from {}, which hides its members", target[0]));
+                faults.push(format!(
+                    "{from} imports a group from {}, which hides its members",
+                    target[0]
+                ));
             } else if let Some((own, other)) = siblings.filter(|(_, other)| modules.contains(other))
                 // Only inside a folder of a part may files need each other.
                 && (shared <= 1 || (is_folder(own) && is_folder(other)))

@@ -438,7 +438,8 @@ fn facts_count_only_once_no_run_gets_to_a_wraparound_that_is_assumed_absent() {
         let at_dead_end = |ledger: &Ledger, formula: &str| {
             let fact = Fact::new(ledger.model(), formula.into(), None, vec![dead_end])?;
             let lemma = Lemma { rule: Rule::Induction, facts: vec![Arc::new(fact)] };
-            let clash = Argument::Ranged(Witness { goal: None, terms: vec![term("1", &[Known(0, 0)])] });
+            let clash =
+                Argument::Ranged(Witness { goal: None, terms: vec![term("1", &[Known(0, 0)])] });
             let proofs = vec![Proof::Leaf(clash); ledger.tasks(&lemma).len()];
             ledger.prove(lemma, proofs, Confirm::StepsWithoutWitness, &mut Answering(Ok(())))
         };

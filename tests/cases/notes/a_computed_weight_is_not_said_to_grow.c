@@ -1,0 +1,13 @@
+// The weight is below 1, though the quotient of its parts' ranges is not. No growth may be claimed.
+// run: synth
+// note: a coefficient is computed anew in each iteration
+// not note: multipl
+// not note: outside the unit circle
+float Frama_C_float_interval(float, float);
+int main(void) {
+    float level = 0;
+    for (;;) {
+        float step = Frama_C_float_interval(0.01f, 2);
+        level += step / (0.25f + step) * (Frama_C_float_interval(-1, 1) - level);
+    }
+}
