@@ -18,7 +18,7 @@ pub struct Names {
     list: Vec<String>,
     ids: HashMap<String, VariableId>,
     kinds: Vec<Type>,
-    /// The temporaries that a translation made up.
+    /// The temporaries that the C translation added. The source has no name for them.
     hidden: BTreeSet<VariableId>,
 }
 
@@ -75,29 +75,30 @@ pub fn closest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&
 pub struct Program {
     pub names: Names,
     pub body: Vec<Statement>,
-    /// Whether it computes with a machine's types, and not with real numbers alone.
+    /// Whether the program computes with machine types, and not with real numbers alone.
     pub is_typed: bool,
-    /// Whether any of its operations is in floating point.
+    /// Whether any operation is in floating point.
     pub rounds: bool,
-    /// What its translation takes for granted, in words.
+    /// What the translation from C assumes, in words.
     pub assumptions: Vec<String>,
-    /// Where its translation lost precision, or left something unread.
+    /// Where the front end lost precision, left something unread, or suspects a typo.
     pub warnings: Vec<(Span, String)>,
-    /// Where the statements start that also run without a location: in an unrolled copy, or in a call that is not followed.
+    /// The span starts of statements and loops that also run where the model has no location for
+    /// them: in an unrolled copy, or in a call that is not followed.
     pub partial: BTreeSet<usize>,
     /// In a C program that is left with no loop, the loops of its source that no run enters.
     pub idle_loops: Vec<Span>,
 }
 
 impl Program {
-    /// Whether the two differ at most in where their parts are written.
+    /// Whether the two programs are equal, ignoring spans.
     pub fn is_same(&self, other: &Self) -> bool {
         self.names == other.names
             && self.body == other.body
             && self.assumptions == other.assumptions
     }
 
-    /// Every statement, however deep it stands.
+    /// Every statement, nested ones included.
     pub fn statements(&self) -> Vec<&Statement> {
         let (mut all, mut done) = (Vec::from_iter(&self.body), 0);
         while let Some(statement) = all.get(done).copied() {
@@ -118,11 +119,11 @@ impl Program {
 pub struct Statement {
     pub kind: StatementKind,
     pub span: Span,
-    /// Tells statements apart where spans do not. The copies of one assertion share it.
+    /// An identifier that tells apart statements with the same span. Copies of one assertion share it.
     pub place: usize,
 }
 
-/// Where it is written makes no difference.
+/// Ignores source positions.
 impl PartialEq for Statement {
     fn eq(&self, other: &Self) -> bool {
         self.kind == other.kind
@@ -130,7 +131,7 @@ impl PartialEq for Statement {
 }
 
 impl Statement {
-    /// The expressions that it evaluates itself, apart from those of the statements in it.
+    /// The statement's own expressions, without those of nested statements.
     pub fn expressions(&self) -> Vec<&Expr> {
         match &self.kind {
             StatementKind::Assign(pairs) | StatementKind::Assert(pairs, _) => {
@@ -152,7 +153,7 @@ impl Statement {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum StatementKind {
-    /// Simultaneous.
+    /// A parallel assignment: every value is computed before any variable changes.
     Assign(Vec<(VariableId, Expr)>),
     If {
         arms: Vec<(Condition, Vec<Statement>)>,
@@ -160,12 +161,12 @@ pub enum StatementKind {
     },
     While(Loop),
     Assume(Condition),
-    /// Its value goes nowhere, and what may go wrong in computing it still counts.
+    /// Discards the value. A [`Hazard`](super::Hazard) in computing it still counts.
     Evaluate(Expr),
-    /// The hidden variables hold the claim's operands. They are set for the claim alone.
+    /// A claim, after assignments of its operands to hidden variables that only the claim reads.
     Assert(Vec<(VariableId, Expr)>, Claimed),
     Break,
-    /// Goes on at a later [`StatementKind::Label`], in this block or one around it.
+    /// A forward jump to a [`StatementKind::Label`], in this block or an enclosing one.
     Jump(Label),
     Label(Label),
     Skip,
@@ -179,11 +180,11 @@ pub struct Loop {
     pub body: Vec<Statement>,
     /// Every variable that the body assigns, inner loops included.
     pub assigned: BTreeSet<VariableId>,
-    /// For a loop that stands in an entry function of a C program.
+    /// `None` unless the loop is written in an entry function of a C program.
     pub outline: Option<Outline>,
-    /// The variables that exist at the head, where those of finished calls do not. `None` is all.
+    /// The variables that exist at the head, which excludes locals of finished calls. `None` is all.
     pub existing: Option<BTreeSet<VariableId>>,
-    /// For each variable that is out of scope at the head, the one that the source means by its name there.
+    /// Maps a variable that is out of scope at the head to the one that its source name means there.
     pub namesakes: BTreeMap<VariableId, VariableId>,
 }
 
@@ -192,7 +193,7 @@ pub struct Loop {
 pub struct Outline {
     /// The variables in scope at the head, as C writes them.
     pub visible: BTreeMap<VariableId, String>,
-    /// All that the loop changes outside its own body. `None` if some of it has no name there.
+    /// What the loop writes, but for its own locals, as lvalues. `None` if some has no name at the head.
     pub changes: Option<Vec<String>>,
 }
 
@@ -204,20 +205,20 @@ pub struct Claimed {
     pub text: String,
     /// The claim as its author wrote it.
     pub label: String,
-    /// The claim as it was understood. No text of the author's is copied into it.
+    /// The claim as the front end understood it, printed anew rather than copied from C source.
     pub meaning: String,
-    /// Why it has no formula that says the same, so that it cannot be judged.
+    /// Why the claim could not be translated to a formula. If set, it cannot be judged.
     pub unreadable: Option<String>,
 }
 
-/// How its author has laid it out makes no difference.
+/// Ignores the span, the label and the meaning.
 impl PartialEq for Claimed {
     fn eq(&self, other: &Self) -> bool {
         (&self.text, &self.unreadable) == (&other.text, &other.unreadable)
     }
 }
 
-/// A condition that makes no choice, and may use `old`.
+/// A deterministic condition, which may use `old`.
 #[derive(Clone, Debug)]
 pub struct Formula {
     pub condition: Condition,
@@ -227,7 +228,7 @@ pub struct Formula {
 #[derive(Clone, Debug)]
 pub enum Condition {
     Constant(bool),
-    /// `*`
+    /// `*`, a nondeterministic choice of true or false.
     Coin(Span),
     /// `a < b <= c` has three terms and two comparisons.
     Compare {
@@ -239,7 +240,7 @@ pub enum Condition {
     Any(Vec<Condition>),
 }
 
-/// Where it is written makes no difference.
+/// Ignores source positions.
 impl PartialEq for Condition {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
@@ -257,7 +258,7 @@ impl PartialEq for Condition {
 }
 
 impl Condition {
-    /// The expressions that it compares.
+    /// The operands of all its comparisons.
     pub fn terms(&self) -> Vec<&Expr> {
         match self {
             Self::Constant(_) | Self::Coin(_) => Vec::new(),
@@ -299,7 +300,7 @@ pub enum Comparison {
 }
 
 impl Comparison {
-    /// Whether it holds of two values that are in this order.
+    /// Whether `a op b` holds, given `a.cmp(b)`.
     pub fn accepts(self, order: Ordering) -> bool {
         match self {
             Self::Less => order.is_lt(),
@@ -340,7 +341,7 @@ pub struct Expr {
     pub span: Span,
 }
 
-/// Where it is written makes no difference.
+/// Ignores source positions.
 impl PartialEq for Expr {
     fn eq(&self, other: &Self) -> bool {
         self.kind == other.kind
@@ -348,7 +349,7 @@ impl PartialEq for Expr {
 }
 
 impl Expr {
-    /// The expressions that it is made of.
+    /// The direct subexpressions.
     pub fn operands(&self) -> Vec<&Self> {
         match &self.kind {
             ExprKind::Number(_) | ExprKind::Variable(_) | ExprKind::Old(..) => Vec::new(),
@@ -368,7 +369,7 @@ impl Expr {
         }
     }
 
-    /// Changes it, and then each expression in it.
+    /// Applies `change` to every node, in pre-order.
     pub fn visit(&mut self, change: &mut dyn FnMut(&mut Self)) {
         change(self);
         match &mut self.kind {
@@ -392,7 +393,7 @@ impl Expr {
         }
     }
 
-    /// How many nodes it has, and how deep they are nested.
+    /// The number of nodes, and the depth.
     pub fn size(&self) -> (usize, usize) {
         self.operands()
             .into_iter()
@@ -407,7 +408,7 @@ impl Expr {
         }
     }
 
-    /// Whether it is any value of a type.
+    /// Whether this is a nondeterministic value of a type, with no bounds given.
     pub fn is_arbitrary(&self) -> bool {
         matches!(&self.kind, ExprKind::Apply(Operator::Choose(_) | Operator::Unmodelled(_), ends) if ends.is_empty())
     }
@@ -425,7 +426,7 @@ pub enum ExprKind {
     Abs(Box<Expr>),
     Min(Box<Expr>, Vec<Expr>),
     Max(Box<Expr>, Vec<Expr>),
-    /// `non_det`
+    /// `non_det(a, b)`
     Choice(Box<Expr>, Box<Expr>),
     Apply(Operator, Vec<Expr>),
 }
@@ -433,6 +434,6 @@ pub enum ExprKind {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Factor {
     Times(Expr),
-    /// A constant, with its value, which is never zero.
+    /// Division by a constant expression, with its value, which is never zero.
     Over(Expr, Rat),
 }

@@ -1,8 +1,8 @@
-//! Text as people save it: UTF-8, UTF-16, or else Windows-1252.
+//! Decodes source files from UTF-8, UTF-16, or else Windows-1252.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// A file's text with its own line ends, and what it takes to save it the same way again.
+/// A file's text with its original line ends, and the encoding and byte order mark to save it with.
 #[derive(Clone, Debug)]
 pub struct Saved {
     pub text: String,
@@ -28,7 +28,7 @@ impl Saved {
         Self { text, encoding, has_mark: mark > 0 }
     }
 
-    /// The bytes of another text, saved as this one was.
+    /// Encodes `text` with this file's encoding and byte order mark.
     pub fn encoded(&self, text: &str) -> Vec<u8> {
         let text = [if self.has_mark { "\u{feff}" } else { "" }, text].concat();
         if self.encoding == UTF_16LE {

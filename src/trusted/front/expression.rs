@@ -5,7 +5,7 @@
 use super::ast::{
     Claimed, Condition, Expr, ExprKind, Factor, Formula, LoopId, VariableId, closest,
 };
-use super::lexer::{Token, unwrapped, without_comments};
+use super::lexer::{Token, without_comments, without_outer_parentheses};
 use super::parser::Parser;
 use super::{Fault, Operator, Semantics, Span};
 use crate::trusted::algebra::{Budget, Poly, Rat, TooLarge, rational};
@@ -63,7 +63,7 @@ impl Parser<'_> {
 
     pub fn claim(&mut self) -> Result<Claimed, Fault> {
         let formula = self.formula()?;
-        let text = unwrapped(&without_comments(self.text(formula.span))).to_owned();
+        let text = without_outer_parentheses(&without_comments(self.text(formula.span))).to_owned();
         Ok(Claimed { formula, label: text.clone(), meaning: text.clone(), text, unreadable: None })
     }
 
@@ -321,7 +321,7 @@ fn divisor(expr: &Expr, budget: &mut Budget) -> Result<Rat, Fault> {
     }
 }
 
-/// Evaluates what has no variable and no choice. The error is `None` for anything else.
+/// Constant folding. The error is `None` if the expression is not a constant.
 struct Constants<'a>(&'a mut Budget);
 
 impl Semantics for Constants<'_> {

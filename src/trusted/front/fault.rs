@@ -4,7 +4,7 @@ use super::Span;
 use crate::trusted::algebra::TooLarge;
 use crate::trusted::limits::MAX_SOURCE_BYTES;
 
-/// An input error whose place is still a span.
+/// An input error at a span. [`Source::locate`](super::Source::locate) gives it a file and a line.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
     pub span: Span,
@@ -22,7 +22,7 @@ impl Fault {
         Self::new(span, format!("this is too large to analyse: {cause}"), hint)
     }
 
-    /// Whoever set the deadline reports this in its own words.
+    /// A placeholder: the code that set the deadline words the message that users see.
     pub fn out_of_time() -> Self {
         Self::new(Span::default(), "the time limit was reached", "raise --timeout")
     }

@@ -137,7 +137,7 @@ pub fn same_tokens(left: &str, right: &str) -> bool {
     words(left).eq(words(right))
 }
 
-/// The text on one line, with a space wherever tokens were apart.
+/// The text on one line, with one space wherever tokens were apart.
 pub fn without_comments(text: &str) -> String {
     let (mut plain, mut end) = (String::new(), 0);
     for (_, range) in Token::lexer(text).spanned() {
@@ -148,7 +148,7 @@ pub fn without_comments(text: &str) -> String {
     plain
 }
 
-/// Outside comments. No `.pil` program has one.
+/// Whether the text has a `{` outside comments. No `.pil` program does.
 pub fn has_braces(text: &str) -> bool {
     words(text).any(|word| word == "{")
 }
@@ -163,7 +163,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The text without one pair of parentheses that encloses all of it.
-pub fn unwrapped(text: &str) -> &str {
+pub fn without_outer_parentheses(text: &str) -> &str {
     let mut depth = 0;
     let closing = text.char_indices().find(|(_, character)| {
         depth += i32::from(*character == '(') - i32::from(*character == ')');

@@ -12,9 +12,9 @@ mod reading;
 mod rounding;
 mod semantics;
 mod show;
-mod slips;
 mod source;
 mod statement;
+mod typos;
 
 pub use encoding::{Saved, decode};
 pub use fault::Fault;

@@ -1,4 +1,4 @@
-//! The types and operations of machines, and their exact results.
+//! Machine types and operations, and their exact results.
 
 use dashu_int::IBig;
 
@@ -13,7 +13,7 @@ pub enum Type {
     Integer(Integer),
 }
 
-/// In two's complement.
+/// A two's complement integer type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Integer {
     pub bits: u8,
@@ -52,12 +52,12 @@ impl Type {
         if let Self::Float(format) = self { Some(format) } else { None }
     }
 
-    /// What the type alone says of a value. A float may be infinite.
+    /// The range of an integer type. Unbounded for the others, since a float may be infinite.
     pub fn range(self) -> Interval {
         if let Self::Integer(integer) = self { integer.range() } else { Interval::default() }
     }
 
-    /// The finite value of the type that is nearest.
+    /// The finite value of the type that is nearest to `value`.
     pub fn conform(self, value: Rat) -> Rat {
         match self {
             Self::Real => value,
@@ -71,7 +71,7 @@ impl Type {
     }
 }
 
-/// Something that C leaves undefined. A proof assumes that it does not happen, unless ranges show so.
+/// A kind of undefined behaviour in C. A proof assumes its absence, unless ranges show that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Hazard {
     Overflow,
@@ -81,7 +81,7 @@ pub enum Hazard {
     Conversion,
 }
 
-/// Which way a whole quotient is rounded.
+/// How an integer quotient is rounded: truncated, or floored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Towards {
     Zero,
@@ -97,26 +97,26 @@ pub enum Bitwise {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
-    /// Of any number of operands, from the left, each sum rounded.
+    /// Adds any number of operands from left to right, rounding after each addition.
     Add(Format),
     Multiply(Format),
-    /// One rounded product after another.
+    /// Repeated multiplication, rounding after each.
     Power(Format, u32),
-    /// `None` does not round.
+    /// With `None`, the division is exact.
     Divide(Option<Format>),
     Round(Format),
     /// Drops the fraction. C does not define a result outside the type.
     Truncate(Integer),
     Wrap(Integer),
-    /// The first operand, which must lie between the second and the third.
+    /// `(value, lo, hi)`: gives `value`. The hazard occurs unless `lo <= value <= hi`.
     Within(Hazard),
     Quotient(Towards),
     Remainder(Towards),
     PowerOfTwo,
     Bits(Bitwise, Integer),
-    /// Of an index, pairs of a key and a value, and a last value: that of the key that the index equals, or else the last.
+    /// `(index, key, value, ..., default)`: the value whose key equals `index`, or else `default`.
     Select(Type),
-    /// A choice between the two operands, or with none of any value of the type, NaN too.
+    /// A nondeterministic value between the two operands. With none, any value of the type, NaN too.
     Choose(Type),
     /// As [`Operator::Choose`], but for a value that the program decides in a way that is not
     /// modelled. No run can be followed past it.
@@ -124,7 +124,7 @@ pub enum Operator {
 }
 
 impl Operator {
-    /// `None` for a choice, and for a result that is undefined or not finite.
+    /// The result on constants. `None` for a choice, and for a result that is undefined or not finite.
     pub fn exact(self, operands: &[Rat]) -> Option<Rat> {
         let divided = |a: &Rat, b: &Rat| (!b.is_zero()).then(|| a / b);
         let whole = |towards, value: Rat| {

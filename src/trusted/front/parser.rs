@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::ast::{Formula, LoopId, Names, Program, VariableId};
 use super::lexer::{Token, tokenize};
-use super::slips::Usage;
+use super::typos::Usage;
 use super::{Fault, Span, Type};
 use crate::trusted::algebra::Budget;
 use crate::trusted::limits::{MAX_EXPANSION_WORK, MAX_NESTING, MAX_SOURCE_BYTES, MAX_VARIABLES};
@@ -38,7 +38,7 @@ pub(super) struct Parser<'a> {
     /// The enclosing loops, each with the variables assigned in it so far.
     pub open_loops: Vec<(LoopId, BTreeSet<VariableId>)>,
     pub in_formula: bool,
-    /// Whether the variables that are named here count as set.
+    /// Whether the variables being parsed go into [`Usage::set`].
     is_setting: bool,
     usage: Usage,
     pub budget: Budget,
@@ -110,10 +110,10 @@ impl<'a> Parser<'a> {
             _ => format!("`{}`", self.text(self.here()).chars().take(40).collect::<String>()),
         };
         let message = format!("expected {wanted}, found {found}");
-        Fault::new(self.here(), message, self.common_slip().unwrap_or(hint))
+        Fault::new(self.here(), message, self.common_mistake().unwrap_or(hint))
     }
 
-    fn common_slip(&self) -> Option<&'static str> {
+    fn common_mistake(&self) -> Option<&'static str> {
         let (previous, span) = self.tokens[self.position.checked_sub(1)?];
         let touching = span.end == self.here().start;
         match (previous, self.peek(), self.peek_at(1)) {
@@ -169,7 +169,7 @@ impl<'a> Parser<'a> {
         Ok(id)
     }
 
-    /// Runs a rule whose variables count as set.
+    /// Runs a rule, and adds the variables that it parses to [`Usage::set`].
     pub fn setting<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> T {
         self.is_setting = true;
         let result = rule(self);
@@ -200,7 +200,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Whether `(a, b) =` lies so far ahead. It starts a statement even with no `;` before it.
+    /// Whether `(a, b) =` begins `start` tokens ahead. It starts a statement even with no `;` before it.
     pub fn at_tuple_assignment(&self, start: usize) -> bool {
         let mut ahead = start + 1;
         while self.peek_at(ahead) == Token::Name && self.peek_at(ahead + 1) == Token::Comma {

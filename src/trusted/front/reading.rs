@@ -24,7 +24,7 @@ pub enum Arithmetic {
 }
 
 impl Arithmetic {
-    /// The format in which a value of the declared one is computed.
+    /// The format to compute in, for a value declared in `declared`. `None` is exact arithmetic.
     pub(crate) fn format(self, declared: Option<Format>) -> Option<Format> {
         match self {
             Self::Real => None,
@@ -40,7 +40,7 @@ impl Arithmetic {
 pub enum Language {
     #[default]
     Pil,
-    /// Or C++.
+    /// C or C++.
     C,
 }
 
@@ -61,7 +61,7 @@ pub struct Reading {
     pub entry: Entry,
 }
 
-/// C and C++ must have been compiled.
+/// A C or C++ source must have been through [`c::Preprocessor::prepare`].
 pub fn read_program(
     source: &Source,
     reading: &Reading,

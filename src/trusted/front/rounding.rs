@@ -53,7 +53,7 @@ impl Rounder {
         Ok(())
     }
 
-    /// `depth` counts the factors of enclosing products, each of which becomes a level.
+    /// `depth` counts the factors of enclosing products, since each becomes a level of nesting.
     fn rounded(&self, expr: &Expr, depth: usize) -> Result<Expr, Fault> {
         let (Self(format), span) = (self, expr.span);
         let inner = |expr: &Expr| self.rounded(expr, depth).map(Box::new);

@@ -6,9 +6,9 @@ use super::ast::{Condition, Expr, ExprKind, Factor, Names};
 use super::{Bitwise, Integer, Operator, Towards};
 use crate::trusted::algebra::{Format, Rat, rational};
 
-/// How tightly a text holds together, from the loosest up.
+/// From the loosest to the tightest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
+enum Precedence {
     Bits,
     Sum,
     Product,
@@ -16,7 +16,7 @@ enum Binding {
 }
 
 impl Condition {
-    /// Its operations round and wrap as the program's do.
+    /// The condition in C-like syntax, where operations round and wrap as the program's do.
     pub fn show(&self, names: &Names) -> String {
         let inner = |part: &Self| match part {
             Self::All(_) | Self::Any(_) => format!("({})", part.show(names)),
@@ -29,7 +29,7 @@ impl Condition {
             Self::All(parts) => parts.iter().map(inner).join(" && "),
             Self::Any(parts) => parts.iter().map(inner).join(" || "),
             Self::Compare { terms, comparisons } => {
-                let terms = terms.iter().map(|term| term.operand(names, Binding::Sum));
+                let terms = terms.iter().map(|term| term.operand(names, Precedence::Sum));
                 terms.interleave(comparisons.iter().map(|own| own.symbol().to_owned())).join(" ")
             }
         }
@@ -37,14 +37,14 @@ impl Condition {
 }
 
 impl Expr {
-    fn operand(&self, names: &Names, least: Binding) -> String {
+    fn operand(&self, names: &Names, least: Precedence) -> String {
         match self.shown(names) {
-            (text, binding) if binding >= least => text,
+            (text, precedence) if precedence >= least => text,
             (text, _) => format!("({text})"),
         }
     }
 
-    /// The format that it is computed in, if that is plain from its text.
+    /// The floating-point format of the expression, if its printed text shows it.
     fn format(&self, names: &Names) -> Option<Format> {
         match &self.kind {
             ExprKind::Variable(id) => names.kind(*id).format(),
@@ -60,8 +60,8 @@ impl Expr {
         }
     }
 
-    /// With what makes a reader of C take this operation in the right format.
-    fn typed_operand(&self, at: usize, names: &Names, least: Binding) -> String {
+    /// Operand `at`, with the cast or suffix that C would need to compute in the right format.
+    fn typed_operand(&self, at: usize, names: &Names, least: Precedence) -> String {
         let (operands, is_conversion) =
             (self.operands(), matches!(self.kind, ExprKind::Apply(Operator::Round(_), _)));
         let (own, format) = (operands[at], self.format(names).filter(|_| !is_conversion));
@@ -69,7 +69,7 @@ impl Expr {
         let is_widened = at == 0 && operands.iter().take(2).all(|own| own.format(names) != format);
         match (format, &own.kind) {
             (Some(Format::Double), _) if is_widened => {
-                format!("(double){}", own.operand(names, Binding::Atom))
+                format!("(double){}", own.operand(names, Precedence::Atom))
             }
             (Some(Format::Single), ExprKind::Number(value))
                 if !value.is_int() && !text.ends_with('f') =>
@@ -80,28 +80,29 @@ impl Expr {
         }
     }
 
-    fn shown(&self, names: &Names) -> (String, Binding) {
+    fn shown(&self, names: &Names) -> (String, Precedence) {
         let all = |least, between: &str| {
             (0..self.operands().len()).map(|at| self.typed_operand(at, names, least)).join(between)
         };
-        let call = |name: &str| (format!("{name}({})", all(Binding::Bits, ", ")), Binding::Atom);
+        let call =
+            |name: &str| (format!("{name}({})", all(Precedence::Bits, ", ")), Precedence::Atom);
         let cast = |integer: &Integer| {
             (
                 format!(
                     "({}int{}_t){}",
                     if integer.signed { "" } else { "u" },
                     integer.bits,
-                    all(Binding::Atom, "")
+                    all(Precedence::Atom, "")
                 ),
-                Binding::Atom,
+                Precedence::Atom,
             )
         };
         match &self.kind {
-            ExprKind::Number(value) => (literal(value), Binding::Atom),
-            ExprKind::Variable(id) => (names.list()[*id].clone(), Binding::Atom),
-            ExprKind::Old(_, id) => (format!("old({})", names.list()[*id]), Binding::Atom),
+            ExprKind::Number(value) => (literal(value), Precedence::Atom),
+            ExprKind::Variable(id) => (names.list()[*id].clone(), Precedence::Atom),
+            ExprKind::Old(_, id) => (format!("old({})", names.list()[*id]), Precedence::Atom),
             ExprKind::Negate(inner) => {
-                (format!("-{}", inner.operand(names, Binding::Product)), Binding::Product)
+                (format!("-{}", inner.operand(names, Precedence::Product)), Precedence::Product)
             }
             ExprKind::Sum(terms) | ExprKind::Apply(Operator::Add(_), terms) => {
                 let signed = |at: usize| match (
@@ -109,7 +110,7 @@ impl Expr {
                     self.typed_operand(
                         at,
                         names,
-                        if at == 0 { Binding::Sum } else { Binding::Product },
+                        if at == 0 { Precedence::Sum } else { Precedence::Product },
                     ),
                 ) {
                     (0, text) => text,
@@ -117,7 +118,7 @@ impl Expr {
                         .strip_prefix('-')
                         .map_or(format!(" + {text}"), |rest| format!(" - {rest}")),
                 };
-                ((0..terms.len()).map(signed).collect(), Binding::Sum)
+                ((0..terms.len()).map(signed).collect(), Precedence::Sum)
             }
             ExprKind::Product(_, factors)
                 if factors.iter().any(|own| matches!(own, Factor::Over(..))) =>
@@ -125,20 +126,20 @@ impl Expr {
                 call("product")
             }
             ExprKind::Product(..) | ExprKind::Apply(Operator::Multiply(_), _) => {
-                (all(Binding::Atom, " * "), Binding::Product)
+                (all(Precedence::Atom, " * "), Precedence::Product)
             }
             ExprKind::Apply(Operator::Divide(_) | Operator::Quotient(Towards::Zero), _) => {
-                (all(Binding::Atom, " / "), Binding::Product)
+                (all(Precedence::Atom, " / "), Precedence::Product)
             }
             ExprKind::Apply(Operator::Remainder(Towards::Zero), _) => {
-                (all(Binding::Atom, " % "), Binding::Product)
+                (all(Precedence::Atom, " % "), Precedence::Product)
             }
             ExprKind::Apply(Operator::Quotient(Towards::Below), _) => {
-                (format!("floor({})", all(Binding::Atom, " / ")), Binding::Atom)
+                (format!("floor({})", all(Precedence::Atom, " / ")), Precedence::Atom)
             }
             ExprKind::Apply(Operator::Remainder(Towards::Below), _) => call("mod"),
             ExprKind::Power(_, exponent) | ExprKind::Apply(Operator::Power(_, exponent), _) => {
-                (format!("{}^{exponent}", all(Binding::Atom, "")), Binding::Product)
+                (format!("{}^{exponent}", all(Precedence::Atom, "")), Precedence::Product)
             }
             ExprKind::Abs(_) => call("abs"),
             ExprKind::Min(..) => call("min"),
@@ -147,27 +148,27 @@ impl Expr {
                 format!(
                     "({}){}",
                     if *format == Format::Single { "float" } else { "double" },
-                    all(Binding::Atom, "")
+                    all(Precedence::Atom, "")
                 ),
-                Binding::Atom,
+                Precedence::Atom,
             ),
             ExprKind::Apply(Operator::Truncate(integer) | Operator::Wrap(integer), _) => {
                 cast(integer)
             }
             ExprKind::Apply(Operator::Within(_), operands) => operands[0].shown(names),
             ExprKind::Apply(Operator::PowerOfTwo, _) => {
-                (format!("1 << {}", all(Binding::Atom, "")), Binding::Bits)
+                (format!("1 << {}", all(Precedence::Atom, "")), Precedence::Bits)
             }
             ExprKind::Apply(Operator::Bits(bitwise, _), _) => (
                 all(
-                    Binding::Atom,
+                    Precedence::Atom,
                     match bitwise {
                         Bitwise::And => " & ",
                         Bitwise::Or => " | ",
                         Bitwise::Xor => " ^ ",
                     },
                 ),
-                Binding::Bits,
+                Precedence::Bits,
             ),
             ExprKind::Apply(Operator::Select(_), _) => call("select"),
             ExprKind::Choice(..)

@@ -11,7 +11,7 @@ use super::{Fault, Language, Saved};
 use crate::trusted::error::{Error, InputError};
 use crate::trusted::limits::MAX_SOURCE_BYTES;
 
-/// A range of bytes in a text. In a compiled program, its start stands for a file, a line and a column.
+/// A range of bytes in a text. In a compiled program, `start` packs a file, a line and a column.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Span {
     pub start: usize,
@@ -24,10 +24,10 @@ impl Span {
     }
 
     pub const MAX_FILES: usize = 1 << 13;
-    /// The lowest bit of the file, the line and the column. Those below tell apart what has one place.
+    /// The bit offsets of the file, the line and the column. Lower bits are for [`Span::repeated`].
     const FIELDS: [usize; 3] = [50, 28, 10];
 
-    /// Such spans are in the order of the source. Each number is from 1.
+    /// Packs a position so that spans sort in source order. Each number counts from 1.
     pub fn in_file(file: usize, line: usize, column: usize) -> Self {
         let [file_at, line_at, column_at] = Self::FIELDS;
         let fitted = |number: usize, bits: usize| number.min((1 << bits) - 1);
@@ -49,13 +49,13 @@ impl Span {
         (self.start % (1 << Self::FIELDS[1])) >> Self::FIELDS[2]
     }
 
-    /// Another span for the same place, after so many earlier ones.
+    /// A distinct span at the same position, given how many `earlier` ones are there.
     pub fn repeated(self, earlier: usize) -> Self {
         let start = self.start | earlier.min((1 << Self::FIELDS[2]) - 1);
         Self { start, end: start }
     }
 
-    /// The same column of another line.
+    /// The span moved by `count` lines.
     pub fn lines_on(self, count: isize) -> Self {
         Self::in_file(self.file(), self.line().saturating_add_signed(count), self.column())
             .repeated(self.start % (1 << Self::FIELDS[2]))
@@ -66,7 +66,7 @@ const CPP_ENDINGS: [&str; 6] = [".cpp", ".cc", ".cxx", ".c++", ".hpp", ".hh"];
 
 /// The text of a program, with the name that messages call it by.
 ///
-/// A name that ends in `.c`, `.cpp`, `.cc`, `.cxx` or `.pil` gives the language.
+/// A name that ends in `.c`, `.cpp`, `.cc`, `.cxx`, `.c++`, `.hpp`, `.hh` or `.pil` gives the language.
 /// Under any other, a text with braces is C.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -76,7 +76,7 @@ pub struct Source {
     language: Language,
     /// The other files of the same program.
     linked: Vec<Source>,
-    /// Once it is there, spans are places in it.
+    /// When set, spans are packed positions in its files, and not byte ranges of `text`.
     compiled: Option<Arc<Compiled>>,
     saved: Arc<Saved>,
 }
@@ -122,7 +122,7 @@ impl Source {
         Ok(Self::of(name, Saved::new(&bytes)))
     }
 
-    /// One program of this file and the others, which must all be C or C++. It has this one's name.
+    /// Links this file with the others, which must all be C or C++. The program keeps this one's name.
     #[must_use]
     pub fn link(mut self, others: impl IntoIterator<Item = Self>) -> Self {
         for mut other in others {
@@ -174,7 +174,7 @@ impl Source {
         self.compiled()?.file(span)
     }
 
-    /// In the file that [`Source::file`] names.
+    /// The line number, from 1, in the file that [`Source::file`] names.
     pub(crate) fn line(&self, span: Span) -> usize {
         if self.compiled.is_some() { span.line() } else { self.row(span) + 1 }
     }
@@ -183,13 +183,13 @@ impl Source {
         self.compiled_file(span).map_or(&self.name, |file| &file.path)
     }
 
-    /// The name of the file, without a folder, unless it is this one.
+    /// The base name of the span's file. `None` if that is the main file.
     pub(crate) fn other_file(&self, span: Span) -> Option<String> {
         let (own, first) = self.compiled_file(span).zip(self.compiled_file(Span::default()))?;
         (own.name != first.name).then(|| own.name.replace(char::is_control, " "))
     }
 
-    /// As `line 3`, or `line 3 of gain.h`.
+    /// The position in words: `line 3`, or `line 3 of gain.h`.
     pub(crate) fn place(&self, span: Span) -> String {
         format!(
             "line {}{}",
@@ -198,7 +198,7 @@ impl Source {
         )
     }
 
-    /// Whether it is in a header that comes with the compiler or a library.
+    /// Whether the span is in a header that comes with the compiler or a library.
     pub(crate) fn is_system(&self, span: Span) -> bool {
         self.compiled_file(span).is_some_and(|file| file.is_system)
     }
@@ -207,7 +207,7 @@ impl Source {
         self.compiled_file(span).is_some_and(|file| file.is_header)
     }
 
-    /// The first argument of the call that is written here, if the text is at hand.
+    /// The text of the first argument of the `...assert` call at the span, if the source is available.
     pub(crate) fn argument_at(&self, span: Span) -> Option<String> {
         const MAX_LINES: usize = 32;
         let file = self.compiled_file(span)?;
@@ -226,7 +226,7 @@ impl Source {
         Some(on_one_line(&text[start..closer.span.start]))
     }
 
-    /// The line of this very text, from 0.
+    /// The index in `line_starts` of a byte span's line.
     fn row(&self, span: Span) -> usize {
         self.line_starts.partition_point(|start| *start <= span.start) - 1
     }
@@ -241,7 +241,7 @@ impl Source {
         &self.text[span.start..span.end]
     }
 
-    /// The start of a span's text, on one line. For a compiled program, that of its whole line.
+    /// The span's text, shortened and on one line. For a compiled program, the text of its whole line.
     pub(crate) fn brief(&self, span: Span) -> String {
         let text = self
             .compiled_file(span)

@@ -1,16 +1,16 @@
-//! What the source hands through the compiler for the evaluator: clauses of ACSL, and a few facts about types.
+//! Encodes ACSL clauses and a few facts about types as C, so that they reach the evaluator in the IR.
 
 use itertools::Itertools;
 
-/// Of every name that is added to the user's program.
+/// The prefix of every name that is added to the user's program.
 pub const PREFIX: &str = "__pilat_";
-/// A call of it stands for the clause in its argument.
+/// The marker function. A call of it stands for the clause encoded in its argument.
 pub const FUNCTION: &str = "__pilat_clause";
-/// Of the strings that hold a `requires` clause.
+/// The name prefix of the string constants that hold a `requires` clause.
 pub const CONTRACT: &str = "__pilat_contract";
-/// Of the pointers that have the type of a variable which is only declared.
+/// The name prefix of the dummy pointers that record the type of an `extern` variable.
 pub const TYPE_OF: &str = "__pilat_type_";
-/// The bytes of `int`, `long` and `double`, and then 1 if `char` is signed.
+/// Names an array of the sizes of `int`, `long` and `double`, and then 1 if `char` is signed.
 pub const SIZES: &str = "__pilat_sizes";
 /// Stands for a backslash while the preprocessor expands the macros in a formula.
 pub const BACKSLASH: &str = "__acsl_";
@@ -27,7 +27,7 @@ pub enum ClauseKind {
 #[derive(Clone, Debug)]
 pub struct Clause {
     pub kind: ClauseKind,
-    /// How many lines after its marker it is written.
+    /// The clause's line, minus the line of the marker that stands for it.
     pub lines_on: isize,
     /// The function of a `requires`: `f+2` is defined two lines after the clause, and `f(x,n)` is a prototype.
     pub owner: String,
@@ -67,7 +67,7 @@ impl Clause {
     }
 }
 
-/// A string literal of C in which nothing can be taken for more than text.
+/// The text as a C string literal, with quotes, trigraphs and unprintable bytes escaped.
 pub fn quoted(text: &str) -> String {
     let escaped = text.bytes().map(|byte| match byte {
         b' '..=b'~' if !b"\"\\?".contains(&byte) => char::from(byte).to_string(),

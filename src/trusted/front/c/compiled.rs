@@ -5,31 +5,31 @@ use std::collections::HashMap;
 use super::ir::{TokenKind, tokens, unquoted};
 use crate::trusted::front::Span;
 
-/// What the IR has for the folder of a file that comes with the compiler or a library.
+/// The `directory` that the IR gives to a header that comes with the compiler or a library.
 pub const SYSTEM: &str = "system";
 
 #[derive(Clone, Debug, Default)]
 pub struct Compiled {
-    /// The text of IR for each linked file. It names no folder.
+    /// The IR text of each linked file, with the folders stripped from its paths.
     pub modules: Vec<String>,
     /// In the order of the source: each linked file after its headers.
     pub files: Vec<File>,
     numbers: HashMap<String, usize>,
-    /// What was not handed to the compiler.
+    /// Warnings about clauses and flags that were not passed to the compiler.
     pub warnings: Vec<(Span, String)>,
 }
 
 #[derive(Clone, Debug)]
 pub struct File {
-    /// As the IR has it.
+    /// The file's name in the IR.
     pub name: String,
-    /// As the user would write it.
+    /// The path to show in messages.
     pub path: String,
     pub is_system: bool,
     pub is_header: bool,
-    /// Empty if it is not at hand.
+    /// The original text. Empty if it is not available.
     pub lines: Vec<String>,
-    /// What was added for the compiler: the line, the column in the original, and the bytes.
+    /// The markers inserted before compiling: line, byte offset in the original line, and length.
     pub insertions: Vec<(usize, usize, usize)>,
 }
 
@@ -79,12 +79,12 @@ impl Compiled {
         Self { modules, files, numbers, warnings: Vec::new() }
     }
 
-    /// From 1.
+    /// The file's number in a [`Span`], from 1.
     pub fn file_number(&self, name: &str) -> Option<usize> {
         self.numbers.get(name).copied().filter(|number| *number < Span::MAX_FILES)
     }
 
-    /// A span with no place of its own is in the first of the linked files.
+    /// The span's file, or the first linked file if the span has no position.
     pub fn file(&self, span: Span) -> Option<&File> {
         let own = span.file().checked_sub(1).and_then(|at| self.files.get(at));
         own.or_else(|| self.files.iter().find(|file| !file.is_header))
@@ -96,7 +96,7 @@ impl File {
         number.checked_sub(1).and_then(|at| self.lines.get(at)).map_or("", String::as_str)
     }
 
-    /// How many bytes of the original line stand before a place in what was compiled.
+    /// Maps the span's column in the marked text to a byte offset in the original line.
     pub fn offset(&self, span: Span) -> usize {
         let mut offset = span.column().saturating_sub(1);
         for (_, at, added) in self.insertions.iter().filter(|(line, ..)| *line == span.line()) {

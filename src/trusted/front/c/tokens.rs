@@ -43,7 +43,7 @@ impl Token<'_> {
     }
 }
 
-/// Any other character is a symbol by itself.
+/// A character that starts no token is a symbol by itself.
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut start = 0;
     std::iter::from_fn(move || {

@@ -10,8 +10,8 @@ use crate::trusted::front::Source;
 
 pub const DEFAULT: &str = "cpp";
 
-/// These describe the compiler and not the machine, so Clang's own must stand.
-const OF_THE_COMPILER: [&str; 10] = [
+/// Prefixes of macros that describe the compiler and not the target, so Clang's own must stand.
+const COMPILER_MACROS: [&str; 10] = [
     "__GNUC",
     "__GCC",
     "__GXX",
@@ -32,7 +32,7 @@ pub struct Sizes {
 }
 
 impl Sizes {
-    /// Chooses a target that has them, unless this machine does. Gives whether it does.
+    /// Sets a target with these sizes, unless the host has them. Returns whether the host does.
     pub(super) fn apply(self, settings: &mut Settings) -> bool {
         let own =
             [size_of::<std::ffi::c_int>(), size_of::<std::ffi::c_long>(), size_of::<usize>(), 8];
@@ -57,8 +57,8 @@ pub(super) fn ask(program: &Path, file: &Source, settings: &mut Settings) -> Res
         .map(OsString::from);
     let output =
         process::run(program, &arguments, &settings.deadline).map_err(|failure| match failure {
-            process::Failure::Refused(complaint) => process::Failure::Broken(
-                std::io::Error::other(complaint.lines().last().unwrap_or_default()),
+            process::Failure::Refused(diagnostics) => process::Failure::CannotRun(
+                std::io::Error::other(diagnostics.lines().last().unwrap_or_default()),
             ),
             other => other,
         });
@@ -73,7 +73,7 @@ pub(super) fn ask(program: &Path, file: &Source, settings: &mut Settings) -> Res
     let [Some(int), Some(long), Some(pointer), Some(double)] =
         ["INT", "LONG", "POINTER", "DOUBLE"].map(size)
     else {
-        return Err(super::whole(
+        return Err(super::file_error(
             file,
             format!("{} does not tell the sizes of its types", program.display()),
             "name the machine with --target",
@@ -86,18 +86,18 @@ pub(super) fn ask(program: &Path, file: &Source, settings: &mut Settings) -> Res
     .apply(settings);
     // A flag such as -m32 changes the sizes, and not the name that the compiler gives its target.
     let named = output
-        .complaint
+        .diagnostics
         .lines()
         .find_map(|line| line.strip_prefix("Target: "))
         .filter(|named| !named.starts_with(std::env::consts::ARCH));
     settings.target = named.map(String::from).or(settings.target.take());
     for (name, line) in definitions
-        .filter(|(name, _)| !OF_THE_COMPILER.iter().any(|prefix| name.starts_with(prefix)))
+        .filter(|(name, _)| !COMPILER_MACROS.iter().any(|prefix| name.starts_with(prefix)))
     {
         settings.prelude += &format!("#ifndef {name}\n{line}\n#endif\n");
     }
     let listed = output
-        .complaint
+        .diagnostics
         .lines()
         .skip_while(|line| !line.starts_with("#include <"))
         .skip(1)

@@ -1,5 +1,5 @@
-//! Takes a file's flags from `compile_commands.json`. Only those are kept that say what the text means,
-//! and nothing in it is run.
+//! Takes a file's flags from `compile_commands.json`. Only flags that affect the program's meaning
+//! are kept, and no command is run.
 
 use std::path::{Path, PathBuf};
 
@@ -10,7 +10,7 @@ use crate::trusted::error::Error;
 use crate::trusted::front::{Fault, Source, Span, decode, read_limited};
 use crate::trusted::limits::MAX_CERTIFICATE_BYTES;
 
-/// Each is followed by a path.
+/// The options that take a path.
 const WITH_PATH: [&str; 8] =
     ["-isystem", "-iquote", "-idirafter", "-include", "-imacros", "--sysroot", "-isysroot", "-I"];
 const PREFIXES: [&str; 9] = [
@@ -27,8 +27,8 @@ const PREFIXES: [&str; 9] = [
 const FLAGS: &str = "-ansi -m32 -m64 -mthumb -marm -mbig-endian -mlittle-endian -fsigned-char -funsigned-char -fno-signed-char \
     -fno-unsigned-char -fshort-enums -fno-short-enums -fshort-wchar -fwrapv -fno-wrapv -fno-strict-overflow -fms-extensions \
     -mms-bitfields -fgnu89-inline -fcommon -fno-exceptions -fno-rtti -pthread";
-/// The program that these build is not the one that Clang's IR describes.
-const DEPARTURES: &str = "-ffast-math -Ofast -funsafe-math-optimizations -fassociative-math -freciprocal-math -ffinite-math-only \
+/// Flags that give the build a meaning which Clang's IR does not describe. Each gets a warning.
+const UNMODELLED_FLAGS: &str = "-ffast-math -Ofast -funsafe-math-optimizations -fassociative-math -freciprocal-math -ffinite-math-only \
     -fsingle-precision-constant -funsigned-bitfields -mint8 -mfpmath=387";
 const MAX_RESPONSE_FILES: usize = 64;
 
@@ -102,7 +102,7 @@ fn take_flags(words: Vec<String>, folder: &Path, settings: &mut Settings) {
             .find_map(|suffix| Some(name.split_once(suffix)?.0))
     });
     settings.target = named.map(String::from).or(settings.target.take());
-    // gcc's default there is not Clang's.
+    // On this target gcc defaults to short enums, and Clang does not.
     settings.flags.extend(
         compiler
             .is_some_and(|name| name.starts_with("arm-none-eabi-g"))
@@ -119,7 +119,7 @@ fn take_flags(words: Vec<String>, folder: &Path, settings: &mut Settings) {
             words.next();
         } else if let Some(option) = WITH_PATH.iter().find(|option| word.starts_with(**option)) {
             let (given, is_file) = (operand(option), matches!(*option, "-include" | "-imacros"));
-            // A file that is not there is sought among the headers.
+            // A file that is not in the folder is left for Clang to find on the include path.
             let path = Some(Path::new(".").join(folder).join(&given))
                 .filter(|path| !is_file || path.exists());
             settings.has_library |= option.contains("sysroot");
@@ -139,7 +139,7 @@ fn take_flags(words: Vec<String>, folder: &Path, settings: &mut Settings) {
             ["--target", "-target"].iter().find(|option| word.starts_with(**option))
         {
             settings.target = Some(operand(option));
-        } else if DEPARTURES.split_whitespace().any(|flag| flag == word) {
+        } else if UNMODELLED_FLAGS.split_whitespace().any(|flag| flag == word) {
             settings.warnings.push(format!(
                 "its command has {word}, and what is proved is about a build without that"
             ));

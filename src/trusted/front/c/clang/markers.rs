@@ -9,10 +9,11 @@ use crate::trusted::front::c::clause::{Clause, ClauseKind, FUNCTION};
 use crate::trusted::front::c::{Token, TokenKind, tokens};
 use crate::trusted::front::{Fault, Span};
 
-/// The prelude has a macro for each, with `$` for its last letter, that keeps the call where it is dead code.
+/// Calls that must survive in dead code. The last letter is replaced by `$`, which names a macro of
+/// the prelude that keeps the call.
 const KEPT: [&str; 5] =
     ["assert", "__VERIFIER_assert", "__CPROVER_assert", "__VERIFIER_error", "reach_error"];
-/// An annotation that starts with none of these is for another tool.
+/// The ACSL keywords that are not read, and get a warning. Other unknown annotations are ignored.
 const UNREAD: [&str; 14] = [
     "ensures",
     "behavior",
@@ -35,14 +36,14 @@ pub struct Marked {
     pub original: String,
     pub text: String,
     pub is_annotated: bool,
-    /// The line, the bytes before it there, and the length of each addition.
+    /// For each marker: its line, its byte offset in the original line, and its length.
     pub insertions: Vec<(usize, usize, usize)>,
     /// The lines of the clauses that are not read.
     pub unread: Vec<usize>,
 }
 
 /// A clause, with the offset where it is written.
-struct Written {
+struct RawClause {
     kind: Option<ClauseKind>,
     start: usize,
     label: String,
@@ -53,9 +54,9 @@ struct Marker<'a> {
     line_starts: Vec<usize>,
     /// The tokens outside comments and directives.
     code: Vec<Token<'a>>,
-    /// Whether each stands in the body of a function.
+    /// For each token of `code`, whether it is in the body of a function.
     is_in_body: Vec<bool>,
-    /// The names that some block declares in a way that the debug information does not show.
+    /// Names that a block redeclares unseen by the debug information. A formula with one is not read.
     rebound: HashSet<&'a str>,
     additions: Vec<(usize, String)>,
     unread: Vec<usize>,
@@ -72,8 +73,8 @@ impl Marked {
         }
     }
 
-    /// `is_shared` is for a text that may be compiled as C++, where a label cannot stand everywhere.
-    pub fn new(text: &str, is_shared: bool) -> Result<Self, Fault> {
+    /// With `may_be_cpp`, no call in [`KEPT`] is renamed, since C++ does not allow a label everywhere.
+    pub fn new(text: &str, may_be_cpp: bool) -> Result<Self, Fault> {
         let (code, annotations) = split(text);
         let line_starts =
             [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
@@ -90,7 +91,7 @@ impl Marked {
         annotations.iter().try_for_each(|annotation| marker.mark(annotation))?;
         let mut renamed = text.to_owned();
         for at in
-            (1..marker.code.len().saturating_sub(1)).filter(|at| !is_shared && marker.is_kept(*at))
+            (1..marker.code.len().saturating_sub(1)).filter(|at| !may_be_cpp && marker.is_kept(*at))
         {
             renamed.replace_range(marker.code[at].span.end - 1..marker.code[at].span.end, "$");
         }
@@ -107,7 +108,7 @@ impl Marked {
     }
 }
 
-/// The code, and the annotations.
+/// The tokens of code, and the annotation comments. Directives are dropped.
 fn split(text: &str) -> (Vec<Token<'_>>, Vec<Token<'_>>) {
     let (mut code, mut annotations) = (Vec::new(), Vec::new());
     let (mut end, mut is_first, mut is_directive) = (0, true, false);
@@ -177,7 +178,7 @@ impl Marker<'_> {
         self.code.get(at).map_or("", |token| token.text)
     }
 
-    /// `assert.h` takes care of its own.
+    /// Whether the token starts a call to rename as [`KEPT`] says. `assert.h` keeps its own calls.
     fn is_kept(&self, at: usize) -> bool {
         let is_call =
             KEPT.contains(&self.word(at)) && self.word(at + 1) == "(" && self.is_in_body[at];
@@ -240,13 +241,19 @@ impl Marker<'_> {
         Ok(())
     }
 
-    fn encoded(&self, clause: &Written, kind: ClauseKind, marker: usize, owner: String) -> String {
+    fn encoded(
+        &self,
+        clause: &RawClause,
+        kind: ClauseKind,
+        marker: usize,
+        owner: String,
+    ) -> String {
         let depths = tokens(&clause.label).scan(0, |depth, token| {
             *depth += i32::from(token.text == "(") - i32::from(token.text == ")");
             Some(if matches!(token.text, "\"" | "'" | "#") { -1 } else { *depth })
         });
         let depths = depths.collect_vec();
-        // It is to be the argument of a macro.
+        // The formula becomes a macro argument, so it must not unbalance the call.
         let is_balanced = depths.iter().all(|depth| *depth >= 0)
             && depths.last() == Some(&0)
             && !clause.label.contains("/*");
@@ -266,7 +273,8 @@ impl Marker<'_> {
         .encode()
     }
 
-    /// The call as what may stand before the token. After `if (...)` or a label, it must be one statement with what follows.
+    /// The text that inserts `call` before token `next`, or `None` if no statement can stand there.
+    /// After `if (...)` or a label, it must form one statement with what follows.
     fn statement(&self, call: &str, next: usize) -> Option<String> {
         let previous = next.checked_sub(1)?;
         let opener = || {
@@ -286,7 +294,7 @@ impl Marker<'_> {
         }
     }
 
-    /// Where the loop that starts at the token first does something in each pass, and what must stand around a call there.
+    /// For the loop at token `at`: the offset of its head, and the text to put before and after a call there.
     fn loop_head(&self, at: usize) -> Option<(usize, [&'static str; 2])> {
         let end = |at: usize| self.code.get(at).map(|token| token.span.end);
         match (self.word(at), self.word(at + 1)) {
@@ -316,7 +324,7 @@ impl Marker<'_> {
         }
     }
 
-    /// The function that is declared from the token on, as the owner of the clause at the offset.
+    /// The [`Clause::owner`] for the function declared from token `first` on. `clause` is a byte offset.
     fn function_at(&self, first: usize, clause: usize) -> String {
         let head = self.code[first..]
             .iter()
@@ -350,8 +358,8 @@ impl Marker<'_> {
     }
 }
 
-/// Those that claim or assume something. One that is not read has no kind.
-fn clauses(annotation: &Token) -> Vec<Written> {
+/// The annotation's clauses that claim or assume something. One that is not read has no kind.
+fn clauses(annotation: &Token) -> Vec<RawClause> {
     let inner = if annotation.text.starts_with("/*") {
         annotation.text[3..].trim_end_matches("*/")
     } else {
@@ -394,7 +402,7 @@ fn clauses(annotation: &Token) -> Vec<Written> {
                 token.text.replace(char::is_control, " ")
             )
         });
-        found.push(Written {
+        found.push(RawClause {
             kind,
             start: annotation.span.start + 3 + own[0].span.start,
             label: label.collect(),

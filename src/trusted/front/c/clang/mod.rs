@@ -78,7 +78,7 @@ struct Settings {
 }
 
 impl Preprocessor {
-    /// The source as the front end reads it. A `.pil` text stays as it is.
+    /// Compiles a C or C++ source to IR. A `.pil` source is returned as it is.
     pub(crate) fn prepare(
         &self,
         source: &Source,
@@ -143,7 +143,7 @@ impl Preprocessor {
     ) -> Result<Compiled, Error> {
         let clang = self.clang.clone().or_else(process::find_clang).ok_or_else(|| {
             let hint = "install it: the package is `clang-19` on Debian and Ubuntu, `clang` on Fedora and Arch, and `llvm` in Homebrew";
-            whole(source, "C and C++ are read through Clang 15 or later, and there is none on the PATH", hint)
+            file_error(source, "C and C++ are read through Clang 15 or later, and there is none on the PATH", hint)
         })?;
         let has_main =
             files.iter().any(|(file, _)| tokens(file.text()).any(|token| token.text == "main"));
@@ -156,11 +156,11 @@ impl Preprocessor {
             compile_one(&clang, file, settings, reading.entry != Entry::Usual || !has_main)
         };
         let units: Vec<_> = files.par_iter().map(compile).collect();
-        Ok(tidy::together(units.into_iter().try_collect()?))
+        Ok(tidy::combine(units.into_iter().try_collect()?))
     }
 }
 
-fn whole(source: &Source, message: impl Into<String>, hint: impl Into<String>) -> Error {
+fn file_error(source: &Source, message: impl Into<String>, hint: impl Into<String>) -> Error {
     source.locate(Fault::new(Span::default(), message, hint)).into()
 }
 
@@ -177,9 +177,9 @@ fn compile_one(
     let marked = Marked::new(file.text(), file.is_cpp()).map_err(|fault| file.locate(fault))?;
     workspace.keeps_unused = keeps_unused;
     let mut unit = match workspace.compile(&marked, "") {
-        Err(Failure::Refused(complaint)) => {
-            // Clang's errors are to show the user's own text, and none that the additions have caused.
-            workspace.accepts_any_main = complaint.contains("'main'");
+        Err(Failure::Refused(diagnostics)) => {
+            // Errors must quote the user's own text, and none may be caused by the markers.
+            workspace.accepts_any_main = diagnostics.contains("'main'");
             let lenient =
                 workspace.accepts_any_main.then(|| workspace.compile(&marked, "").ok()).flatten();
             workspace.keeps_unused &= lenient.is_some();
@@ -187,14 +187,14 @@ fn compile_one(
             match lenient {
                 Some(unit) => unit,
                 None if marked.is_annotated => {
-                    return Err(plain().err().unwrap_or_else(|| misplaced(file, &complaint)));
+                    return Err(plain().err().unwrap_or_else(|| misplaced(file, &diagnostics)));
                 }
                 None => plain()?,
             }
         }
         first => first.map_err(failed)?,
     };
-    // What the first compilation has shown may call for a second.
+    // Annotated headers and missing declarations show only now, and need a second compilation.
     let annotated = workspace.mark_headers(&unit)?;
     let (declarations, ending) = supplement::of(&unit.text);
     if annotated || !declarations.is_empty() || !ending.is_empty() {
@@ -205,7 +205,7 @@ fn compile_one(
             Err(_) if annotated => {
                 workspace.settings.prelude = before;
                 unit = workspace.compile(&unit.marked, "").map_err(|failure| match failure {
-                    Failure::Refused(complaint) => misplaced(file, &complaint),
+                    Failure::Refused(diagnostics) => misplaced(file, &diagnostics),
                     other => failed(other),
                 })?;
             }
@@ -215,14 +215,14 @@ fn compile_one(
     Ok(unit)
 }
 
-/// For a file that compiles until its annotations are made into code.
-fn misplaced(file: &Source, complaint: &str) -> Error {
+/// The error for a file that compiles only without its markers.
+fn misplaced(file: &Source, diagnostics: &str) -> Error {
     let fault = Fault::new(
         Span::default(),
         "an annotation near here stands where it cannot be read",
         "put it before a statement or a function",
     );
-    let place = process::first_place(complaint).map(|(name, line, _)| (name, line));
+    let place = process::first_place(diagnostics).map(|(name, line, _)| (name, line));
     let (name, line) = place.unwrap_or((file.name().to_owned(), 1));
     let text = if name == file.name() {
         file.clone()

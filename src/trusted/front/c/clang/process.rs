@@ -10,35 +10,35 @@ use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use super::whole;
+use super::file_error;
 use crate::trusted::deadline::Deadline;
 use crate::trusted::error::Error;
 use crate::trusted::front::{Fault, Source, Span};
 use crate::trusted::limits::{MAX_COMPILED_BYTES, MAX_COMPILING_SECONDS};
 
-/// A header that never ends must not take all the memory. Arguments pass through the shell as they are.
+/// A shell wrapper that caps memory, against endless headers. It passes arguments on unchanged.
 const CAPPED: &str = "ulimit -v 4000000 2>/dev/null; exec \"$@\"";
-const MAX_COMPLAINT_BYTES: u64 = 1 << 16;
+const MAX_DIAGNOSTIC_BYTES: u64 = 1 << 16;
 
 pub struct Output {
     pub text: String,
-    pub complaint: String,
+    pub diagnostics: String,
 }
 
 pub enum Failure {
-    /// With what it printed.
+    /// The compiler reported an error, with these diagnostics.
     Refused(String),
-    Endless,
-    Broken(io::Error),
+    OverLimit,
+    CannotRun(io::Error),
 }
 
 impl From<io::Error> for Failure {
     fn from(cause: io::Error) -> Self {
-        Self::Broken(cause)
+        Self::CannotRun(cause)
     }
 }
 
-/// The newest that has a version in its name. A plain `clang` may be older than those beside it.
+/// The newest `clang-N` on the `PATH`, or else plain `clang`, which may be older.
 pub fn find_clang() -> Option<PathBuf> {
     let folders: Vec<_> = std::env::split_paths(&std::env::var_os("PATH")?).collect();
     let names =
@@ -73,29 +73,29 @@ pub fn run(program: &Path, arguments: &[OsString], deadline: &Deadline) -> Resul
     let Ok(Some(output)) = receiver.recv_timeout(patience) else {
         kill_process_group(Pid::from_child(&child), Signal::KILL).ok();
         child.wait()?;
-        return Err(Failure::Endless);
+        return Err(Failure::OverLimit);
     };
-    let (status, mut complaint) = (child.wait()?, Vec::new());
+    let (status, mut diagnostics) = (child.wait()?, Vec::new());
     errors.rewind()?;
-    errors.take(MAX_COMPLAINT_BYTES).read_to_end(&mut complaint)?;
-    let [text, complaint] =
-        [output, complaint].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    errors.take(MAX_DIAGNOSTIC_BYTES).read_to_end(&mut diagnostics)?;
+    let [text, diagnostics] =
+        [output, diagnostics].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     match status.code() {
-        Some(0) => Ok(Output { text, complaint }),
+        Some(0) => Ok(Output { text, diagnostics }),
         Some(126 | 127) => {
-            Err(io::Error::other(complaint.rsplit(": ").next().unwrap_or_default().trim()).into())
+            Err(io::Error::other(diagnostics.rsplit(": ").next().unwrap_or_default().trim()).into())
         }
-        // It has run out of memory, or of stack.
-        _ if !complaint.contains("error: ") || complaint.contains("PLEASE submit a bug") => {
-            Err(Failure::Endless)
+        // A crash means that the compiler ran out of memory, or of stack.
+        _ if !diagnostics.contains("error: ") || diagnostics.contains("PLEASE submit a bug") => {
+            Err(Failure::OverLimit)
         }
-        _ => Err(Failure::Refused(complaint)),
+        _ => Err(Failure::Refused(diagnostics)),
     }
 }
 
 /// The file, the line and the column of the first error that has them.
-pub fn first_place(complaint: &str) -> Option<(String, usize, usize)> {
-    complaint.lines().find_map(|line| {
+pub fn first_place(diagnostics: &str) -> Option<(String, usize, usize)> {
+    diagnostics.lines().find_map(|line| {
         let mut parts = line
             .split_once(" error: ")?
             .0
@@ -111,38 +111,38 @@ impl Failure {
     pub fn into_error(self, file: &Source, program: &Path) -> Error {
         let program = program.display();
         match self {
-            Self::Broken(cause) => whole(
+            Self::CannotRun(cause) => file_error(
                 file,
                 format!("cannot run {program}: {cause}"),
                 "name a program that is installed",
             ),
-            Self::Endless => {
+            Self::OverLimit => {
                 let message = format!(
                     "{program} cannot compile it within {MAX_COMPILING_SECONDS} seconds, 4 GB of memory and {} MiB of output",
                     MAX_COMPILED_BYTES >> 20
                 );
-                whole(
+                file_error(
                     file,
                     message,
                     "look for an expression, a macro or an #include that never ends",
                 )
             }
-            Self::Refused(complaint) => {
-                let message = complaint
+            Self::Refused(diagnostics) => {
+                let message = diagnostics
                     .lines()
                     .find_map(|line| Some(line.split_once("error: ")?.1))
                     .unwrap_or("it failed");
                 let hint =
                     "give the folders of headers with -I and macros with -D, or all flags with -p";
                 let mut error = file.locate(Fault::new(Span::default(), message, hint));
-                if let Some((name, line, column)) = first_place(&complaint) {
+                if let Some((name, line, column)) = first_place(&diagnostics) {
                     (error.file, error.line, error.column) = (name, line, column);
                 }
                 error
                     .quoting(&format!(
                         "Clang cannot compile {}:\n{}",
                         file.name(),
-                        complaint.trim_end()
+                        diagnostics.trim_end()
                     ))
                     .into()
             }

@@ -10,8 +10,8 @@ use crate::trusted::front::c::clause::quoted;
 use crate::trusted::front::c::{TokenKind, tokens};
 use crate::trusted::front::{Language, Reading, Source};
 
-/// It went through gcc's preprocessor, so its headers have what only gcc knows. The label of an
-/// assertion is no part of what was proved, so the condition is quoted in its place.
+/// Defines the gcc-only names in the preprocessed headers. An assertion's label is no part of what
+/// was proved, so its condition is quoted instead.
 const PRELUDE: &str = "\
 #define _Float32 float
 #define _Float64 double
@@ -48,7 +48,7 @@ impl Released<'_> {
         };
         Sizes { bytes, is_char_signed: recorded("char_signed") != Some(0) }.apply(&mut settings);
         let original = Source::in_language(self.name, self.text, Language::C);
-        // It is not the user's own text, so it must not make Clang read other files.
+        // A certificate is untrusted, so its text must not make Clang read other files.
         let joined = self.text.replace("\\\n", "");
         let words = [""]
             .into_iter()
@@ -62,7 +62,7 @@ impl Released<'_> {
         if words.iter().tuple_windows().any(|(first, second, word)| {
             reads(word) && (*second == "#" || [*first, *second] == ["%", ":"])
         }) {
-            return Err(super::whole(
+            return Err(super::file_error(
                 &original,
                 "it is not preprocessed",
                 "make the certificate again",
@@ -80,7 +80,7 @@ impl Released<'_> {
         Ok(source.with_compiled(compiled))
     }
 
-    /// `# 12` is line 12 of the user's file, and `# 3 "a.h"` is line 3 of a header.
+    /// Parses a line marker: `# 12` is line 12 of the user's file, and `# 3 "a.h"` line 3 of a header.
     fn mark(line: &str) -> Option<(usize, Option<&str>)> {
         let rest = line.strip_prefix("# ")?;
         let (number, header) = rest
@@ -116,7 +116,7 @@ impl Released<'_> {
         lines
     }
 
-    /// The label that the text gives to an assertion with this condition, if it reads the same but for its macros.
+    /// The recorded label of the assertion with this condition, if the two differ only by macros.
     pub fn label_of(&self, condition: &str) -> Option<String> {
         let (all, wanted) = (
             tokens(self.text).collect_vec(),

@@ -1,10 +1,10 @@
-//! Declarations that make a second compilation say what the first has left out.
+//! Declarations for a second compilation, to get types that the first one's IR lacks.
 
 use itertools::Itertools;
 
 use crate::trusted::front::c::clause::TYPE_OF;
 
-/// What is to come before the file, and what after it.
+/// The text to put before the file, and the text to put after it.
 pub fn of(module: &str) -> (String, String) {
     (
         module.lines().filter_map(|line| input_function(line, module)).collect(),
@@ -12,7 +12,7 @@ pub fn of(module: &str) -> (String, String) {
     )
 }
 
-/// An input function that is not declared has the type that its name says, where C would take `int`.
+/// A prototype for an undeclared input function, typed by its name where C would assume `int`.
 fn input_function(line: &str, module: &str) -> Option<String> {
     let (result, rest) = line.strip_prefix("declare ")?.split_once(" @")?;
     let name =
@@ -40,7 +40,8 @@ fn input_function(line: &str, module: &str) -> Option<String> {
     (!module.lines().any(is_declared)).then(|| format!("{ty} {name}({parameters});\n"))
 }
 
-/// Clang does not describe a variable that is only declared, and so not whether it has a sign.
+/// A dummy pointer to an `extern` variable's type. Clang gives the variable itself no debug
+/// information, so its signedness would be unknown.
 fn type_of(line: &str, module: &str) -> Option<String> {
     let (name, rest) = line.strip_prefix('@')?.split_once(" = external ")?;
     let is_plain = name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')

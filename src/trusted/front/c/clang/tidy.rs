@@ -1,5 +1,5 @@
-//! Takes out of Clang's IR what nothing refers to, and every folder, so that a certificate is short
-//! and the same from wherever it is made.
+//! Strips unreferenced items and folder names from Clang's IR, so that a certificate is short and
+//! the same wherever it is made.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Component, Path, PathBuf};
@@ -19,13 +19,13 @@ const UNUSED_LISTS: [&str; 2] = [", imports: !", ", retainedTypes: !"];
 /// The files of all the units.
 #[derive(Default)]
 struct Files<'a> {
-    /// The name in the IR of each file, by where it really lies.
+    /// Each file's name in the IR, by its canonical path.
     names: HashMap<PathBuf, String>,
     /// By name: the path to show, and the text if it is the user's.
     known: HashMap<String, (String, Option<&'a Marked>)>,
 }
 
-pub fn together(units: Vec<Unit>) -> Compiled {
+pub fn combine(units: Vec<Unit>) -> Compiled {
     let mut files = Files::default();
     // The linked files choose their names first.
     let mains = units
@@ -140,7 +140,7 @@ impl<'a> Files<'a> {
     }
 }
 
-/// The names of lambdas and unnamed types say where they are written.
+/// Strips the folders from the paths in the names of lambdas and unnamed types.
 fn without_folders(item: &str) -> String {
     if !item.starts_with('!') {
         return item.to_owned();
@@ -154,7 +154,8 @@ fn without_folders(item: &str) -> String {
     item.split(" at ").enumerate().map(cut).join(" at ")
 }
 
-/// The lines and the functions that the user's own definitions lead to. `system` are the nodes of the system's files.
+/// The top-level items reachable from the user's own definitions. `system` has the `!DIFile` nodes
+/// of system headers.
 fn needed(text: &str, system: &BTreeSet<&str>) -> Vec<String> {
     let (mut items, mut lines) = (
         Vec::new(),

@@ -15,7 +15,7 @@ use crate::trusted::front::c::clause::quoted;
 use crate::trusted::front::{Source, decode, read_limited};
 use crate::trusted::limits::MAX_COMPILED_BYTES;
 
-/// They come before the user's and the system's of the same name.
+/// Replacement headers, which shadow the user's and the system's of the same name.
 const OWN: [(&str, &str); 2] = [
     ("assert.h", include_str!("headers/assert.h")),
     ("__fc_builtin.h", include_str!("headers/__fc_builtin.h")),
@@ -25,14 +25,14 @@ const LIBRARY: &str = include_str!("headers/library.h");
 /// The headers that [`LIBRARY`] stands in for, and those of Clang's own that C++ has a second name for.
 const LIBRARY_NAMES: [&str; 4] = ["math", "string", "stdlib", "stdio"];
 const FREESTANDING_NAMES: [&str; 5] = ["assert", "float", "limits", "stddef", "stdint"];
-/// gcc takes any parameters and any result for `main`, and Clang does under another name.
+/// What `main` is renamed to if Clang rejects its signature, which gcc would accept.
 const OTHER_MAIN: &str = "__pilat_main";
 
 /// One compiled file.
 pub struct Unit {
     pub text: String,
     pub name: String,
-    /// The copy that Clang has read in its place.
+    /// The marked copy that Clang read in place of the file.
     pub input: PathBuf,
     pub marked: Marked,
     /// The user's headers that it includes, each with its marked text.
@@ -79,7 +79,7 @@ impl<'a> Workspace<'a> {
         Ok(workspace)
     }
 
-    /// This machine's headers would describe another's types wrongly.
+    /// Whether the target's own C library headers are missing. The host's would have the wrong types.
     fn lacks_library(&self) -> bool {
         let is_installed = |target: &str| {
             Path::new("/usr").join(target).join("include").is_dir()
@@ -155,8 +155,8 @@ impl<'a> Workspace<'a> {
         let output =
             process::run(self.clang, &arguments, &self.settings.deadline).map_err(|failure| {
                 match failure {
-                    Failure::Refused(complaint) => Failure::Refused(
-                        complaint
+                    Failure::Refused(diagnostics) => Failure::Refused(
+                        diagnostics
                             .replace(&format!("{}/", folder.display()), "")
                             .replace(OTHER_MAIN, "main"),
                     ),
@@ -189,7 +189,7 @@ impl<'a> Workspace<'a> {
         })
     }
 
-    /// Has the next compilation read the annotations in the user's headers. Gives whether there are any.
+    /// Marks the annotations in the user's headers for the next compilation. Returns whether there are any.
     pub fn mark_headers(&mut self, unit: &Unit) -> Result<bool, Error> {
         for (path, plain) in unit
             .headers
@@ -226,7 +226,7 @@ fn in_namespace(header: &str) -> String {
     names.split_whitespace().map(|name| format!("namespace std {{ using ::{name}; }}\n")).collect()
 }
 
-/// The files in a rule for `make`.
+/// The prerequisites in a `make` rule.
 fn listed(rule: &str) -> Vec<PathBuf> {
     let joined = rule
         .trim_start_matches("unit:")

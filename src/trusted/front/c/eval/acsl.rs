@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::Evaluator;
 use super::memory::ObjectId;
 use super::terms::constant;
-use super::value::{Data, word};
+use super::value::{Data, int_type};
 use crate::trusted::algebra::{Format, Rat, rational};
 use crate::trusted::front::c::clause::BACKSLASH;
 use crate::trusted::front::c::ir::{Layout, NodeId, Shape};
@@ -33,7 +33,7 @@ enum Phrase {
     Quotient(String, Rat),
 }
 
-/// Names mean what they do at `location`.
+/// Translates one formula, resolving names in the scope of `location`. `is_at_head` allows `LoopEntry`.
 pub fn formula(
     evaluator: &mut Evaluator,
     text: &str,
@@ -48,7 +48,7 @@ pub fn formula(
     parser.words.first().map_or(Ok(text), |word| Err(unread(word)))
 }
 
-/// Formulas that together say the same, so that one which cannot be read costs only itself.
+/// Splits a formula at its top-level `&&`, so that an unreadable conjunct does not lose the others.
 pub fn conjuncts(text: &str) -> Vec<String> {
     let (mut depth, mut parts, mut start) = (0, Vec::new(), 0);
     for token in tokens(text) {
@@ -60,7 +60,7 @@ pub fn conjuncts(text: &str) -> Vec<String> {
             .is_some_and(|word| matches!(word, "forall" | "exists" | "let"));
         match token.text {
             _ if depth != 0 => {}
-            // It reaches to the end.
+            // A binder's scope reaches to the end of the formula.
             _ if is_binder => break,
             "||" | "^^" | "==>" | "<==>" | "?" => return vec![text.to_owned()],
             "&&" => {
@@ -74,7 +74,7 @@ pub fn conjuncts(text: &str) -> Vec<String> {
     parts
 }
 
-/// Whether it is one test of pointers, and no more.
+/// Whether the formula is a single `\valid...` or `\separated` predicate.
 pub fn is_about_pointers(text: &str) -> bool {
     let is_test = text
         .trim_start()
@@ -330,7 +330,7 @@ impl<'w> Parser<'_, '_, 'w> {
         }
     }
 
-    /// A name with constant indices and members, through pointers that are known.
+    /// Parses an lvalue: a name with constant indices and members, through pointers with known targets.
     fn variable(&mut self) -> Read<Phrase> {
         let (is_pointed, name) = (self.take(&["*"]).is_some(), self.next()?);
         let found =
@@ -400,7 +400,7 @@ impl<'w> Parser<'_, '_, 'w> {
             _ if is_whole => {
                 let signed = !kind.range().is_non_negative();
                 Some(Phrase::Number {
-                    value: word(value.bits, signed).wrap(&value.pattern()?.into()),
+                    value: int_type(value.bits, signed).wrap(&value.pattern()?.into()),
                     is_whole,
                 })
             }
@@ -436,7 +436,7 @@ impl<'w> Parser<'_, '_, 'w> {
     }
 }
 
-/// Where a member starts, and its type. It may be in a member that has no name.
+/// A member's bit offset and type. Anonymous members and base classes are searched too.
 fn member(layout: &Layout, wanted: &str) -> Option<(u64, Rc<Layout>)> {
     let (Shape::Struct(members) | Shape::Union(members)) = &layout.shape else { return None };
     let own = members

@@ -1,4 +1,4 @@
-//! `and`, `or` and `xor`. Where an operand has a run of known bits, the result has the other's bits there.
+//! `and`, `or` and `xor`. Where one operand has a run of constant bits, that slice of the result folds.
 
 use std::collections::BTreeSet;
 
@@ -34,18 +34,18 @@ impl Evaluator<'_> {
             .tuple_windows()
             .map(|(start, end)| [&a, &b].map(|side| side.slice(*start..*end)))
             .collect_vec();
-        let is_simple = |run: &[Value; 2]| run.iter().any(|side| level(side).is_some());
+        let is_simple = |run: &[Value; 2]| run.iter().any(|side| uniform_bit(side).is_some());
         let cuts_a_number = [&a, &b].iter().any(|side| side.is_lazy && side.parts().len() <= 2);
         if runs.iter().filter(|run| !is_simple(run)).count() > 0
             || (cuts_a_number && runs.len() > MAX_RUNS)
         {
-            return self.mixed(bitwise, &a, &b);
+            return self.unfolded_bitwise(bitwise, &a, &b);
         }
         let mut parts = Vec::new();
         for [left, right] in runs {
             let (known, other) =
-                if level(&right).is_some() { (right, left) } else { (left, right) };
-            parts.push(match (bitwise, level(&known) == Some(true)) {
+                if uniform_bit(&right).is_some() { (right, left) } else { (left, right) };
+            parts.push(match (bitwise, uniform_bit(&known) == Some(true)) {
                 (Bitwise::And, false) | (Bitwise::Or, true) => known,
                 (Bitwise::Xor, true) => Value::whole(
                     other.bits,
@@ -54,11 +54,11 @@ impl Evaluator<'_> {
                 _ => other,
             });
         }
-        let joined = Value::joined(parts);
+        let joined = Value::concat(parts);
         Ok(joined.pattern().map_or(joined.clone(), |pattern| Value::integer(joined.bits, pattern)))
     }
 
-    fn mixed(&mut self, bitwise: Bitwise, a: &Value, b: &Value) -> Evaluated<Value> {
+    fn unfolded_bitwise(&mut self, bitwise: Bitwise, a: &Value, b: &Value) -> Evaluated<Value> {
         let (left, right) = (self.whole(a, false)?, self.whole(b, false)?);
         let integer = fitting(a.bits, [&left, &right]);
         let operands = [left, right].map(|side| side.wrapped(integer, self.span).expr);
@@ -68,19 +68,19 @@ impl Evaluator<'_> {
 }
 
 pub fn as_condition(value: &Value) -> Option<Condition> {
-    match (value.data(), value.small(false)) {
+    match (value.data(), value.as_i64(false)) {
         (Data::Truth(condition), _) => Some(condition.clone()),
         (Data::Zero | Data::Whole(_), Some(flag @ (0 | 1))) => Some(Condition::Constant(flag == 1)),
         _ => None,
     }
 }
 
-/// Whether all its bits are 1, if they are known and all alike.
-fn level(value: &Value) -> Option<bool> {
-    value.small(true).filter(|value| matches!(value, 0 | -1)).map(|value| value == -1)
+/// `Some(true)` for all ones, `Some(false)` for all zeros, and else `None`.
+fn uniform_bit(value: &Value) -> Option<bool> {
+    value.as_i64(true).filter(|value| matches!(value, 0 | -1)).map(|value| value == -1)
 }
 
-/// A number that cannot be negative, with the high bits apart that its range leaves at 0.
+/// The same value, with the high bits that a non-negative range leaves at 0 split off as zeros.
 fn with_known_zeros(value: &Value) -> Value {
     let split = |(_, part): (u64, Value)| {
         let used = match part.data() {
@@ -93,10 +93,10 @@ fn with_known_zeros(value: &Value) -> Value {
         let used = used.map_or(part.bits, |used| used.clamp(1, part.bits));
         [part.slice(0..used), Value::zero(part.bits - used)]
     };
-    Value::joined(value.parts().into_iter().flat_map(split))
+    Value::concat(value.parts().into_iter().flat_map(split))
 }
 
-/// Where its parts start, and the runs of equal bits in those that are constant.
+/// The bit offsets where a part starts, or where the bits of a constant part flip.
 fn cuts(value: &Value) -> Vec<u64> {
     let own = |(start, part): (u64, Value)| {
         let pattern = part.pattern();

@@ -1,4 +1,4 @@
-//! Calls: inlined if the function has a body, and else taken to do anything that it can.
+//! Calls. A function with a body is inlined, and an unknown one havocs all that it can reach.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
@@ -9,7 +9,7 @@ use super::memory::ObjectId;
 use super::objects::{Object, Site};
 use super::terms::{compared, number, variable};
 use super::value::{Data, Target, Value};
-use super::{Chance, Evaluated, Evaluator, Slot};
+use super::{Evaluated, Evaluator, Nondet, Slot};
 use crate::trusted::front::ast::{Comparison, StatementKind};
 use crate::trusted::front::c::ir::{
     BlockId, Call, Flow, Form, Function, Instruction, NodeId, Opcode, Operand, Register, Shape,
@@ -23,13 +23,13 @@ const NO_CALLBACKS: &str = "a function without a body calls none of those that t
 const FROM_OUTSIDE: &str = "what comes from outside here is not followed";
 
 /// What is worked out once for each function.
-pub struct Plan {
+pub struct FunctionInfo {
     pub flow: Flow,
-    /// The variable of the source at the address in each register, and the block that declares it.
+    /// By address register: the source variable, and the block and instruction that declare it.
     pub variables: BTreeMap<Register, (NodeId, (BlockId, usize))>,
     /// The locals that their declaration sets in full.
     initialised: BTreeSet<Register>,
-    /// How many instructions of the first block take in the parameters.
+    /// How many instructions of the first block store the parameters in their locals.
     pub prologue: usize,
     catches: bool,
 }
@@ -38,20 +38,20 @@ pub struct Plan {
 #[derive(Clone)]
 pub struct Frame {
     pub symbol: SymbolId,
-    pub plan: Rc<Plan>,
+    pub info: Rc<FunctionInfo>,
     pub locals: Rc<HashMap<Register, ObjectId>>,
     /// Where the user's code makes the call.
     pub call: Span,
-    /// The block and the instruction at hand.
+    /// The current block, and the index of the current instruction in it.
     pub position: (BlockId, usize),
     pub waiting: BTreeMap<BlockId, Vec<Edge>>,
     pub returns: Vec<Edge>,
     /// The blocks whose branch a constant has decided.
     pub decided: BTreeSet<BlockId>,
     is_entry: bool,
-    /// Whether an exception in the call at hand could be caught here.
+    /// Whether this frame could catch an exception from its current call.
     is_trying: bool,
-    /// Whether it would run destructors here.
+    /// Whether the current call has a landing pad, which may run destructors.
     has_handler: bool,
 }
 
@@ -68,8 +68,8 @@ impl<'a> Evaluator<'a> {
         self.frame().is_entry
     }
 
-    fn plan(&mut self, symbol: SymbolId, function: &Function) -> Evaluated<Rc<Plan>> {
-        if let Some(known) = self.plans.get(&symbol) {
+    fn info(&mut self, symbol: SymbolId, function: &Function) -> Evaluated<Rc<FunctionInfo>> {
+        if let Some(known) = self.infos.get(&symbol) {
             return Ok(Rc::clone(known));
         }
         let flow = Flow::of(function)
@@ -110,9 +110,9 @@ impl<'a> Evaluator<'a> {
             || function
                 .instructions()
                 .any(|own| matches!(own.operation.opcode, Opcode::Unsupported("catchswitch")));
-        let plan = Rc::new(Plan { flow, variables, initialised, prologue, catches });
-        self.plans.insert(symbol, Rc::clone(&plan));
-        Ok(plan)
+        let info = Rc::new(FunctionInfo { flow, variables, initialised, prologue, catches });
+        self.infos.insert(symbol, Rc::clone(&info));
+        Ok(info)
     }
 
     pub(super) fn call(
@@ -125,7 +125,7 @@ impl<'a> Evaluator<'a> {
         let ty = &instruction.operation.ty;
         self.frame_mut().has_handler = call.has_handler;
         self.frame_mut().is_trying = call.has_handler
-            && self.frame().plan.catches
+            && self.frame().info.catches
             && !self.source.is_system(instruction.span);
         let (span, busy) = (self.span, self.busy.clone());
         self.each_target(callee, &mut |this, target| {
@@ -166,7 +166,7 @@ impl<'a> Evaluator<'a> {
         let name = self.plain_name(id);
         let value = if self.claim_or_assumption(id, instruction, arguments)? {
             Value::zero(ty.bits)
-        } else if let Some(stream) = self.printed(id, arguments) {
+        } else if let Some(stream) = self.stream_insertion(id, arguments) {
             stream
         } else if self.frames.iter().any(|frame| frame.symbol == id) {
             let (callee, cause) = (vec![self.object_of(id)], "this recursive call is not followed");
@@ -183,11 +183,11 @@ impl<'a> Evaluator<'a> {
         } else if attributes.never_returns || attributes.never_writes {
             self.may_throw(attributes.never_throws)?;
             arguments.iter().for_each(|argument| self.discard(argument));
-            self.expose_reachable()?;
+            self.escape_reachable()?;
             self.unmodelled(&name, ty.bits)
         } else {
             self.may_throw(attributes.never_throws)?;
-            // A library does one thing, which is not known here. The user's function may be any.
+            // A library function has one fixed behaviour, so a run may not choose it. The user's may have any.
             let is_library = match symbol.debug.and_then(|node| self.linked.debug.span(node)) {
                 Some(declared) => self.source.is_system(declared),
                 None => {
@@ -197,13 +197,13 @@ impl<'a> Evaluator<'a> {
                             .any(|own| name.starts_with(own))
                 }
             };
-            let chance = if is_library { Operator::Unmodelled } else { Operator::Choose };
+            let nondet = if is_library { Operator::Unmodelled } else { Operator::Choose };
             self.unknown_call(
                 &format!("`{name}` has no body"),
                 arguments,
                 ty,
                 self.result_type(id, ty),
-                chance,
+                nondet,
             )?
         };
         if self.state.is_some() && attributes.never_returns {
@@ -212,7 +212,7 @@ impl<'a> Evaluator<'a> {
         Ok(value)
     }
 
-    /// One of the callees runs, or a function whose address has been lost.
+    /// A call that is not inlined. It may run any of `callees`, or any function whose address escaped.
     fn unfollowed_call(
         &mut self,
         mut callees: Vec<ObjectId>,
@@ -221,8 +221,8 @@ impl<'a> Evaluator<'a> {
         arguments: &[Value],
         ty: &Ty,
     ) -> Evaluated<Value> {
-        callees.extend(self.notes.handed_out.clone().into_iter().map(|id| self.object_of(id)));
-        self.expose_all(callees);
+        callees.extend(self.notes.address_taken.clone().into_iter().map(|id| self.object_of(id)));
+        self.escape_all(callees);
         self.may_throw(call.attributes.never_throws)?;
         self.unknown_call(cause, arguments, ty, None, Operator::Unmodelled)
     }
@@ -255,16 +255,16 @@ impl<'a> Evaluator<'a> {
         arguments: &[Value],
         ty: &Ty,
         kind: Option<Type>,
-        chance: Chance,
+        nondet: Nondet,
     ) -> Evaluated<Value> {
         self.notes.assumptions.insert(NO_CALLBACKS);
         arguments.iter().for_each(|argument| self.discard(argument));
-        self.show(arguments);
-        self.havoc_exposed(chance, cause)?;
-        self.arbitrary(ty, kind, chance)
+        self.escape_surely(arguments);
+        self.havoc_escaped(nondet, cause)?;
+        self.arbitrary(ty, kind, nondet)
     }
 
-    /// With no arguments, the function is the entry.
+    /// Inlines a call, and returns its result. `arguments` is `None` for the entry.
     pub(super) fn inline(
         &mut self,
         symbol: SymbolId,
@@ -274,7 +274,7 @@ impl<'a> Evaluator<'a> {
         if self.frames.len() == MAX_NESTING {
             return Err(self.unsupported("a chain of calls this long"));
         }
-        let (plan, is_entry) = (self.plan(symbol, function)?, arguments.is_none());
+        let (info, is_entry) = (self.info(symbol, function)?, arguments.is_none());
         let rooms = function.blocks[0]
             .instructions
             .iter()
@@ -287,7 +287,7 @@ impl<'a> Evaluator<'a> {
             function.parameters.iter().filter_map(|own| Some((own.register, own.copied.as_ref()?)));
         let mut locals = HashMap::new();
         for (register, of) in copies.chain(rooms) {
-            let object = self.local(symbol, register, of, &plan, is_entry)?;
+            let object = self.local(symbol, register, of, &info, is_entry)?;
             self.put(Slot::Object(object), self.objects[object].blank(&Value::unset));
             locals.insert(register, object);
         }
@@ -300,7 +300,7 @@ impl<'a> Evaluator<'a> {
                 sized(value.clone(), parameter.ty.bits),
             );
         }
-        // A struct may be passed by its address, which no variable then takes in.
+        // A struct may be passed by address, with no local to store that parameter in.
         for parameter in function
             .parameters
             .iter()
@@ -325,7 +325,7 @@ impl<'a> Evaluator<'a> {
         let (position, waiting, returns, decided) = Default::default();
         self.frames.push(Frame {
             symbol,
-            plan: Rc::clone(&plan),
+            info: Rc::clone(&info),
             locals,
             call,
             position,
@@ -340,23 +340,23 @@ impl<'a> Evaluator<'a> {
             let edge = self.jump(crate::trusted::front::ast::Condition::Constant(true), state)?;
             self.frame_mut().waiting.insert(0, Vec::from_iter(edge));
         }
-        self.regions(function, &plan.flow.order)?;
+        self.regions(function, &info.flow.order)?;
         let frame = self.frames.pop().expect("it was pushed");
         for object in frame.locals.values() {
-            self.notes.exposed.remove(object);
-            self.notes.shown.remove(object);
+            self.notes.escaped.remove(object);
+            self.notes.surely_escaped.remove(object);
         }
         self.span = call;
-        self.meet(frame.returns, true)?;
+        self.join(frame.returns, true)?;
         Ok(self.take(Slot::Result).unwrap_or(Value::zero(0)))
     }
 
-    /// Leaves the function, whose registers and locals are then gone.
+    /// Drops the function's registers and locals, and jumps to its return with the result.
     pub(super) fn finish_call(&mut self, result: Value) -> Evaluated<Option<Edge>> {
         let (symbol, locals) = (self.frame().symbol, Rc::clone(&self.frame().locals));
-        // Whatever has seen a local may have kept what that points to.
-        if locals.values().any(|object| self.notes.exposed.contains(object)) {
-            self.expose_reachable()?;
+        // Code that an escaped local reached may have kept the pointers in it.
+        if locals.values().any(|object| self.notes.escaped.contains(object)) {
+            self.escape_reachable()?;
         }
         locals.values().for_each(|object| drop(self.take(Slot::Object(*object))));
         self.state.iter_mut().for_each(|state| {
@@ -370,14 +370,14 @@ impl<'a> Evaluator<'a> {
         symbol: SymbolId,
         register: Register,
         of: &Ty,
-        plan: &Plan,
+        info: &FunctionInfo,
         is_entry: bool,
     ) -> Evaluated<ObjectId> {
         let (site, debug) = (Site::Local(symbol, register), &self.linked.debug);
         if let Some(known) = self.sites.get(&site) {
             return Ok(*known);
         }
-        let node = plan
+        let node = info
             .variables
             .get(&register)
             .map(|(node, _)| *node)
@@ -399,7 +399,7 @@ impl<'a> Evaluator<'a> {
         Ok(self.add_object(object))
     }
 
-    /// A parameter of the entry is arbitrary, and so is any variable before it is set.
+    /// Evaluates a declaration. The entry's parameters are arbitrary, and so is an uninitialised local.
     pub(super) fn declare(&mut self, variable: NodeId, address: &Operand) -> Evaluated<()> {
         let frame = self.frame();
         let Some((register, &object)) =
@@ -418,7 +418,7 @@ impl<'a> Evaluator<'a> {
                 let is_argc = has_words
                     && self.linked.symbols[symbol].name == "main"
                     && self.linked.debug.field(variable, "arg") == Some("1");
-                self.make_open(object);
+                self.make_input(object);
                 for id in self.objects[object].variables().filter(|_| is_argc).collect::<Vec<_>>() {
                     let (count, zero) =
                         (super::terms::variable(id, self.span), number(0, self.span));
@@ -430,7 +430,7 @@ impl<'a> Evaluator<'a> {
                     )));
                 }
             }
-        } else if !frame.plan.initialised.contains(&register)
+        } else if !frame.info.initialised.contains(&register)
             && (!frame.is_entry || self.loops.depth > 0)
         {
             self.write(object, 0, &Value::unset(self.objects[object].bits))?;
@@ -445,7 +445,7 @@ impl<'a> Evaluator<'a> {
         value: &Value,
     ) -> Evaluated<()> {
         let frame = self.frame();
-        let is_taken_in = frame.is_entry && frame.position < (0, frame.plan.prologue);
+        let is_taken_in = frame.is_entry && frame.position < (0, frame.info.prologue);
         if is_taken_in && *value.data() == Data::Unset {
             Ok(())
         } else {
@@ -453,8 +453,8 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Leaves the object with values that come from outside.
-    pub(super) fn make_open(&mut self, object: ObjectId) {
+    /// Treats the object as input: its variables keep their arbitrary first values, and the rest is unknown.
+    pub(super) fn make_input(&mut self, object: ObjectId) {
         let own = &self.objects[object];
         self.put(Slot::Object(object), own.blank(&|bits| Value::unknown(bits, FROM_OUTSIDE)));
         // The bounds of a wide signed type would only trouble the numerics.
@@ -475,7 +475,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// A new object of so many bytes. One that a loop makes again and again is not followed.
+    /// The address of a new object. One of unknown size, or made in a kept loop, is not followed.
     pub(super) fn allocate(
         &mut self,
         bytes: Option<u64>,

@@ -24,13 +24,14 @@ const NOT_FOLLOWED: &str = "its function may be called by code that is not follo
 
 type Operands = Vec<(VariableId, Expr)>;
 
-/// Whether its meaning holds even where the file gives it a body.
+/// Whether the function is a built-in claim or assumption, even where the file gives it a body.
 pub fn is_intercepted(name: &str) -> bool {
     CLAIMS.contains(&name) || FAILURES.contains(&name) || ASSUMPTIONS.contains(&name)
 }
 
 impl<'a> Evaluator<'a> {
-    /// Whether the call is done with.
+    /// Emits the claim or assumption that a call stands for, if any. Returns false if the call must
+    /// still be evaluated as an ordinary one.
     pub(super) fn claim_or_assumption(
         &mut self,
         id: SymbolId,
@@ -45,7 +46,7 @@ impl<'a> Evaluator<'a> {
             self.linked.function(id).is_some_and(|own| !own.blocks.is_empty()),
         );
         let is_plain_assume = name == "assume" && !has_body && arguments.len() == 1;
-        // The claims in such a body would only say the same again.
+        // A claim in the body of an intercepted function would only repeat the one at its call.
         let is_repeated =
             self.frames.iter().any(|frame| is_intercepted(&self.plain_name(frame.symbol)));
         let condition = match arguments.first() {
@@ -125,7 +126,7 @@ impl<'a> Evaluator<'a> {
             .assertions
             .entry((span.start, format!("{} as {}", claimed.text, claimed.meaning)))
             .or_insert(fresh);
-        self.notes.judged.insert(span.start);
+        self.notes.reached_claims.insert(span.start);
         self.out.push(Statement { kind: StatementKind::Assert(operands, claimed), span, place });
     }
 
@@ -146,7 +147,7 @@ impl<'a> Evaluator<'a> {
             Condition::All(parts) => joined(parts, " && "),
             Condition::Any(parts) => joined(parts, " || "),
             Condition::Compare { terms, comparisons } => {
-                // One bound on one integer is what the kernel can round.
+                // Compare the difference with 0, since the kernel can round only a bound on one integer.
                 let size = terms
                     .iter()
                     .try_fold(Rat::ZERO, |all, term| Some(all + self.whole_size(term)?));
@@ -171,7 +172,8 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Each gets a variable of its own, so that a NaN is not equal to itself.
+    /// The operand's text in the claim. Unless constant it gets its own variable, so that NaN
+    /// differs from itself.
     fn claim_operand(
         &mut self,
         term: Expr,
@@ -194,7 +196,7 @@ impl<'a> Evaluator<'a> {
         Ok(self.shared.names.list()[id].clone())
     }
 
-    /// A bound on its size, if it is a whole number.
+    /// A bound on the expression's absolute value. `None` unless it is an integer.
     fn whole_size(&self, expr: &Expr) -> Option<Rat> {
         let of_type = |kind: Type| kind.range().size();
         let mut sizes = expr.operands().into_iter().map(|operand| self.whole_size(operand));
@@ -253,7 +255,7 @@ impl<'a> Evaluator<'a> {
             Ok(text) => self.claimed(text, clause.label.clone(), span)?,
             Err(cause) => self.unreadable(clause.label.clone(), cause, span)?,
         };
-        self.notes.judged.insert(span.start);
+        self.notes.reached_claims.insert(span.start);
         match self.loops.kept.last_mut().filter(|_| is_at_head) {
             Some(kept) => kept.claims.push(claimed),
             None => self.emit_assertion(Vec::new(), claimed),
@@ -277,10 +279,10 @@ impl<'a> Evaluator<'a> {
 
     /// The entry's `requires` are assumed. Those of a function that is called are neither assumed nor judged.
     pub(super) fn assume_contract(&mut self) -> Evaluated<()> {
-        let (symbol, debug, plan) =
-            (self.frame().symbol, &self.linked.debug, self.frame().plan.clone());
+        let (symbol, debug, info) =
+            (self.frame().symbol, &self.linked.debug, self.frame().info.clone());
         let (name, node) = (self.plain_name(symbol), self.linked.symbols[symbol].debug);
-        let parameters = plan
+        let parameters = info
             .variables
             .values()
             .filter(|(own, _)| debug.field(*own, "arg").is_some())
@@ -307,11 +309,11 @@ impl<'a> Evaluator<'a> {
         let declared = place(symbol).map(|(name, ..)| format!("{name}("));
         if others.iter().any(|(clause, _)| declared.iter().any(|own| clause.owner.starts_with(own)))
         {
-            self.show_no_run()?;
+            self.block_replay()?;
         }
         for (clause, span) in own {
             self.span = span;
-            self.notes.judged.insert(span.start);
+            self.notes.reached_claims.insert(span.start);
             for part in acsl::conjuncts(&clause.formula) {
                 match acsl::formula(self, &part, node, false) {
                     Ok(text) => {
@@ -328,7 +330,7 @@ impl<'a> Evaluator<'a> {
                         self.warn(format!("a part of this clause is not assumed: {cause}"));
                         // No run is known to satisfy it, unless it is about pointers, which are not followed anyway.
                         if !acsl::is_about_pointers(&part) {
-                            self.show_no_run()?;
+                            self.block_replay()?;
                         }
                     }
                 }
@@ -337,16 +339,16 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// For a clause that is not assumed, and that any run may break.
-    fn show_no_run(&mut self) -> Evaluated<()> {
+    /// Stops any run from being followed past here, since it might break a clause that is not assumed.
+    fn block_replay(&mut self) -> Evaluated<()> {
         let condition = self.condition(&Value::unset(1))?;
         self.emit(StatementKind::Assume(condition));
         Ok(())
     }
 
-    /// The functions that may run where they are not followed.
+    /// The functions that unfollowed code or an exit handler may call.
     pub(super) fn unfollowed_functions(&self) -> BTreeSet<SymbolId> {
-        let symbols = self.symbols_of(&(&self.notes.exposed | &self.notes.after_exit));
+        let symbols = self.symbols_of(&(&self.notes.escaped | &self.notes.after_exit));
         let roots = symbols.into_iter().filter(|id| self.linked.function(*id).is_some());
         Uses::closure(roots, |id| Some(&self.uses[id].changed))
     }
@@ -371,9 +373,9 @@ impl<'a> Evaluator<'a> {
             .collect()
     }
 
-    /// Adds the claims that evaluation has not met on every way to them.
+    /// Emits the claims that evaluation did not reach, or that unfollowed code may also reach.
     ///
-    /// One that constants keep every run away from holds. One that code which is not followed may reach cannot be judged.
+    /// The former are dead code, and hold. The latter cannot be judged.
     pub(super) fn unreached_claims(&mut self, roots: &[SymbolId]) -> Evaluated<()> {
         let (called, unfollowed) = (
             Uses::closure(roots.iter().copied(), |id| Some(&self.uses[id].called)),
@@ -382,7 +384,7 @@ impl<'a> Evaluator<'a> {
         let ((), unreached) = self.captured(|this| {
             for id in called
                 .union(&unfollowed)
-                .chain(&this.plans.keys().copied().sorted().collect_vec())
+                .chain(&this.infos.keys().copied().sorted().collect_vec())
                 .unique()
             {
                 for (span, label) in this.claims_in(*id) {
@@ -391,7 +393,7 @@ impl<'a> Evaluator<'a> {
                             Vec::new(),
                             this.unreadable(label, NOT_FOLLOWED.to_owned(), span)?,
                         );
-                    } else if !this.notes.judged.contains(&span.start) {
+                    } else if !this.notes.reached_claims.contains(&span.start) {
                         let claimed = Claimed {
                             meaning: "no run comes here".to_owned(),
                             ..this.claimed("false".to_owned(), label, span)?
@@ -421,7 +423,7 @@ impl<'a> Evaluator<'a> {
             .map(|(_, span)| (span, "this clause is neither assumed nor judged".to_owned()));
         let unread = claims
             .chain(contracts)
-            .filter(|(span, _)| !self.notes.judged.contains(&span.start))
+            .filter(|(span, _)| !self.notes.reached_claims.contains(&span.start))
             .collect_vec();
         self.notes.warnings.extend(unread.into_iter().map(|(span, message)| (span.start, message)));
     }

@@ -32,24 +32,25 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// Gathers the jumps to a block.
+    /// Joins the pending jumps to a block.
     pub(super) fn arrive(&mut self, function: &Function, block: BlockId) -> Evaluated<()> {
         let Some(edges) = self.frame_mut().waiting.remove(&block) else { return Ok(()) };
         self.move_to(&function.blocks[block].instructions[0]);
         self.busy.clear();
-        self.meet(edges, true)
+        self.join(edges, true)
     }
 
-    /// What the system's headers do is shown where the user's code asks for it, and so is the passing of arguments.
+    /// Sets the current span. Code in system headers, and the passing of arguments, get that of the
+    /// user's call.
     fn move_to(&mut self, instruction: &Instruction) {
         let frame = self.frame();
-        let is_passing = !self.is_entry() && frame.position < (0, frame.plan.prologue);
+        let is_passing = !self.is_entry() && frame.position < (0, frame.info.prologue);
         let is_shown_at_call = is_passing || self.source.is_system(instruction.span);
         self.span = if is_shown_at_call { frame.call } else { instruction.span };
     }
 
     pub(super) fn block(&mut self, function: &'a Function<'a>, block: BlockId) -> Evaluated<()> {
-        let (symbol, plan) = (self.frame().symbol, self.frame().plan.clone());
+        let (symbol, info) = (self.frame().symbol, self.frame().info.clone());
         for (at, instruction) in function.blocks[block].instructions.iter().enumerate() {
             if self.state.is_none() {
                 break;
@@ -57,15 +58,15 @@ impl<'a> Evaluator<'a> {
             self.spend(1)?;
             self.frame_mut().position = (block, at);
             self.busy.clear();
-            if self.is_entry() && (block, at) == (0, plan.prologue) {
+            if self.is_entry() && (block, at) == (0, info.prologue) {
                 self.assume_contract()?;
             }
             self.move_to(instruction);
-            let dying = &plan.flow.dying[block][at];
+            let dying = &info.flow.dying[block][at];
             let is_phi = matches!(instruction.operation.opcode, Opcode::Phi(_));
             let operands =
                 if is_phi { Vec::new() } else { self.operands(&instruction.operation, dying)? };
-            if self.leave(function, block, &instruction.operation, &operands)? {
+            if self.terminator(function, block, &instruction.operation, &operands)? {
                 break;
             }
             let used = dying.iter().filter(|register| Some(**register) != instruction.result);
@@ -76,7 +77,7 @@ impl<'a> Evaluator<'a> {
                 continue;
             };
             if let Some(result) = result.filter(|_| !self.frame().locals.contains_key(&register)) {
-                let result = self.bounded(result)?;
+                let result = self.spill_if_large(result)?;
                 self.put(Slot::Register(symbol, register), result);
             }
             if dying.contains(&register)
@@ -97,7 +98,7 @@ impl<'a> Evaluator<'a> {
             if let Some(register) =
                 operand.register().filter(|register| value.is_lazy && !dying.contains(register))
             {
-                value = self.settled(&value)?;
+                value = self.with_floats_spilled(&value)?;
                 self.put(Slot::Register(self.frame().symbol, register), value.clone());
             }
             self.busy.extend(value.variables());
@@ -106,8 +107,7 @@ impl<'a> Evaluator<'a> {
         Ok(values)
     }
 
-    /// The value, evaluated now if its expression has grown large.
-    fn bounded(&mut self, value: Value) -> Evaluated<Value> {
+    fn spill_if_large(&mut self, value: Value) -> Evaluated<Value> {
         let (nodes, depth) = value
             .terms()
             .iter()
@@ -119,20 +119,20 @@ impl<'a> Evaluator<'a> {
             return Ok(value);
         }
         if !value.is_integer() {
-            return self.settled(&value);
+            return self.with_floats_spilled(&value);
         }
         let whole = self.whole(&value, true)?;
         let integer = super::integers::fitting(value.bits, [&whole; 2]);
         let kind = crate::trusted::front::Type::Integer(integer);
         Ok(Value::number(
             value.bits,
-            self.hold(whole.wrapped(integer, self.span).expr, kind)?,
+            self.spill(whole.wrapped(integer, self.span).expr, kind)?,
             kind,
         ))
     }
 
-    /// Whether the operation ends its block.
-    fn leave(
+    /// Evaluates the operation if it is a terminator. Returns whether it was one.
+    fn terminator(
         &mut self,
         function: &Function,
         block: BlockId,
@@ -143,7 +143,7 @@ impl<'a> Evaluator<'a> {
         let exits = match (&operation.opcode, operands) {
             (Opcode::Jump(target), _) => vec![(always, *target)],
             (Opcode::Branch([yes, no]), [tested]) => {
-                // Clang puts the arm first that the source does.
+                // Blocks are in source order, so fall through to the earlier one.
                 let condition = self.condition(tested)?;
                 if yes < no {
                     vec![(not(condition), *no), (always, *yes)]
@@ -230,7 +230,7 @@ impl<'a> Evaluator<'a> {
             }
         }
         let Some(mut state) = self.state.clone() else { return Ok(()) };
-        let live = &self.frame().plan.flow.live[target];
+        let live = &self.frame().info.flow.live[target];
         let own = state
             .range(Slot::Register(symbol, 0)..Slot::Register(symbol + 1, 0))
             .map(|(slot, _)| *slot);

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::claims::is_intercepted;
-use super::startup::Habits;
+use super::startup::EntryEffects;
 use super::{Evaluated, Evaluator, Notes, Shared, State};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::front::ast::{Condition, Program, Statement, StatementKind, closest};
@@ -26,9 +26,18 @@ pub fn program(
     let uses = (0..linked.symbols.len()).map(|id| Uses::of(linked, id)).collect_vec();
     let (sizes, [int_bits, double_bits]) = sizes(linked);
     let fresh = |shared: Shared, notes: Notes| {
-        let Notes { loops, warnings, assumptions, judged, headed, partial, idle, entered, .. } =
-            notes;
-        let (plans, objects, sites, taken, frames, out, busy, carried, open_loops, span) =
+        let Notes {
+            loops,
+            warnings,
+            assumptions,
+            reached_claims,
+            kept_loops,
+            partial,
+            idle,
+            entered,
+            ..
+        } = notes;
+        let (infos, objects, sites, taken, frames, out, busy, carried, open_loops, span) =
             Default::default();
         Evaluator {
             source,
@@ -43,15 +52,15 @@ pub fn program(
                 loops,
                 warnings,
                 assumptions,
-                judged,
-                headed,
+                reached_claims,
+                kept_loops,
                 partial,
                 idle,
                 entered,
                 ..Notes::default()
             },
             state: Some(State::new()),
-            plans,
+            infos,
             objects,
             sites,
             taken,
@@ -67,13 +76,13 @@ pub fn program(
     let (entries, mut arms) = (done.chosen(&reading.entry)?, Vec::new());
     for &entry in &entries {
         let attempt = |keeps_outer_ones| -> Evaluated<Evaluator> {
-            let mut habits = Habits::default();
+            let mut assumed = EntryEffects::default();
             loop {
                 let mut evaluator = fresh(done.shared.clone(), done.notes.clone());
                 evaluator.loops.keeps_outer_ones = keeps_outer_ones;
-                match evaluator.entry(entry, &habits)? {
-                    found if found == habits => return Ok(evaluator),
-                    found => habits = found,
+                match evaluator.entry(entry, &assumed)? {
+                    found if found == assumed => return Ok(evaluator),
+                    found => assumed = found,
                 }
             }
         };
@@ -100,7 +109,7 @@ pub fn program(
     };
     let names = entries.iter().map(|id| done.qualified_name(*id)).join(" or ");
     done.warn_of_unread(&names);
-    let partial = done.notes.headed.intersection(&done.notes.partial);
+    let partial = done.notes.kept_loops.intersection(&done.notes.partial);
     done.notes.warnings.extend(partial.map(|start| (*start, PARTIAL.to_owned())));
     let idle_loops = if done.notes.loops == 0 { done.idle_loops() } else { Vec::new() };
     let start = (names != "main").then(|| format!("runs start at {names}"));
@@ -158,7 +167,6 @@ impl Evaluator<'_> {
             .unwrap_or_default()
     }
 
-    /// With the classes and namespaces around it.
     fn qualified_name(&self, id: SymbolId) -> String {
         let (symbol, debug) = (&self.linked.symbols[id], &self.linked.debug);
         let names = symbol

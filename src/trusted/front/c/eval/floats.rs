@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::terms::{apply, both, compared, either, negated, not, number, product, sum};
-use super::value::{Data, Value, Whole, word};
+use super::value::{Data, Value, Whole, int_type};
 use super::{Evaluated, Evaluator, declared_format};
 use crate::trusted::algebra::{Rat, rational};
 use crate::trusted::front::ast::{Comparison, Condition, Expr, ExprKind};
@@ -14,7 +14,7 @@ use crate::trusted::front::{Operator, Type};
 type Outcomes = [bool; 3];
 
 impl Evaluator<'_> {
-    /// `None` if it is no finite number that is followed.
+    /// The float as an expression. `None` if it is not followed, or is a constant that is not finite.
     pub(super) fn followed_float(&mut self, value: &Value) -> Option<Expr> {
         if let Data::Float(expr) = value.data() {
             return Some(expr.clone());
@@ -40,15 +40,15 @@ impl Evaluator<'_> {
             Some(expr) => Ok(expr),
             None => {
                 let any = self.unfollowed(value, kind);
-                self.hold(any, kind)
+                self.spill(any, kind)
             }
         }
     }
 
     /// The value as a variable or a number, so that it is rounded once however often it is used.
-    pub(super) fn held_float(&mut self, value: &Value) -> Evaluated<Expr> {
+    pub(super) fn spilled_float(&mut self, value: &Value) -> Evaluated<Expr> {
         let expr = self.float(value)?;
-        self.hold(expr, self.float_type(value.bits))
+        self.spill(expr, self.float_type(value.bits))
     }
 
     pub(super) fn float_operation(&mut self, op: FloatOp, operands: &[Value]) -> Evaluated<Value> {
@@ -93,7 +93,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn float_to_float(&mut self, value: &Value, bits: u64) -> Evaluated<Value> {
-        // No number stands for these.
+        // No rational stands for an infinity or a signed zero.
         if let Some(special) = value.float().filter(|own| own.is_infinite() || *own == 0.0) {
             let pattern =
                 if bits == 32 { (special as f32).to_bits().into() } else { special.to_bits() };
@@ -123,7 +123,7 @@ impl Evaluator<'_> {
         bits: u64,
         signed: bool,
     ) -> Evaluated<Value> {
-        let (integer, expr) = (word(bits, signed), self.float(value)?);
+        let (integer, expr) = (int_type(bits, signed), self.float(value)?);
         Ok(Value::whole(
             bits,
             Whole::new(apply(Operator::Truncate(integer), vec![expr], self.span), integer.range()),
@@ -149,14 +149,14 @@ impl Evaluator<'_> {
                 _ => [false; 3],
             },
         };
-        // One that a NaN satisfies is the opposite of one that it does not.
+        // An unordered predicate, which NaN satisfies, is the negation of an ordered one.
         match predicate.starts_with('u') || predicate == "true" {
             true => self.ordered(a, outcomes.map(|accepted| !accepted), b).map(not),
             false => self.ordered(a, outcomes, b),
         }
     }
 
-    /// Whether neither is NaN, and they compare in one of these ways.
+    /// The condition that neither operand is NaN, and that their order is one of `outcomes`.
     fn ordered(&mut self, a: &Value, outcomes: Outcomes, b: &Value) -> Evaluated<Condition> {
         let ([less, equal, greater], span) = (outcomes, self.span);
         let special = |value: &Value| value.float().filter(|own| !own.is_finite());
@@ -209,8 +209,8 @@ impl Evaluator<'_> {
         })
     }
 
-    /// Whether it is of one of the classes. From the lowest bit up they are: two of NaN, and then from minus
-    /// infinity to infinity the normal numbers, the subnormal ones and zero, for each sign.
+    /// `llvm.is.fpclass`. From bit 0, `classes` has: signalling and quiet NaN, -inf, -normal,
+    /// -subnormal, -0, +0, +subnormal, +normal, +inf.
     pub(super) fn is_of_class(&mut self, value: &Value, classes: i64) -> Evaluated<Value> {
         let (has, span) = (|class: usize| classes >> class & 1 == 1, self.span);
         if has(0) != has(1) || has(5) != has(6) {
@@ -229,7 +229,7 @@ impl Evaluator<'_> {
                 u8::from(special.is_infinite() && has(if special < 0.0 { 2 } else { 9 })),
             ));
         }
-        let (own, format) = (self.held_float(value)?, self.float_type(value.bits).format());
+        let (own, format) = (self.spilled_float(value)?, self.float_type(value.bits).format());
         let (largest, normal) = (
             format.map(|format| format.largest()),
             format.unwrap_or(declared_format(value.bits)).least_normal(),
@@ -277,13 +277,13 @@ impl Evaluator<'_> {
 
     /// The highest bit of a float. That of a zero or a NaN is not modelled.
     pub(super) fn sign_bit(&mut self, value: &Value) -> Evaluated<Value> {
-        let (own, span) = (self.held_float(value)?, self.span);
+        let (own, span) = (self.spilled_float(value)?, self.span);
         let test = |comparison| compared(own.clone(), comparison, number(0, span), span);
-        self.choose(
+        self.branch(
             test(Comparison::Less),
             &mut |this, is_negative| match is_negative {
                 true => Ok(Value::integer(2, 1)),
-                false => this.choose(
+                false => this.branch(
                     test(Comparison::Greater),
                     &mut |this, is_positive| match is_positive {
                         true => Ok(Value::zero(2)),
@@ -298,7 +298,7 @@ impl Evaluator<'_> {
     }
 }
 
-/// The float constant with its sign changed. `None` if it is no constant.
+/// The float constant with `change` applied to its sign bit. `None` if it is no constant.
 pub fn with_sign(value: &Value, change: fn(bool) -> bool) -> Option<Value> {
     value.float()?;
     let (pattern, top) = (u64::try_from(value.pattern()?).ok()?, value.bits - 1);

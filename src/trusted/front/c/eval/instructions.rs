@@ -1,10 +1,10 @@
-//! Gives each operand its value, and each instruction that stays in its block its meaning.
+//! Evaluates operands, and the instructions that are not terminators.
 
 use super::memory::ObjectId;
 use super::objects::{Object, Site};
 use super::terms::conditional;
-use super::value::{Data, MAX_BITS, Target, Value, word};
-use super::{Chance, Evaluated, Evaluator, Slot, bits};
+use super::value::{Data, MAX_BITS, Target, Value, int_type};
+use super::{Evaluated, Evaluator, Nondet, Slot, bits};
 use crate::trusted::front::ast::{Comparison, Condition};
 use crate::trusted::front::c::ir::{
     Access, Atom, Cast, Form, Instruction, IntegerOp, Opcode, Operand, Operation, SymbolId, Ty,
@@ -32,7 +32,7 @@ impl<'a> Evaluator<'a> {
             Atom::Float(pattern) => Value::new(bits, Data::Literal(*pattern)),
             Atom::Zero => Value::zero(bits),
             Atom::Undefined => Value::unset(bits),
-            Atom::Text(bytes) => Value::joined(bytes.iter().map(|byte| Value::integer(8, *byte))),
+            Atom::Text(bytes) => Value::concat(bytes.iter().map(|byte| Value::integer(8, *byte))),
             Atom::Aggregate(members) => {
                 let (mut parts, mut end) = (Vec::new(), 0);
                 self.spend(members.len())?;
@@ -46,7 +46,7 @@ impl<'a> Evaluator<'a> {
                     end = 8 * start + member.ty.bits;
                 }
                 let is_whole = parts.len() == 2 * members.len();
-                Value::joined(
+                Value::concat(
                     parts
                         .into_iter()
                         .chain(is_whole.then(|| Value::zero(bits.saturating_sub(end)))),
@@ -62,7 +62,7 @@ impl<'a> Evaluator<'a> {
         Ok(sized(value, bits))
     }
 
-    /// A symbol that is no variable has an object with no bits.
+    /// The symbol's object. One that is no variable gets an object with no bits.
     pub(super) fn object_of(&mut self, id: SymbolId) -> ObjectId {
         self.sites.get(&Site::Symbol(id)).copied().unwrap_or_else(|| {
             let code =
@@ -79,7 +79,7 @@ impl<'a> Evaluator<'a> {
         }
         let is_plain = self.linked.function(id).is_some() || self.linked.variable(id).is_some();
         if !is_plain {
-            self.expose_effects([id], None);
+            self.escape_effects([id], None);
         }
         match is_plain && !self.linked.symbols[id].is_optional {
             true => Value::address(bits, Target::at(Some(object), offset)),
@@ -107,7 +107,7 @@ impl<'a> Evaluator<'a> {
                 Ok(nothing)
             }
             (Opcode::Alloca(of), _) => {
-                let count = operands.first().map_or(Some(1), |count| count.small(false));
+                let count = operands.first().map_or(Some(1), |count| count.as_i64(false));
                 Ok(self.allocate(
                     count.and_then(|count| (count as u64).checked_mul(of.bytes)),
                     false,
@@ -129,7 +129,7 @@ impl<'a> Evaluator<'a> {
                 let value = self.resized(value, value.bits.next_multiple_of(8), false)?;
                 self.store_unless_parameter(pointer, &value).map(|()| nothing)
             }
-            (Opcode::Exchange, [pointer, .., last]) => {
+            (Opcode::AtomicUpdate, [pointer, .., last]) => {
                 let old = self.load(pointer, &Ty::VOID, last.bits.next_multiple_of(8))?;
                 let any = Data::Unknown(
                     [old.pointees(), last.pointees()].concat(),
@@ -152,12 +152,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The flag that says whether a static of C++ has been constructed.
+    /// Whether the operand is the guard variable of a C++ static.
     fn is_guard(&self, operand: &Operand) -> bool {
         matches!(operand.atom, Atom::Symbol(id) if self.linked.symbols[id].name.starts_with("_ZGV"))
     }
 
-    /// One with no effect.
+    /// Evaluates an operation that has no side effect.
     fn operation(&mut self, operation: &Operation, operands: &[Value]) -> Evaluated<Value> {
         let (ty, bits) = (&operation.ty, operation.ty.bits);
         let is_modelled = |ty: &Ty| {
@@ -180,7 +180,7 @@ impl<'a> Evaluator<'a> {
                 let condition = self.condition(tested)?;
                 match bits::as_condition(yes).zip(bits::as_condition(no)) {
                     Some((yes, no)) => Value::truth(bits, conditional(condition, yes, no)),
-                    None => self.choose(
+                    None => self.branch(
                         condition,
                         &mut |_, holds| Ok(if holds { yes } else { no }.clone()),
                         true,
@@ -191,9 +191,9 @@ impl<'a> Evaluator<'a> {
                 bits,
                 Data::Unknown(operands.iter().flat_map(Value::pointees).collect(), OTHER_TYPE),
             ),
-            (Opcode::Element(of), [pointer, indices @ ..]) => self.element(of, pointer, indices)?,
-            (Opcode::Integer(op, is_checked), [a, b]) if a.bits == b.bits => {
-                self.integer_operation(*op, *is_checked, a, b)?
+            (Opcode::Gep(of), [pointer, indices @ ..]) => self.gep(of, pointer, indices)?,
+            (Opcode::Integer(op, is_nsw), [a, b]) if a.bits == b.bits => {
+                self.integer_operation(*op, *is_nsw, a, b)?
             }
             (Opcode::Float(op), [_, ..]) if are_floats => self.float_operation(*op, operands)?,
             (Opcode::CompareFloats(predicate), [a, b]) if are_floats => {
@@ -253,20 +253,20 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// Any value of the type, as the result of the instruction at hand. `kind` is its type in the source, if that is known.
+    /// A nondeterministic result for the current instruction. `kind` is its source type, if known.
     pub(super) fn arbitrary(
         &mut self,
         ty: &Ty,
         kind: Option<Type>,
-        chance: Chance,
+        nondet: Nondet,
     ) -> Evaluated<Value> {
         let kind = match &ty.form {
             Form::Float(_) => self.float_type(ty.bits),
             Form::Integer if ty.bits <= MAX_BITS => {
                 let kind = kind.unwrap_or_else(|| {
-                    Type::Integer(word(ty.bits, ty.bits > 1 && !self.is_used_unsigned()))
+                    Type::Integer(int_type(ty.bits, ty.bits > 1 && !self.is_used_unsigned()))
                 });
-                if chance(kind) == Operator::Choose(kind) && self.is_only_tested() {
+                if nondet(kind) == Operator::Choose(kind) && self.is_only_tested() {
                     return Ok(Value::truth(ty.bits, Condition::Coin(self.span)));
                 }
                 kind
@@ -274,18 +274,18 @@ impl<'a> Evaluator<'a> {
             Form::Array(..) | Form::Struct(_) if ty.bits <= 4 * MAX_BITS => {
                 let mut value = Value::unset(ty.bits);
                 for (start, member) in (0..16).map_while(|at| ty.part(at)) {
-                    let kind = Type::Integer(word(member.bits, true));
-                    value = value.spliced(8 * start, self.arbitrary(member, Some(kind), chance)?);
+                    let kind = Type::Integer(int_type(member.bits, true));
+                    value = value.spliced(8 * start, self.arbitrary(member, Some(kind), nondet)?);
                 }
                 return Ok(value);
             }
             _ => return Ok(Value::unknown(ty.bits, "what this comes from is not followed")),
         };
-        let any = self.any(chance, kind, Vec::new());
-        Ok(Value::number(ty.bits, self.hold(any, kind)?, kind))
+        let any = self.any(nondet, kind, Vec::new());
+        Ok(Value::number(ty.bits, self.spill(any, kind)?, kind))
     }
 
-    /// The instruction at hand, and those after it in its block.
+    /// The current instruction, and those after it in its block.
     pub(super) fn upcoming(&self) -> &'a [Instruction<'a>] {
         let Some(frame) = self.frames.last() else { return &[] };
         let function = self.linked.function(frame.symbol);
@@ -296,12 +296,12 @@ impl<'a> Evaluator<'a> {
 
     /// Whether the result does nothing but decide a branch, so that it is a free choice.
     fn is_only_tested(&self) -> bool {
-        let ((block, at), plan) = (self.frame().position, &self.frame().plan);
+        let ((block, at), info) = (self.frame().position, &self.frame().info);
         let upcoming = self.upcoming();
         for (step, pair) in upcoming.windows(2).enumerate().take(2) {
             let (result, next) = (pair[0].result, &pair[1].operation);
             let is_last_use = result
-                .is_some_and(|result| plan.flow.dying[block][at + step + 1].contains(&result));
+                .is_some_and(|result| info.flow.dying[block][at + step + 1].contains(&result));
             match (&next.opcode, &next.operands[..]) {
                 (_, [first, ..]) if first.register() != result || !is_last_use => break,
                 (Opcode::Branch(_), [_]) => return true,
@@ -315,7 +315,7 @@ impl<'a> Evaluator<'a> {
         false
     }
 
-    /// How the result is used is all that tells the sign of a type without debug information. Either reading is right.
+    /// Guesses from its first use whether the current result is unsigned. Either guess is sound.
     pub(super) fn is_used_unsigned(&self) -> bool {
         let Some((own, rest)) = self.upcoming().split_first() else { return false };
         let uses = |operation: &&Operation| {
@@ -332,7 +332,7 @@ impl<'a> Evaluator<'a> {
                 | IntegerOp::ShiftRight { signed },
                 _,
             ) => !signed,
-            Opcode::Integer(_, is_checked) => !is_checked,
+            Opcode::Integer(_, is_nsw) => !is_nsw,
             Opcode::CompareIntegers(predicate) => predicate.starts_with('u'),
             Opcode::Store => {
                 let object = match user.operands.last().map(|address| &address.atom) {
@@ -348,7 +348,7 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-/// The value, unless it has another width than its user expects, as after a call without a prototype.
+/// The value, or an unknown one if it is not `bits` wide, as after a call without a prototype.
 pub fn sized(value: Value, bits: u64) -> Value {
     match value.data() {
         _ if value.bits == bits => value,

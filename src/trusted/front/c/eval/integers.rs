@@ -1,7 +1,7 @@
-//! Integer arithmetic. A value is brought into the range of a type only where an instruction cares.
+//! Integer arithmetic. A value is wrapped into a type's range only where an instruction depends on that.
 
 use super::terms::{apply, compared, constant, negated, not, number, product, sum, within};
-use super::value::{Data, MAX_BITS, Value, Whole, word};
+use super::value::{Data, MAX_BITS, Value, Whole, int_type};
 use super::{Evaluated, Evaluator};
 use crate::trusted::algebra::float::power_of_two;
 use crate::trusted::algebra::{Interval, Rat};
@@ -36,7 +36,7 @@ impl Whole {
         Self::new(apply(Operator::Wrap(integer), vec![expr], span), integer.range())
     }
 
-    /// Itself, on the runs where it lies between the ends. The others have met the hazard.
+    /// The same value, with a check that it lies in `lo..=hi`. A run that fails it meets the hazard.
     pub fn checked(self, hazard: Hazard, (lo, hi): (Rat, Rat), span: Span) -> Self {
         let allowed = Interval::between(lo.clone(), hi.clone());
         if allowed.holds(&self.range) {
@@ -65,7 +65,7 @@ impl Whole {
         Self::new(apply(Operator::Quotient(towards), vec![self.expr, divisor.expr], span), range)
     }
 
-    /// Towards zero it has the sign of the dividend. Else the divisor must be positive.
+    /// With `Towards::Zero` the result has the dividend's sign. Otherwise the divisor must be positive.
     fn remainder(self, divisor: Self, towards: Towards, span: Span) -> Self {
         let most = divisor.range.size().map(|size| size.max(Rat::ONE) - Rat::ONE);
         let is_signed = towards == Towards::Zero && !self.range.is_non_negative();
@@ -76,7 +76,7 @@ impl Whole {
         Self::new(apply(Operator::Remainder(towards), vec![self.expr, divisor.expr], span), range)
     }
 
-    /// How far its range reaches out of the type. A constant fits any.
+    /// How far the range reaches outside the type. It is 0 for a constant, which wraps at no cost.
     fn excess(&self, integer: Integer) -> Rat {
         let Some((lo, hi)) = self.range.ends().filter(|_| constant(&self.expr).is_none()) else {
             return Rat::ZERO;
@@ -88,20 +88,20 @@ impl Whole {
 /// The type of so many bits in which the values need the least wrapping.
 pub fn fitting(bits: u64, values: [&Whole; 2]) -> Integer {
     let excess = |integer: &Integer| values[0].excess(*integer) + values[1].excess(*integer);
-    std::cmp::min_by_key(word(bits, true), word(bits, false), excess)
+    std::cmp::min_by_key(int_type(bits, true), int_type(bits, false), excess)
 }
 
 impl Evaluator<'_> {
-    /// A number that has the value's bits. `signed` is how it is best read if nothing is known of it.
+    /// An integer congruent to the value's bits. `signed` only picks the type for an unfollowed value.
     pub(super) fn whole(&mut self, value: &Value, signed: bool) -> Evaluated<Whole> {
         if let Some(pattern) = value.pattern() {
-            return Ok(Whole::constant(word(value.bits, true).wrap(&pattern.into())));
+            return Ok(Whole::constant(int_type(value.bits, true).wrap(&pattern.into())));
         }
         let span = self.span;
         Ok(match value.data() {
             Data::Whole(whole) => whole.clone(),
             Data::Truth(condition) => {
-                let flag = self.choose(
+                let flag = self.branch(
                     condition.clone(),
                     &mut |_, holds| Ok(Value::integer(2, u8::from(holds))),
                     false,
@@ -111,8 +111,8 @@ impl Evaluator<'_> {
             Data::Parts(parts) if value.bits <= MAX_BITS => {
                 let mut total = Whole::constant(0);
                 for (start, part) in parts {
-                    let (own, mut whole) = (word(part.bits, false), self.whole(part, false)?);
-                    // What the highest part has too much falls out by itself.
+                    let (own, mut whole) = (int_type(part.bits, false), self.whole(part, false)?);
+                    // The highest part needs no reduction: its excess vanishes modulo `2^bits`.
                     if start + part.bits < value.bits && !own.range().holds(&whole.range) {
                         whole =
                             whole.remainder(Whole::constant(own.modulus()), Towards::Below, span);
@@ -125,19 +125,19 @@ impl Evaluator<'_> {
                 total
             }
             _ => {
-                let integer = word(value.bits, signed);
+                let integer = int_type(value.bits, signed);
                 let any = self.unfollowed(value, Type::Integer(integer));
-                Whole::new(self.hold(any, Type::Integer(integer))?, integer.range())
+                Whole::new(self.spill(any, Type::Integer(integer))?, integer.range())
             }
         })
     }
 
     /// The value as a signed or an unsigned number.
     pub(super) fn read_as(&mut self, value: &Value, signed: bool) -> Evaluated<Whole> {
-        Ok(self.whole(value, signed)?.wrapped(word(value.bits, signed), self.span))
+        Ok(self.whole(value, signed)?.wrapped(int_type(value.bits, signed), self.span))
     }
 
-    /// Whether it is not zero.
+    /// The condition `value != 0`.
     pub(super) fn condition(&mut self, value: &Value) -> Evaluated<Condition> {
         self.compare_wholes(value, Comparison::Unequal, &Value::zero(value.bits), None)
     }
@@ -150,7 +150,7 @@ impl Evaluator<'_> {
         b: &Value,
         signed: Option<bool>,
     ) -> Evaluated<Condition> {
-        if let (Data::Truth(condition), Some(other), None) = (a.data(), b.small(false), signed) {
+        if let (Data::Truth(condition), Some(other), None) = (a.data(), b.as_i64(false), signed) {
             let equal = match other {
                 0 => not(condition.clone()),
                 1 => condition.clone(),
@@ -162,9 +162,9 @@ impl Evaluator<'_> {
             self.whole(a, signed != Some(false) && a.bits > 1)?,
             self.whole(b, signed != Some(false))?,
         );
-        let integer =
-            signed.map_or_else(|| fitting(a.bits, [&left, &right]), |signed| word(a.bits, signed));
-        // A flag that is not 0 is above it, and that needs no cases.
+        let integer = signed
+            .map_or_else(|| fitting(a.bits, [&left, &right]), |signed| int_type(a.bits, signed));
+        // For a flag, `!= 0` is `> 0`, which needs no case split.
         let is_flag = Interval::between(Rat::ZERO, Rat::ONE).holds(&left.range)
             && right.range == Interval::point(Rat::ZERO);
         let comparison = match comparison {
@@ -179,11 +179,11 @@ impl Evaluator<'_> {
         ))
     }
 
-    /// `is_checked` says that the operands are signed, and that C leaves an overflow undefined.
+    /// `is_nsw` says that the operands are signed, and that overflow is undefined.
     pub(super) fn integer_operation(
         &mut self,
         op: IntegerOp,
-        is_checked: bool,
+        is_nsw: bool,
         a: &Value,
         b: &Value,
     ) -> Evaluated<Value> {
@@ -192,14 +192,14 @@ impl Evaluator<'_> {
             return Ok(value);
         }
         let count = b
-            .small(false)
+            .as_i64(false)
             .and_then(|count| u64::try_from(count).ok())
             .filter(|count| *count < bits);
-        let is_checked = is_checked && (op != IntegerOp::ShiftLeft || a.is_lazy || b.is_lazy);
+        let is_nsw = is_nsw && (op != IntegerOp::ShiftLeft || a.is_lazy || b.is_lazy);
         let whole = match (op, count) {
             (IntegerOp::Bits(bitwise), _) => return self.bitwise(bitwise, a, b),
-            (IntegerOp::ShiftLeft, Some(count)) if !is_checked => {
-                return Ok(Value::joined([Value::zero(count), a.slice(0..bits - count)]));
+            (IntegerOp::ShiftLeft, Some(count)) if !is_nsw => {
+                return Ok(Value::concat([Value::zero(count), a.slice(0..bits - count)]));
             }
             (IntegerOp::ShiftRight { signed }, Some(count))
                 if !matches!(a.data(), Data::Whole(_)) =>
@@ -215,14 +215,14 @@ impl Evaluator<'_> {
                     Towards::Zero,
                     span,
                 );
-                quotient.fitted(word(bits, signed), span)
+                quotient.fitted(int_type(bits, signed), span)
             }
             (IntegerOp::Remainder { signed }, _) => {
                 self.read_as(a, signed)?.remainder(self.read_as(b, signed)?, Towards::Zero, span)
             }
             _ => {
                 let mut read = |value| {
-                    if is_checked { self.read_as(value, true) } else { self.whole(value, false) }
+                    if is_nsw { self.read_as(value, true) } else { self.whole(value, false) }
                 };
                 let left = read(a)?;
                 let exact = match op {
@@ -231,7 +231,7 @@ impl Evaluator<'_> {
                     IntegerOp::Multiply => left.times(read(b)?, span),
                     _ => left.times(self.power(b)?, span),
                 };
-                if is_checked { exact.fitted(word(bits, true), span) } else { exact }
+                if is_nsw { exact.fitted(int_type(bits, true), span) } else { exact }
             }
         };
         Ok(Value::whole(bits, whole))
@@ -250,7 +250,7 @@ impl Evaluator<'_> {
         Ok(Whole::new(apply(Operator::PowerOfTwo, vec![checked.expr], self.span), range))
     }
 
-    /// `signed` says how it is extended.
+    /// Truncates or extends the value. `signed` chooses sign extension.
     pub(super) fn resized(&mut self, value: &Value, bits: u64, signed: bool) -> Evaluated<Value> {
         Ok(match value.data() {
             _ if bits <= value.bits => value.slice(0..bits),
@@ -262,14 +262,14 @@ impl Evaluator<'_> {
         })
     }
 
-    /// The result of an operation as it is, and whether that lies outside the type.
+    /// `llvm.*.with.overflow`, for a name such as `sadd`: the result, and the overflow flag.
     pub(super) fn with_overflow(
         &mut self,
         name: &str,
         a: &Value,
         b: &Value,
     ) -> Evaluated<[Value; 2]> {
-        let (integer, span) = (word(a.bits, name.starts_with('s')), self.span);
+        let (integer, span) = (int_type(a.bits, name.starts_with('s')), self.span);
         let (left, right) = (self.read_as(a, integer.signed)?, self.read_as(b, integer.signed)?);
         let exact = match &name[1..] {
             "add" => left.plus(right, span),

@@ -1,4 +1,5 @@
-//! Where paths meet. What differs between them gets a hidden variable, which each path sets.
+//! Joins of control flow. A value that differs between paths gets a phi: a hidden variable that
+//! each path assigns.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +9,7 @@ use super::bits::as_condition;
 use super::integers::fitting;
 use super::pointers::{Visit, common_stride};
 use super::terms::{both, conditional, not, variable};
-use super::value::{Data, Pointer, Target, Value, Whole, word};
+use super::value::{Data, Pointer, Target, Value, Whole, int_type};
 use super::{Evaluated, Evaluator, Slot, State, WIDE};
 use crate::trusted::algebra::{Interval, Rat};
 use crate::trusted::front::Type;
@@ -16,28 +17,28 @@ use crate::trusted::front::ast::{
     Condition, Expr, ExprKind, Label, Statement, StatementKind, VariableId,
 };
 
-/// More places than this in one object become an index.
+/// Once a pointer has this many targets, further ones in the same object merge into an index.
 const MAX_TARGETS: usize = 8;
-/// Of the terms of a condition that is copied to spare a branch.
+/// The most terms in a condition that is copied to save a branch.
 const MAX_COPIED_TERMS: usize = 64;
 
-/// A jump that has been made, with what is known on it.
+/// A jump whose label is yet to be emitted, with the state at the jump.
 #[derive(Clone)]
 pub struct Edge {
     label: Label,
     pub state: State,
 }
 
-/// A state that stands for several.
-pub struct Summary {
+/// The join of several states.
+pub struct JoinedState {
     pub state: State,
-    /// The variables that each path must set.
-    pub carriers: BTreeSet<VariableId>,
+    /// The variables that each incoming path must assign.
+    pub phis: BTreeSet<VariableId>,
     pub is_loop: bool,
 }
 
 impl<'a> Evaluator<'a> {
-    /// Jumps if the condition holds. `None` if it never does.
+    /// Emits a jump, taken if the condition holds. `None` if it never does.
     pub(super) fn jump(&mut self, condition: Condition, state: State) -> Evaluated<Option<Edge>> {
         self.spend(1 + state.len() / 8)?;
         let label = self.fresh();
@@ -62,14 +63,15 @@ impl<'a> Evaluator<'a> {
         Ok(Some(Edge { label, state }))
     }
 
-    /// Jumps with a result, if any run is here.
+    /// Emits a jump that carries `result`. `None` in unreachable code.
     pub(super) fn leave_with(&mut self, result: Value) -> Evaluated<Option<Edge>> {
         self.put(Slot::Result, result);
         self.state.clone().map_or(Ok(None), |state| self.jump(Condition::Constant(true), state))
     }
 
-    /// Evaluates one of two arms, as the condition decides. `may_fold` lets a result of 0 or 1 stay a condition.
-    pub(super) fn choose(
+    /// Evaluates `arm(true)` or `arm(false)` as the condition decides, and joins the results.
+    /// `may_fold` lets a one-bit result stay a condition.
+    pub(super) fn branch(
         &mut self,
         condition: Condition,
         arm: &mut Visit<'_, 'a, bool>,
@@ -83,39 +85,40 @@ impl<'a> Evaluator<'a> {
         let otherwise = self.jump(not(condition), state)?;
         let first = arm(self, true)?;
         let mut ends = Vec::from_iter(self.leave_with(first.clone())?);
-        self.meet(Vec::from_iter(otherwise), may_fold)?;
+        self.join(Vec::from_iter(otherwise), may_fold)?;
         let second = arm(self, false)?;
         ends.extend(self.leave_with(second)?);
-        self.meet(ends, may_fold)?;
+        self.join(ends, may_fold)?;
         let result = self.take(Slot::Result).unwrap_or(Value::unset(first.bits));
         self.busy.extend(result.variables());
         Ok(result)
     }
 
-    /// Goes on where the edges lead. No run may be here already.
-    pub(super) fn meet(&mut self, mut edges: Vec<Edge>, may_fold: bool) -> Evaluated<()> {
+    /// Emits the edges' labels and joins their states. The current point must be unreachable.
+    /// `may_fold` allows [`Self::fold_short_circuit`].
+    pub(super) fn join(&mut self, mut edges: Vec<Edge>, may_fold: bool) -> Evaluated<()> {
         self.fall_through(&mut edges);
-        while may_fold && self.absorb(&mut edges) {}
+        while may_fold && self.fold_short_circuit(&mut edges) {}
         let mut states =
             self.state.iter().chain(edges.iter().map(|edge| &edge.state)).cloned().collect_vec();
         if states.is_empty() {
             return Ok(());
         }
-        let mut summary =
-            Summary { state: states.swap_remove(0), carriers: BTreeSet::new(), is_loop: false };
+        let mut joined =
+            JoinedState { state: states.swap_remove(0), phis: BTreeSet::new(), is_loop: false };
         if !states.is_empty() {
             self.busy.extend(
                 states
                     .iter()
-                    .chain([&summary.state])
+                    .chain([&joined.state])
                     .flat_map(State::values)
                     .flat_map(Value::variables),
             );
         }
-        states.iter().try_for_each(|state| self.widen(&mut summary, state))?;
-        let end = (!summary.carriers.is_empty()).then(|| self.fresh());
+        states.iter().try_for_each(|state| self.widen(&mut joined, state))?;
+        let end = (!joined.phis.is_empty()).then(|| self.fresh());
         if self.state.is_some() {
-            self.conform(&summary)?;
+            self.assign_phis(&joined)?;
         }
         for edge in edges {
             if let (Some(end), Some(_)) = (end, &self.state) {
@@ -123,14 +126,14 @@ impl<'a> Evaluator<'a> {
             }
             self.emit(StatementKind::Label(edge.label));
             self.state = Some(edge.state);
-            self.conform(&summary)?;
+            self.assign_phis(&joined)?;
         }
         end.into_iter().for_each(|end| self.emit(StatementKind::Label(end)));
-        self.state = Some(summary.state);
+        self.state = Some(joined.state);
         Ok(())
     }
 
-    /// Takes back a jump that would only lead to the next statement.
+    /// Removes a jump that would only lead to the next statement.
     fn fall_through(&mut self, edges: &mut Vec<Edge>) {
         let position = |label| edges.iter().position(|edge| edge.label == label);
         let Some(&StatementKind::Jump(last)) = self.out.last().map(|last| &last.kind) else {
@@ -151,9 +154,9 @@ impl<'a> Evaluator<'a> {
         self.state = Some(edges.remove(at).state);
     }
 
-    /// Takes back a conditional jump to here that passes nothing but other such jumps. So `&&` and `||` are
-    /// conditions again, and split no path.
-    fn absorb(&mut self, edges: &mut Vec<Edge>) -> bool {
+    /// Removes a conditional jump to here that skips only other such jumps, so that `&&` and `||`
+    /// become conditions again and split no path. Returns whether there was one.
+    fn fold_short_circuit(&mut self, edges: &mut Vec<Edge>) -> bool {
         let mut tail = self
             .out
             .iter_mut()
@@ -200,40 +203,45 @@ impl<'a> Evaluator<'a> {
         true
     }
 
-    /// Makes the summary stand for one more state.
-    pub(super) fn widen(&mut self, summary: &mut Summary, other: &State) -> Evaluated<()> {
+    /// Widens `joined` to cover one more state, adding phis where values differ.
+    pub(super) fn widen(&mut self, joined: &mut JoinedState, other: &State) -> Evaluated<()> {
         self.spend(other.len() / 8)?;
         for (slot, value) in other {
-            let widened = match summary.state.get(slot).cloned() {
-                Some(own) => self.widened(&own, value, summary)?,
+            let widened = match joined.state.get(slot).cloned() {
+                Some(own) => self.widened(&own, value, joined)?,
                 // It is an object that only this path has allocated.
-                None if !summary.is_loop => value.clone(),
+                None if !joined.is_loop => value.clone(),
                 None => continue,
             };
-            summary.state.insert(*slot, widened);
+            joined.state.insert(*slot, widened);
         }
         Ok(())
     }
 
-    fn carrier(&mut self, kind: Type, summary: &mut Summary) -> Evaluated<Expr> {
+    fn phi(&mut self, kind: Type, joined: &mut JoinedState) -> Evaluated<Expr> {
         let id = self.temporary(kind)?;
-        summary.carriers.insert(id);
+        joined.phis.insert(id);
         Ok(variable(id, self.span))
     }
 
-    fn widened(&mut self, own: &Value, other: &Value, summary: &mut Summary) -> Evaluated<Value> {
+    fn widened(
+        &mut self,
+        own: &Value,
+        other: &Value,
+        joined: &mut JoinedState,
+    ) -> Evaluated<Value> {
         let (bits, is_number) =
             (own.bits, |value: &Value| value.is_lazy && matches!(value.data(), Data::Whole(_)));
         let is_float = |value: &Value| matches!(value.data(), Data::Float(_) | Data::Literal(_));
         let is_split = [own, other].iter().any(|side| matches!(side.data(), Data::Parts(_)));
         let are_integers = own.is_integer() && other.is_integer();
-        // No path can set the high bits of a carrier alone, so they need one of their own.
+        // A slice of a phi cannot be assigned alone, so it needs a phi of its own.
         let is_fragment = is_number(own)
-            && own.terms().iter().all(|term| summary.carrier_of(term).is_none())
-            && !own.variables().is_disjoint(&summary.carriers);
+            && own.terms().iter().all(|term| joined.phi_of(term).is_none())
+            && !own.variables().is_disjoint(&joined.phis);
         Ok(match (own.data(), other.data()) {
             _ if own == other && !is_fragment => own.clone(),
-            _ if bits != other.bits => self.lost(own, other),
+            _ if bits != other.bits => self.unknown_join(own, other),
             (Data::Stored(id, _), _) => Value::new(
                 bits,
                 Data::Stored(*id, Value::variable(bits, *id, self.shared.names.kind(*id))),
@@ -247,9 +255,9 @@ impl<'a> Evaluator<'a> {
                     .collect();
                 self.spend(cuts.len() / 4)?;
                 let runs = cuts.into_iter().tuple_windows().map(|(start, end)| {
-                    self.widened(&own.slice(start..end), &other.slice(start..end), summary)
+                    self.widened(&own.slice(start..end), &other.slice(start..end), joined)
                 });
-                Value::joined(runs.collect::<Evaluated<Vec<_>>>()?)
+                Value::concat(runs.collect::<Evaluated<Vec<_>>>()?)
             }
             // To use a pointer that was never set is undefined.
             (Data::Unset, Data::Pointer(_)) => other.clone(),
@@ -257,9 +265,9 @@ impl<'a> Evaluator<'a> {
             (Data::Pointer(_), _) | (_, Data::Pointer(_)) => {
                 match own.pointer().zip(other.pointer()) {
                     Some((own, other)) => {
-                        Value::new(bits, Data::Pointer(self.widened_pointer(own, &other, summary)?))
+                        Value::new(bits, Data::Pointer(self.widened_pointer(own, &other, joined)?))
                     }
-                    None => self.lost(own, other),
+                    None => self.unknown_join(own, other),
                 }
             }
             _ if are_integers => {
@@ -267,31 +275,31 @@ impl<'a> Evaluator<'a> {
                 let [was_flag, adds_flag] = [&left, &right]
                     .map(|side| Interval::between(Rat::ZERO, Rat::ONE).holds(&side.range));
                 let is_flag = was_flag && adds_flag;
-                if summary.carrier_of(&left.expr).is_some() && (is_flag || !was_flag || bits == 1) {
+                if joined.phi_of(&left.expr).is_some() && (is_flag || !was_flag || bits == 1) {
                     return Ok(own.clone());
                 }
                 let kind = Type::Integer(if is_flag || bits == 1 {
-                    word(1, false)
+                    int_type(1, false)
                 } else {
                     fitting(bits, [&left, &right])
                 });
-                Value::number(bits, self.carrier(kind, summary)?, kind)
+                Value::number(bits, self.phi(kind, joined)?, kind)
             }
             (Data::Float(expr), _)
-                if summary.carrier_of(expr).is_some()
+                if joined.phi_of(expr).is_some()
                     && (is_float(other) || other.float().is_some()) =>
             {
                 own.clone()
             }
             _ if [own, other].iter().all(|side| is_float(side) || side.float().is_some()) => {
-                Value::new(bits, Data::Float(self.carrier(self.float_type(bits), summary)?))
+                Value::new(bits, Data::Float(self.phi(self.float_type(bits), joined)?))
             }
-            _ => self.lost(own, other),
+            _ => self.unknown_join(own, other),
         })
     }
 
-    fn lost(&mut self, own: &Value, other: &Value) -> Value {
-        self.expose_all([own.pointees(), other.pointees()].concat());
+    fn unknown_join(&mut self, own: &Value, other: &Value) -> Value {
+        self.escape_all([own.pointees(), other.pointees()].concat());
         match (own.data(), other.data()) {
             (Data::Unknown(..), _) => own.clone(),
             (_, Data::Unknown(_, cause)) => Value::unknown(own.bits, cause),
@@ -303,14 +311,14 @@ impl<'a> Evaluator<'a> {
         &mut self,
         mut own: Pointer,
         other: &Pointer,
-        summary: &mut Summary,
+        joined: &mut JoinedState,
     ) -> Evaluated<Pointer> {
         for target in &other.targets {
             if own.targets.contains(target) {
                 continue;
             }
             let is_crowded =
-                summary.is_loop || own.targets.len() >= MAX_TARGETS || target.index.is_some();
+                joined.is_loop || own.targets.len() >= MAX_TARGETS || target.index.is_some();
             let near = own.targets.iter().position(|known| {
                 known.object == target.object && (is_crowded || known.index.is_some())
             });
@@ -325,42 +333,39 @@ impl<'a> Evaluator<'a> {
             known.extent.take_if(|extent| target.extent.as_ref() != Some(extent));
             known.index = match known.index.take() {
                 _ if stride == 0 => None,
-                Some((count, _)) if summary.carrier_of(&count.expr).is_some() => {
-                    Some((count, stride))
+                Some((count, _)) if joined.phi_of(&count.expr).is_some() => Some((count, stride)),
+                _ => {
+                    Some((Whole::new(self.phi(Type::Integer(WIDE), joined)?, WIDE.range()), stride))
                 }
-                _ => Some((
-                    Whole::new(self.carrier(Type::Integer(WIDE), summary)?, WIDE.range()),
-                    stride,
-                )),
             };
         }
         if own.targets.len() > 1
-            && own.selector.as_ref().is_none_or(|selector| summary.carrier_of(selector).is_none())
+            && own.selector.as_ref().is_none_or(|selector| joined.phi_of(selector).is_none())
         {
-            own.selector = Some(self.carrier(Type::Integer(word(32, false)), summary)?);
+            own.selector = Some(self.phi(Type::Integer(int_type(32, false)), joined)?);
         }
         Ok(own)
     }
 
-    /// Sets the summary's variables, so that it describes the runs that are here.
-    pub(super) fn conform(&mut self, summary: &Summary) -> Evaluated<()> {
-        if summary.carriers.is_empty() {
+    /// Assigns the phis from the current state, so that `joined` describes this path too.
+    pub(super) fn assign_phis(&mut self, joined: &JoinedState) -> Evaluated<()> {
+        if joined.phis.is_empty() {
             return Ok(());
         }
         let (state, mut pairs) = (self.state.clone().unwrap_or_default(), Vec::new());
-        for (slot, wanted) in summary.state.iter().filter(|(_, wanted)| wanted.is_lazy) {
+        for (slot, wanted) in joined.state.iter().filter(|(_, wanted)| wanted.is_lazy) {
             let Some(value) = state.get(slot) else { continue };
             for (start, part) in wanted.parts().into_iter().filter(|(_, part)| part.is_lazy) {
                 let own = value.slice(start..start + part.bits);
-                let carrier = part.terms().first().and_then(|expr| summary.carrier_of(expr));
-                match (part.data(), carrier) {
+                let phi = part.terms().first().and_then(|expr| joined.phi_of(expr));
+                match (part.data(), phi) {
                     _ if own == part => {}
                     (Data::Whole(_) | Data::Float(_), Some(id)) => {
                         pairs.push((id, self.converted(&own, self.shared.names.kind(id))?))
                     }
                     (Data::Pointer(_), _) if *own.data() == Data::Unset => {}
                     (Data::Pointer(pointer), _) => {
-                        self.conform_pointer(&own, pointer, summary, &mut pairs)?
+                        self.assign_pointer_phis(&own, pointer, joined, &mut pairs)?
                     }
                     _ => {
                         return Err(
@@ -376,17 +381,17 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    fn conform_pointer(
+    fn assign_pointer_phis(
         &mut self,
         value: &Value,
         wanted: &Pointer,
-        summary: &Summary,
+        joined: &JoinedState,
         pairs: &mut Vec<(VariableId, Expr)>,
     ) -> Evaluated<()> {
-        let carrier = |target: &Target| summary.carrier_of(&target.index.as_ref()?.0.expr);
+        let phi = |target: &Target| joined.phi_of(&target.index.as_ref()?.0.expr);
         let position = |this: &Self, own: Option<&Target>| {
             let covers = |known: &Target, own: &Target| {
-                let fits = match (&known.index, carrier(known)) {
+                let fits = match (&known.index, phi(known)) {
                     (Some((_, stride)), Some(_)) => {
                         own.offset.wrapping_sub(known.offset) % stride == 0
                             && own.index.as_ref().is_none_or(|(_, own)| own % stride == 0)
@@ -400,15 +405,14 @@ impl<'a> Evaluator<'a> {
                 wanted.targets.iter().position(|known| own.is_some_and(|own| covers(known, own)));
             found.ok_or_else(|| this.unsupported("a pointer that differs like this between paths"))
         };
-        if let Some(id) = wanted.selector.as_ref().and_then(|selector| summary.carrier_of(selector))
-        {
+        if let Some(id) = wanted.selector.as_ref().and_then(|selector| joined.phi_of(selector)) {
             let chosen = self.each_target(value, &mut |this, own| {
                 Ok(Value::integer(32, position(this, own)?))
             })?;
             pairs.push((id, self.converted(&chosen, self.shared.names.kind(id))?));
         }
         // Only the index of the chosen target matters, so all get that.
-        let indices = wanted.targets.iter().filter_map(carrier).collect_vec();
+        let indices = wanted.targets.iter().filter_map(phi).collect_vec();
         if !indices.is_empty() {
             let count = self.each_target(value, &mut |this, own| {
                 let known = &wanted.targets[position(this, own)?];
@@ -427,13 +431,13 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-impl Summary {
-    fn carrier_of(&self, expr: &Expr) -> Option<VariableId> {
-        if let ExprKind::Variable(id) = expr.kind { self.carriers.get(&id).copied() } else { None }
+impl JoinedState {
+    fn phi_of(&self, expr: &Expr) -> Option<VariableId> {
+        if let ExprKind::Variable(id) = expr.kind { self.phis.get(&id).copied() } else { None }
     }
 }
 
-/// An integer's range, with its expression if it has a plain one.
+/// An integer value's range and expression. The expression is a dummy if the value has no plain one.
 fn shape_of(value: &Value) -> Whole {
     let opaque = |range| Whole {
         expr: Expr { kind: ExprKind::Sum(Vec::new()), span: Default::default() },
@@ -442,8 +446,8 @@ fn shape_of(value: &Value) -> Whole {
     match value.data() {
         Data::Whole(whole) => whole.clone(),
         Data::Zero => Whole::constant(0),
-        Data::Truth(_) => opaque(word(1, false).range()),
-        _ => opaque(word(value.bits, false).range()),
+        Data::Truth(_) => opaque(int_type(1, false).range()),
+        _ => opaque(int_type(value.bits, false).range()),
     }
 }
 

@@ -3,15 +3,15 @@
 
 use super::objects::Site;
 use super::terms::{compared, number};
-use super::value::{Data, Value, Whole, word};
+use super::value::{Data, Value, Whole, int_type};
 use super::{Evaluated, Evaluator};
 use crate::trusted::algebra::{Interval, Rat};
 use crate::trusted::front::ast::{Comparison, Condition, Expr, ExprKind, StatementKind};
 use crate::trusted::front::c::ir::{Form, Operation, SymbolId, Ty};
 use crate::trusted::front::{Operator, Type};
 
-/// They do nothing that a run of the program could tell.
-const IDLE: [&str; 13] = [
+/// Name prefixes of functions with no observable effect.
+const NO_OPS: [&str; 13] = [
     "llvm.lifetime.",
     "llvm.invariant.",
     "llvm.stacksave",
@@ -26,8 +26,8 @@ const IDLE: [&str; 13] = [
     "_ZdaPv",
     "_ZNSt8ios_base4Init",
 ];
-/// They give their first argument back.
-const TRANSPARENT: [&str; 5] = [
+/// Name prefixes of intrinsics that return their first argument.
+const IDENTITIES: [&str; 5] = [
     "llvm.expect.",
     "llvm.threadlocal.address",
     "llvm.launder.",
@@ -36,7 +36,7 @@ const TRANSPARENT: [&str; 5] = [
 ];
 const QUIET_STREAMS: &str =
     "the library's input and output call no function of the program, such as its own `_write`";
-/// Of a run of equal bytes that is followed.
+/// The longest non-zero `memset` that is followed.
 const MAX_FILLED_BYTES: i64 = 1 << 14;
 
 /// A letter for the result and for each argument: void, integer, float, pointer, or something else.
@@ -56,7 +56,7 @@ fn signature(operation: &Operation) -> String {
 }
 
 impl Evaluator<'_> {
-    /// `None` if the function is not known.
+    /// The result of a call of a known function. `None` if the function is not known.
     pub(super) fn library_call(
         &mut self,
         name: &str,
@@ -69,10 +69,10 @@ impl Evaluator<'_> {
             return Ok(Some(value));
         }
         let symbol = &self.linked.symbols[id].name;
-        if IDLE.iter().any(|prefix| symbol.starts_with(prefix)) {
+        if NO_OPS.iter().any(|prefix| symbol.starts_with(prefix)) {
             return Ok(Some(Value::unset(ty.bits)));
         }
-        if TRANSPARENT.iter().any(|prefix| symbol.starts_with(prefix)) {
+        if IDENTITIES.iter().any(|prefix| symbol.starts_with(prefix)) {
             return Ok(arguments.first().cloned());
         }
         let intrinsic = name
@@ -81,7 +81,7 @@ impl Evaluator<'_> {
         let stem = intrinsic.map_or(name, |rest| rest.split('.').next().unwrap_or(rest));
         let attempts =
             [Self::memory_function, Self::text_function, Self::integer_function, Self::mathematics];
-        let call = Known {
+        let call = LibraryCall {
             name: intrinsic.unwrap_or(name),
             stem,
             is_intrinsic: intrinsic.is_some(),
@@ -92,8 +92,8 @@ impl Evaluator<'_> {
         attempts.into_iter().find_map(|attempt| attempt(self, &call).transpose()).transpose()
     }
 
-    /// `<<` on a standard stream of C++, which gives the stream. The headers have bodies for some of these.
-    pub(super) fn printed(&mut self, id: SymbolId, arguments: &[Value]) -> Option<Value> {
+    /// Evaluates `<<` on a standard C++ stream, even if a header gives it a body. `None` for other calls.
+    pub(super) fn stream_insertion(&mut self, id: SymbolId, arguments: &[Value]) -> Option<Value> {
         let name_of = |object: usize| match self.objects[object].site {
             Site::Symbol(id) => &*self.linked.symbols[id].name,
             _ => "",
@@ -140,10 +140,10 @@ impl Evaluator<'_> {
             Form::Float(_) => self.float_type(ty.bits),
             _ => self
                 .result_type(id, ty)
-                .unwrap_or(Type::Integer(word(ty.bits, !is_unsigned && ty.bits > 1))),
+                .unwrap_or(Type::Integer(int_type(ty.bits, !is_unsigned && ty.bits > 1))),
         };
         let (least, most) =
-            (number(0, self.span), number(word(ty.bits, true).greatest(), self.span));
+            (number(0, self.span), number(int_type(ty.bits, true).greatest(), self.span));
         let ends = match (name, signature, arguments) {
             (_, "iii", [lo, hi]) if is_interval => {
                 let signed = !kind.range().is_non_negative();
@@ -156,7 +156,7 @@ impl Evaluator<'_> {
             }
             ("Frama_C_nondet", "iii", [a, b]) => {
                 return self
-                    .choose(
+                    .branch(
                         Condition::Coin(self.span),
                         &mut |_, heads| Ok(if heads { a } else { b }.clone()),
                         true,
@@ -177,12 +177,12 @@ impl Evaluator<'_> {
             _ => return Ok(None),
         };
         let any = self.any(Operator::Choose, kind, ends);
-        Ok(Some(Value::number(ty.bits, self.hold(any, kind)?, kind)))
+        Ok(Some(Value::number(ty.bits, self.spill(any, kind)?, kind)))
     }
 
-    fn memory_function(&mut self, call: &Known) -> Evaluated<Option<Value>> {
+    fn memory_function(&mut self, call: &LibraryCall) -> Evaluated<Option<Value>> {
         let (bits, size) =
-            (call.operation.ty.bits, |value: &Value| u64::try_from(value.small(false)?).ok());
+            (call.operation.ty.bits, |value: &Value| u64::try_from(value.as_i64(false)?).ok());
         // The letter after the prefix is the type of the size. Any other form of `new` is the user's.
         let is_new = ["_Znw", "_Zna"].iter().any(|prefix| call.name.starts_with(prefix))
             && matches!(call.name.get(5..), Some("" | "St11align_val_t" | "RKSt9nothrow_t"));
@@ -193,7 +193,7 @@ impl Evaluator<'_> {
                     Some(bytes) => {
                         let value = self.load(source, &Ty::VOID, 8 * bytes)?;
                         let is_volatile =
-                            rest.first().is_some_and(|flag| flag.small(false) != Some(0));
+                            rest.first().is_some_and(|flag| flag.as_i64(false) != Some(0));
                         let value = if is_volatile {
                             Value::new(
                                 value.bits,
@@ -213,13 +213,13 @@ impl Evaluator<'_> {
             }
             ("memset", "ppii" | "vpiii", [target, byte, bytes, ..]) => {
                 let byte = byte.slice(0..byte.bits.min(8));
-                match bytes.small(false).filter(|bytes| (0..1 << 40).contains(bytes)) {
+                match bytes.as_i64(false).filter(|bytes| (0..1 << 40).contains(bytes)) {
                     Some(0) => {}
                     Some(bytes) if *byte.data() == Data::Zero => {
                         self.store(target, &Value::zero(8 * bytes as u64))?
                     }
                     Some(bytes) if bytes <= MAX_FILLED_BYTES => {
-                        self.store(target, &Value::joined(vec![byte; bytes as usize]))?
+                        self.store(target, &Value::concat(vec![byte; bytes as usize]))?
                     }
                     _ => self.copy_unknown_length(target, None)?,
                 }
@@ -279,14 +279,14 @@ impl Evaluator<'_> {
 
     fn copy_unknown_length(&mut self, target: &Value, source: Option<&Value>) -> Evaluated<()> {
         for object in source.map(Value::pointees).unwrap_or_default() {
-            self.expose_all(self.contents(object).pointees());
+            self.escape_all(self.contents(object).pointees());
         }
-        self.expose_reachable()?;
+        self.escape_reachable()?;
         self.overwrite_from(target, Operator::Unmodelled, "how much this writes is not followed")
     }
 
     /// Strings, input and output.
-    fn text_function(&mut self, call: &Known) -> Evaluated<Option<Value>> {
+    fn text_function(&mut self, call: &LibraryCall) -> Evaluated<Option<Value>> {
         let (name, bits) = (
             call.name.trim_start_matches("__isoc99_").trim_start_matches("__isoc23_"),
             call.operation.ty.bits,
@@ -298,7 +298,7 @@ impl Evaluator<'_> {
                 .operands
                 .get(at + 1)
                 .and_then(|format| self.linked.string(format))
-                .is_some_and(|format| !writes_back(&format))
+                .is_some_and(|format| !has_percent_n(&format))
         };
         let written = match name {
             "strlen" | "atoi" | "atol" | "atoll" | "puts" | "fflush" if has("ip") => 0..0,
@@ -321,9 +321,13 @@ impl Evaluator<'_> {
             "fread" if has("ipiip") => 0..1,
             "scanf" if call.signature.starts_with("ip") => 1..call.arguments.len(),
             "fscanf" | "sscanf" if call.signature.starts_with("ipp") => 2..call.arguments.len(),
-            "memchr" if has("ppii") => return Ok(Some(derived(call))),
-            "strchr" | "strrchr" if has("ppi") => return Ok(Some(derived(call))),
-            "strstr" | "strpbrk" if has("ppp") => return Ok(Some(derived(call))),
+            "memchr" if has("ppii") => return Ok(Some(pointer_into_first_argument(call))),
+            "strchr" | "strrchr" if has("ppi") => {
+                return Ok(Some(pointer_into_first_argument(call)));
+            }
+            "strstr" | "strpbrk" if has("ppp") => {
+                return Ok(Some(pointer_into_first_argument(call)));
+            }
             _ => return Ok(None),
         };
         call.arguments
@@ -338,7 +342,7 @@ impl Evaluator<'_> {
             self.notes.assumptions.insert(QUIET_STREAMS);
         }
         let format = |at: usize| self.linked.string(call.operation.operands.get(at)?);
-        let count = |at: usize| call.arguments[at].small(false).unwrap_or(0);
+        let count = |at: usize| call.arguments[at].as_i64(false).unwrap_or(0);
         let free_bytes = match name {
             "scanf" | "fscanf"
                 if format(written.start).is_some_and(|own| reads_any_number(&own)) =>
@@ -366,7 +370,7 @@ impl Evaluator<'_> {
         }))
     }
 
-    fn integer_function(&mut self, call: &Known) -> Evaluated<Option<Value>> {
+    fn integer_function(&mut self, call: &LibraryCall) -> Evaluated<Option<Value>> {
         let (bits, span) = (call.operation.ty.bits, self.span);
         let is_alike = call.arguments.first().is_some_and(|first| first.bits == bits);
         Ok(Some(match (call.stem, call.signature, call.arguments) {
@@ -374,14 +378,14 @@ impl Evaluator<'_> {
                 if is_alike && (call.is_intrinsic || call.arguments.len() == 1) =>
             {
                 let Whole { expr, range } = self.read_as(value, true)?;
-                let size = match value.small(true) {
+                let size = match value.as_i64(true) {
                     Some(known) => Whole::constant(known.unsigned_abs()),
                     None => Whole::new(
                         Expr { kind: ExprKind::Abs(Box::new(expr)), span },
                         Interval { lo: Some(Rat::ZERO), hi: range.size() },
                     ),
                 };
-                Value::whole(bits, size.fitted(word(bits, true), span))
+                Value::whole(bits, size.fitted(int_type(bits, true), span))
             }
             _ if !call.is_intrinsic => return Ok(None),
             ("sadd" | "uadd" | "ssub" | "usub" | "smul" | "umul", "xii", [a, b])
@@ -410,10 +414,10 @@ impl Evaluator<'_> {
                     self.read_as(b, signed)?.expr,
                     span,
                 );
-                self.choose(wins, &mut |_, wins| Ok(if wins { a } else { b }.clone()), true)?
+                self.branch(wins, &mut |_, wins| Ok(if wins { a } else { b }.clone()), true)?
             }
             ("bswap", "ii", [value]) if is_alike && bits.is_multiple_of(8) => {
-                Value::joined((0..bits / 8).rev().map(|at| value.slice(8 * at..8 * at + 8)))
+                Value::concat((0..bits / 8).rev().map(|at| value.slice(8 * at..8 * at + 8)))
             }
             ("ctpop" | "ctlz" | "cttz", "ii" | "iii", [value, ..]) if is_alike && bits >= 8 => {
                 let known = value
@@ -430,7 +434,7 @@ impl Evaluator<'_> {
                         },
                     ),
                     None => {
-                        let kind = Type::Integer(word(bits, false));
+                        let kind = Type::Integer(int_type(bits, false));
                         let any = self.any(
                             Operator::Unmodelled,
                             kind,
@@ -439,7 +443,7 @@ impl Evaluator<'_> {
                         Value::whole(
                             bits,
                             Whole::new(
-                                self.hold(any, kind)?,
+                                self.spill(any, kind)?,
                                 Interval::between(Rat::ZERO, bits.into()),
                             ),
                         )
@@ -451,11 +455,11 @@ impl Evaluator<'_> {
     }
 }
 
-/// A call of a function that may be known.
-pub struct Known<'c, 'a> {
-    /// Without the `llvm.` of an intrinsic.
+/// A call of a function without a body, to be matched against the known ones.
+pub struct LibraryCall<'c, 'a> {
+    /// The function's name, without the `llvm.` of an intrinsic.
     pub name: &'c str,
-    /// Without the types that follow it in an intrinsic.
+    /// `name` up to the first `.` of an intrinsic, and so without its type suffixes.
     pub stem: &'c str,
     pub is_intrinsic: bool,
     pub signature: &'c str,
@@ -463,22 +467,21 @@ pub struct Known<'c, 'a> {
     pub arguments: &'c [Value],
 }
 
-/// A pointer to somewhere in the first argument.
-fn derived(call: &Known) -> Value {
+fn pointer_into_first_argument(call: &LibraryCall) -> Value {
     Value::new(
         call.operation.ty.bits,
         Data::Unknown(call.arguments[0].pointees(), "where this points is not followed"),
     )
 }
 
-/// Whether no conversion in a format for `scanf` has a width, or reads less than a whole variable may hold.
+/// Whether every conversion in a `scanf` format is numeric and has no width, so it can read any value.
 fn reads_any_number(format: &str) -> bool {
     format.split('%').skip(1).all(|rest| {
         rest.trim_start_matches(['h', 'l']).starts_with(['d', 'i', 'u', 'x', 'o', 'e', 'f', 'g'])
     })
 }
 
-fn writes_back(format: &str) -> bool {
+fn has_percent_n(format: &str) -> bool {
     format.replace("%%", "").split('%').skip(1).any(|rest| {
         rest.trim_start_matches(|c: char| "hljztqL$-+ #'.*I".contains(c) || c.is_ascii_digit())
             .starts_with('n')

@@ -1,11 +1,12 @@
-//! Loops. One stays a loop, unless a counter with a constant end picks elements of arrays.
+//! Loops. A loop is kept, unless it has a constant trip count and unrolling gains precision, as
+//! when its counter indexes an array.
 
 use std::collections::{BTreeSet, HashSet};
 
 use itertools::Itertools;
 
 use super::calls::Frame;
-use super::joins::{Summary, conditional_jump};
+use super::joins::{JoinedState, conditional_jump};
 use super::objects::Site;
 use super::terms::not;
 use super::value::{Data, Value};
@@ -24,16 +25,16 @@ const MAX_UNROLLING_STEPS: usize = MAX_C_STEPS / 10;
 
 #[derive(Default)]
 pub struct Loops {
-    /// How many are open, unrolled ones included.
+    /// How many loops enclose the current point, unrolled ones included.
     pub depth: usize,
-    /// The open ones that stay loops.
-    pub kept: Vec<Kept>,
-    /// Those that have been unrolled before.
+    /// The enclosing loops that are not being unrolled, outermost first.
+    pub kept: Vec<KeptLoop>,
+    /// The heads of the loops that were unrolled before. For these, unrolling is tried first.
     unrolled: HashSet<(SymbolId, BlockId)>,
     pub keeps_outer_ones: bool,
 }
 
-pub struct Kept {
+pub struct KeptLoop {
     pub id: LoopId,
     pub head: (SymbolId, BlockId),
     pub claims: Vec<Claimed>,
@@ -49,9 +50,8 @@ struct Repetition<'a, 'r> {
     span: Span,
 }
 
-/// A point to go back to.
 #[derive(Clone)]
-struct Mark {
+struct Checkpoint {
     state: Option<State>,
     notes: Notes,
     frame: Frame,
@@ -59,8 +59,8 @@ struct Mark {
 }
 
 impl<'a> Evaluator<'a> {
-    fn mark(&self) -> Mark {
-        Mark {
+    fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
             state: self.state.clone(),
             notes: self.notes.clone(),
             frame: self.frame().clone(),
@@ -68,10 +68,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Undoes all since the mark, and gives back the statements.
-    fn rewind(&mut self, mark: Mark) -> Vec<Statement> {
-        (self.state, self.notes, *self.frame_mut()) = (mark.state, mark.notes, mark.frame);
-        self.out.split_off(mark.out)
+    /// Rolls back to the checkpoint, and returns the statements emitted since.
+    fn rewind(&mut self, checkpoint: Checkpoint) -> Vec<Statement> {
+        (self.state, self.notes, *self.frame_mut()) =
+            (checkpoint.state, checkpoint.notes, checkpoint.frame);
+        self.out.split_off(checkpoint.out)
     }
 
     pub(super) fn repetition(
@@ -115,7 +116,7 @@ impl<'a> Evaluator<'a> {
             return Ok(());
         }
         let wanted_before = std::mem::take(&mut self.notes.wants_unrolling);
-        // A copy of the body must not take back the jumps before it, since it may be undone.
+        // Capture the output, so that an attempt which is rolled back cannot have removed earlier jumps.
         let ((), statements) = self.captured(|this| this.kept_or_unrolled(repetition))?;
         self.out.extend(statements);
         self.notes.wants_unrolling |= wanted_before;
@@ -123,7 +124,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn kept_or_unrolled(&mut self, repetition: Repetition<'a, '_>) -> Evaluated<()> {
-        let (start, key) = (self.mark(), (self.frame().symbol, repetition.head));
+        let (start, key) = (self.checkpoint(), (self.frame().symbol, repetition.head));
         let has_claims = self.has_invariants(&repetition.function.blocks[repetition.head]);
         let may_unroll = !has_claims && (self.loops.depth > 0 || !self.loops.keeps_outer_ones);
         let was_unrolled = may_unroll && self.loops.unrolled.contains(&key);
@@ -133,10 +134,10 @@ impl<'a> Evaluator<'a> {
             }
             self.rewind(start.clone());
         }
-        let repeats = self.kept(repetition)?;
+        let repeats = self.emit_loop(repetition)?;
         if !has_claims && (!repeats || (may_unroll && !was_unrolled && self.notes.wants_unrolling))
         {
-            let kept = Mark { out: start.out, ..self.mark() };
+            let kept = Checkpoint { out: start.out, ..self.checkpoint() };
             let statements = self.rewind(start);
             if self.unroll(repetition)? {
                 self.loops.unrolled.insert(key);
@@ -148,7 +149,7 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// From the head back to it.
+    /// Evaluates one iteration, from the head back to the head.
     fn pass(
         &mut self,
         Repetition { function, head, body, blocks, span, .. }: Repetition<'a, '_>,
@@ -164,7 +165,7 @@ impl<'a> Evaluator<'a> {
         self.arrive(function, head)
     }
 
-    /// False if constants do not end the loop soon. What was emitted must then be undone.
+    /// Returns false if constants do not end the loop soon. The caller must then roll back.
     fn unroll(&mut self, repetition: Repetition<'a, '_>) -> Evaluated<bool> {
         let may_leave = |block: &BlockId| {
             let successors = repetition.function.blocks[*block].successors();
@@ -186,21 +187,21 @@ impl<'a> Evaluator<'a> {
         Ok(false)
     }
 
-    /// Emits it as a loop. Gives whether its body may be repeated.
-    fn kept(&mut self, repetition: Repetition<'a, '_>) -> Evaluated<bool> {
-        let (mut start, carried) = (self.mark(), self.carried.clone());
-        let mut summary = Summary {
+    /// Emits a `while` loop. Returns whether its back edge is reachable.
+    fn emit_loop(&mut self, repetition: Repetition<'a, '_>) -> Evaluated<bool> {
+        let (mut start, carried) = (self.checkpoint(), self.carried.clone());
+        let mut joined = JoinedState {
             state: self.state.clone().unwrap_or_default(),
-            carriers: BTreeSet::new(),
+            phis: BTreeSet::new(),
             is_loop: true,
         };
-        // What is known at the head is what no pass through the body changes.
+        // Widen the state at the head until it is a fixpoint.
         loop {
-            let (head, id) = (summary.state.clone(), self.notes.loops);
+            let (head, id) = (joined.state.clone(), self.notes.loops);
             self.state = Some(head.clone());
             self.notes.loops += 1;
             self.notes.written.clear();
-            self.loops.kept.push(Kept {
+            self.loops.kept.push(KeptLoop {
                 id,
                 head: (self.frame().symbol, repetition.head),
                 claims: Vec::new(),
@@ -213,21 +214,25 @@ impl<'a> Evaluator<'a> {
                     .flat_map(State::values)
                     .flat_map(Value::variables)
                     .collect();
-                this.widen(&mut summary, &back)?;
-                this.forget_constants(&mut summary.state, &assigned_in(&this.out));
-                this.carried.extend(&summary.carriers);
-                if summary.state == head { this.conform(&summary).map(|()| true) } else { Ok(true) }
+                this.widen(&mut joined, &back)?;
+                this.forget_constants(&mut joined.state, &assigned_in(&this.out));
+                this.carried.extend(&joined.phis);
+                if joined.state == head {
+                    this.assign_phis(&joined).map(|()| true)
+                } else {
+                    Ok(true)
+                }
             })?;
             let claims = self.loops.kept.pop().map(|kept| kept.claims).unwrap_or_default();
-            if summary.state != head || (repeats && self.notes.exposed != start.notes.exposed) {
-                start.notes.exposed.extend(&self.notes.exposed);
-                start.notes.shown.extend(&self.notes.shown);
+            if joined.state != head || (repeats && self.notes.escaped != start.notes.escaped) {
+                start.notes.escaped.extend(&self.notes.escaped);
+                start.notes.surely_escaped.extend(&self.notes.surely_escaped);
                 self.rewind(start.clone());
                 continue;
             }
             (self.state, self.span) = (start.state, repetition.span);
             self.busy.clear();
-            self.conform(&summary)?;
+            self.assign_phis(&joined)?;
             let exit = take_exit(&mut body);
             let outline =
                 self.is_entry().then(|| self.outline(repetition.location, repetition.head));
@@ -248,18 +253,19 @@ impl<'a> Evaluator<'a> {
             }));
             exit.into_iter().for_each(|(_, label)| self.emit(StatementKind::Jump(label)));
             self.notes.written.extend(start.notes.written);
-            self.notes.headed.insert(repetition.span.start);
+            self.notes.kept_loops.insert(repetition.span.start);
             (self.state, self.carried) = (None, carried);
             return Ok(repeats);
         }
     }
 
-    /// A variable that the loop assigns is no constant. To wait until it differs would take a pass for each tap of a delay line.
+    /// Forgets the constant values of assigned variables at once. Widening would take a pass for
+    /// each tap of a delay line.
     fn forget_constants(&self, state: &mut State, assigned: &BTreeSet<VariableId>) {
         for object in self.notes.written.iter().flatten() {
             let Some(contents) = state.get_mut(&Slot::Object(*object)) else { continue };
             *contents =
-                Value::joined(contents.parts().into_iter().map(|(_, part)| match part.data() {
+                Value::concat(contents.parts().into_iter().map(|(_, part)| match part.data() {
                     Data::Stored(id, _) if assigned.contains(id) => Value::new(
                         part.bits,
                         Data::Stored(
@@ -272,7 +278,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The variables of statics, and of the calls that are open.
+    /// The variables of statics, and of the calls on the stack.
     fn existing(&self) -> BTreeSet<VariableId> {
         let is_open = |site: Site| match site {
             Site::Local(function, _) => self.frames.iter().any(|frame| frame.symbol == function),
@@ -286,7 +292,7 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-/// Removes the test that the body starts with, if it leaves the loop.
+/// Removes a leading conditional jump out of the loop, and returns its condition and label.
 fn take_exit(body: &mut Vec<Statement>) -> Option<(Condition, usize)> {
     let (condition, label) = conditional_jump(body.first_mut()?)
         .map(|(condition, label)| (condition.clone(), *label))?;

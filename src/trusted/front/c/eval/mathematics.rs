@@ -1,7 +1,7 @@
-//! The functions of `math.h`. None has an effect, but through a pointer that it is given, and on `signgam`.
+//! The functions of `math.h`. Their only side effects are through pointer arguments, and on `signgam`.
 
 use super::floats::with_sign;
-use super::library::Known;
+use super::library::LibraryCall;
 use super::terms::{both, compared, constant, number, sum};
 use super::value::{Data, Value};
 use super::{Evaluated, Evaluator};
@@ -10,7 +10,7 @@ use crate::trusted::front::Operator;
 use crate::trusted::front::ast::{Comparison, Condition, Expr, ExprKind};
 use crate::trusted::front::c::ir::{FloatOp, Form};
 
-/// By signature, without the suffix for their type.
+/// The function names by signature, without their `f` or `l` suffix.
 const FUNCTIONS: [(&str, &str); 9] = [
     (
         "ff",
@@ -32,7 +32,7 @@ const FUNCTIONS: [(&str, &str); 9] = [
 
 impl Evaluator<'_> {
     /// The name without its suffix, if the function has the types that go with that.
-    fn mathematical_name<'c>(&self, call: &Known<'c, '_>) -> Option<&'c str> {
+    fn mathematical_name<'c>(&self, call: &LibraryCall<'c, '_>) -> Option<&'c str> {
         let signature = call.signature.trim_end_matches('v').replace('x', "f");
         let names = FUNCTIONS.iter().find(|(own, _)| *own == signature)?.1;
         let types = || {
@@ -56,13 +56,13 @@ impl Evaluator<'_> {
         })
     }
 
-    pub(super) fn mathematics(&mut self, call: &Known) -> Evaluated<Option<Value>> {
+    pub(super) fn mathematics(&mut self, call: &LibraryCall) -> Evaluated<Option<Value>> {
         let bits = call.operation.ty.bits;
         if let (true, "ifi", [value, classes]) =
             (call.name.starts_with("is.fpclass"), call.signature, call.arguments)
         {
             return classes
-                .small(false)
+                .as_i64(false)
                 .map(|classes| self.is_of_class(value, classes))
                 .transpose();
         }
@@ -90,7 +90,7 @@ impl Evaluator<'_> {
                 }
             },
             ("fmin" | "minnum" | "fmax" | "maxnum", [a, b]) if is_modelled => {
-                self.extreme(name.contains("min"), a, b)?
+                self.fmin_or_fmax(name.contains("min"), a, b)?
             }
             ("fmuladd", [a, b, c]) if is_modelled => {
                 let product = self.float_operation(FloatOp::Multiply, &[a.clone(), b.clone()])?;
@@ -100,7 +100,7 @@ impl Evaluator<'_> {
                 "sin" | "cos" | "tanh" | "floor" | "ceil" | "trunc" | "round" | "rint"
                 | "nearbyint",
                 [value],
-            ) if is_modelled => self.nearby(name, value)?,
+            ) if is_modelled => self.within_one(name, value)?,
             _ => {
                 let pointers = call
                     .signature
@@ -121,10 +121,10 @@ impl Evaluator<'_> {
         }))
     }
 
-    /// `fmin` or `fmax`. They pass over a quiet NaN.
-    fn extreme(&mut self, is_least: bool, a: &Value, b: &Value) -> Evaluated<Value> {
+    /// If one operand is a quiet NaN, the result is the other.
+    fn fmin_or_fmax(&mut self, is_least: bool, a: &Value, b: &Value) -> Evaluated<Value> {
         let (bits, span) = (a.bits, self.span);
-        let (first, second) = (self.held_float(a)?, self.held_float(b)?);
+        let (first, second) = (self.spilled_float(a)?, self.spilled_float(b)?);
         if self.float_type(bits).format().is_some() {
             self.notes.assumptions.insert(
                 "fmin and fmax are given no signalling NaN, for which some libraries return a NaN",
@@ -138,11 +138,11 @@ impl Evaluator<'_> {
         };
         let (extreme, float) =
             (Expr { kind, span }, |expr: &Expr| Value::new(bits, Data::Float(expr.clone())));
-        self.choose(
+        self.branch(
             is_nan(&first),
             &mut |this, is_first| match is_first {
                 true => Ok(float(&second)),
-                false => this.choose(
+                false => this.branch(
                     is_nan(&second),
                     &mut |_, is_second| Ok(float(if is_second { &first } else { &extreme })),
                     true,
@@ -152,10 +152,11 @@ impl Evaluator<'_> {
         )
     }
 
-    /// A function that stays within 1 of zero, or of its argument.
-    fn nearby(&mut self, name: &str, value: &Value) -> Evaluated<Value> {
+    /// Approximates `sin`, `cos` and `tanh` as within 1 of zero, and a rounding as within 1 of its argument.
+    fn within_one(&mut self, name: &str, value: &Value) -> Evaluated<Value> {
         let (bits, span, kind) = (value.bits, self.span, self.float_type(value.bits));
-        let (own, is_rounding) = (self.held_float(value)?, !matches!(name, "sin" | "cos" | "tanh"));
+        let (own, is_rounding) =
+            (self.spilled_float(value)?, !matches!(name, "sin" | "cos" | "tanh"));
         let exact = constant(&own).and_then(|known| match name {
             "floor" => Some(known.floor()),
             "ceil" => Some(known.ceil()),
@@ -179,7 +180,7 @@ impl Evaluator<'_> {
                 within(format.largest(), Comparison::AtMost),
             )
         });
-        self.choose(
+        self.branch(
             is_finite,
             &mut |this, is_finite| {
                 let any = this.any(
@@ -187,7 +188,7 @@ impl Evaluator<'_> {
                     kind,
                     if is_finite { vec![number(-1, span), number(1, span)] } else { Vec::new() },
                 );
-                let near = this.hold(any, kind)?;
+                let near = this.spill(any, kind)?;
                 Ok(Value::new(
                     bits,
                     Data::Float(if is_rounding && is_finite {

@@ -5,13 +5,12 @@ use std::ops::Range;
 use super::objects::{LONG_ARRAY, Site};
 use super::terms::{constant, is_atom};
 use super::value::{Data, Value};
-use super::{Chance, Evaluated, Evaluator, Slot};
+use super::{Evaluated, Evaluator, Nondet, Slot};
 use crate::trusted::front::ast::{Expr, ExprKind, StatementKind, VariableId};
 use crate::trusted::front::{Operator, Type};
 
 pub type ObjectId = usize;
-/// Bits of objects.
-pub type Runs = Vec<(ObjectId, Range<u64>)>;
+pub type BitRanges = Vec<(ObjectId, Range<u64>)>;
 
 impl Evaluator<'_> {
     pub(super) fn contents(&self, object: ObjectId) -> Value {
@@ -41,7 +40,7 @@ impl Evaluator<'_> {
             let own = *at.max(&start)..end.min(at + part.bits);
             let new =
                 before.spliced(own.start - at, value.slice(own.start - start..own.end - start));
-            parts.push(self.settled(&value.slice(done - start..own.start - start))?);
+            parts.push(self.with_floats_spilled(&value.slice(done - start..own.start - start))?);
             (first, done) = (first.min(*at), own.end);
             // A write to a bit-field writes its neighbours back.
             if new == *before && touched.len() > 1 {
@@ -52,23 +51,23 @@ impl Evaluator<'_> {
             pairs.push((*id, expr));
             parts.push(Value::new(part.bits, Data::Stored(*id, known)));
         }
-        parts.push(self.settled(&value.slice(done - start..end - start))?);
-        let mut new = old.spliced(first, Value::joined(parts));
-        for run in self.objects[object]
-            .vague
+        parts.push(self.with_floats_spilled(&value.slice(done - start..end - start))?);
+        let mut new = old.spliced(first, Value::concat(parts));
+        for range in self.objects[object]
+            .unfollowed
             .clone()
             .into_iter()
-            .filter(|run| run.start < end && start < run.end)
+            .filter(|range| range.start < end && start < range.end)
         {
-            self.discard(&new.slice(run.clone()));
-            new = new.spliced(run.start, Value::unknown(run.end - run.start, LONG_ARRAY));
+            self.discard(&new.slice(range.clone()));
+            new = new.spliced(range.start, Value::unknown(range.end - range.start, LONG_ARRAY));
         }
-        // What is left of a pointer that was partly overwritten still leads to its object, so no more is needed.
+        // The rest of a partly overwritten pointer still names its object, so nothing escapes.
         self.put(Slot::Object(object), new);
         self.assign(pairs)
     }
 
-    /// What a variable is set to, and what a read of it then gives.
+    /// For a store to the variable: the expression to assign, and the value that a load then gives.
     fn stored(&mut self, value: &Value, id: VariableId) -> Evaluated<(Expr, Value)> {
         let kind = self.shared.names.kind(id);
         let expr = self.converted(value, kind)?;
@@ -83,7 +82,7 @@ impl Evaluator<'_> {
         Ok((expr, known))
     }
 
-    /// The bits as a number of the type. It may be a choice, so it is to be assigned at once.
+    /// The bits as an expression of the type. It may be nondeterministic, so assign it at once.
     pub(super) fn converted(&mut self, value: &Value, kind: Type) -> Evaluated<Expr> {
         Ok(match (kind, value.data()) {
             (Type::Integer(_), Data::Unset | Data::Unknown(..)) => self.unfollowed(value, kind),
@@ -94,7 +93,7 @@ impl Evaluator<'_> {
         })
     }
 
-    /// Stands for a value that cannot be had as a number of the type, and says why.
+    /// An unmodelled expression in place of the value. Warns why, and lets its pointees escape.
     pub(super) fn unfollowed(&mut self, value: &Value, kind: Type) -> Expr {
         let cause = |(_, part): (u64, Value)| match part.data() {
             Data::Unset => None,
@@ -110,12 +109,12 @@ impl Evaluator<'_> {
         {
             self.warn(format!("{cause}, so this value is arbitrary"));
         }
-        self.expose_all(value.pointees());
+        self.escape_all(value.pointees());
         self.any(Operator::Unmodelled, kind, Vec::new())
     }
 
-    /// The value with each of its floats evaluated, so that two reads of it agree.
-    pub(super) fn settled(&mut self, value: &Value) -> Evaluated<Value> {
+    /// Spills each float expression in the value, so that two reads of it agree.
+    pub(super) fn with_floats_spilled(&mut self, value: &Value) -> Evaluated<Value> {
         if !value.is_lazy {
             return Ok(value.clone());
         }
@@ -123,16 +122,15 @@ impl Evaluator<'_> {
         for (_, part) in value.parts() {
             parts.push(match part.data() {
                 Data::Float(expr) if !is_atom(expr) => {
-                    Value::new(part.bits, Data::Float(self.held_float(&part)?))
+                    Value::new(part.bits, Data::Float(self.spilled_float(&part)?))
                 }
                 _ => part,
             });
         }
-        Ok(Value::joined(parts))
+        Ok(Value::concat(parts))
     }
 
-    /// For a value that goes where it is not followed. What it points to is exposed, and what could go
-    /// wrong in computing it still counts.
+    /// Stops following a value. Its pointees escape, and the hazards in computing it still count.
     pub(super) fn discard(&mut self, value: &Value) {
         fn is_hazardous(expr: &Expr) -> bool {
             use Operator::{Quotient, Remainder, Truncate, Within};
@@ -141,7 +139,7 @@ impl Evaluator<'_> {
                 ExprKind::Apply(Within(_) | Quotient(_) | Remainder(_) | Truncate(_), _)
             ) || expr.operands().into_iter().any(is_hazardous)
         }
-        self.expose_all(value.pointees());
+        self.escape_all(value.pointees());
         // The later terms of `&&` and `||` are not always evaluated.
         let is_evaluated = |part: &Value| {
             !matches!(part.data(), Data::Truth(own) if own.terms().len() > 2)
@@ -155,30 +153,30 @@ impl Evaluator<'_> {
     }
 
     /// Gives these bits of the objects any values.
-    pub(super) fn havoc(&mut self, runs: Runs, chance: Chance) -> Evaluated<()> {
+    pub(super) fn havoc(&mut self, ranges: BitRanges, nondet: Nondet) -> Evaluated<()> {
         let mut pairs = Vec::new();
-        for (object, run) in runs {
+        for (object, range) in ranges {
             let old = self.contents(object);
             self.spend(1 + old.parts().len() / 4)?;
             let mut parts = Vec::new();
             for (start, part) in old.parts() {
-                let own = run.start.saturating_sub(start).min(part.bits)
-                    ..run.end.saturating_sub(start).min(part.bits);
+                let own = range.start.saturating_sub(start).min(part.bits)
+                    ..range.end.saturating_sub(start).min(part.bits);
                 parts.push(match part.data() {
                     _ if own.is_empty() => part,
                     Data::Stored(id, _) => {
                         let kind = self.shared.names.kind(*id);
                         // A run cannot choose the bits that stay.
-                        let chance =
-                            if own == (0..part.bits) { chance } else { Operator::Unmodelled };
-                        pairs.push((*id, self.any(chance, kind, Vec::new())));
+                        let nondet =
+                            if own == (0..part.bits) { nondet } else { Operator::Unmodelled };
+                        pairs.push((*id, self.any(nondet, kind, Vec::new())));
                         Value::new(
                             part.bits,
                             Data::Stored(*id, Value::variable(part.bits, *id, kind)),
                         )
                     }
                     _ => {
-                        self.expose_all(part.pointees());
+                        self.escape_all(part.pointees());
                         part.spliced(
                             own.start,
                             Value::unknown(
@@ -190,7 +188,7 @@ impl Evaluator<'_> {
                 });
             }
             self.notes.written.insert(Some(object));
-            self.put(Slot::Object(object), Value::joined(parts));
+            self.put(Slot::Object(object), Value::concat(parts));
         }
         self.assign(pairs)
     }

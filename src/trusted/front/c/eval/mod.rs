@@ -1,7 +1,8 @@
-//! Evaluates IR as far as constants decide it, and leaves the rest as a program over numbers.
+//! Partial evaluation of IR: folds what constants decide, and emits the rest as a program over numbers.
 //!
-//! Calls are inlined and pointers are followed here. Each number that the source names becomes a
-//! variable. Whatever is not followed becomes a value that no proof and no run may rest on.
+//! Calls are inlined and pointers are resolved here. Each number that the source names becomes a
+//! variable. Code or data that is not tracked is "not followed": it gives [`Operator::Unmodelled`]
+//! values, which no proof and no run may rest on.
 
 mod acsl;
 mod bits;
@@ -9,7 +10,7 @@ mod calls;
 mod claims;
 mod control;
 mod entries;
-mod exposure;
+mod escape;
 mod floats;
 mod instructions;
 mod integers;
@@ -30,7 +31,7 @@ use std::rc::Rc;
 
 pub use entries::program;
 
-use self::calls::{Frame, Plan};
+use self::calls::{Frame, FunctionInfo};
 use self::memory::ObjectId;
 use self::objects::{Object, Site};
 use self::terms::variable;
@@ -48,60 +49,60 @@ type Evaluated<T> = Result<T, Fault>;
 /// Holds any index, and any difference of two integers of 64 bits.
 const WIDE: Integer = Integer { bits: 128, signed: true };
 
-/// What holds a value.
+/// A key of the abstract state.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Slot {
     /// Nothing recurses, so a function has one set of registers.
     Register(SymbolId, Register),
-    /// What a call or a choice gives, on the way to where its paths meet.
+    /// The result of a call or a branch, on its way to the join.
     Result,
     Object(ObjectId),
 }
 
-/// What is known on every run that gets to a point.
+/// The abstract state: what is known on every run that reaches a point.
 type State = BTreeMap<Slot, Value>;
 
-/// What evaluation has noted so far. It is undone when a loop is evaluated again.
+/// The facts collected so far. They are rolled back when a loop is evaluated again.
 #[derive(Clone, Default)]
 struct Notes {
-    /// The objects that code which is not followed can reach.
-    exposed: BTreeSet<ObjectId>,
-    /// Those of them that a function without a body surely knows of, so that a run may have it write them.
-    shown: BTreeSet<ObjectId>,
+    /// The objects that unfollowed code may reach.
+    escaped: BTreeSet<ObjectId>,
+    /// The objects that a function without a body surely can reach, so a run may choose what it writes there.
+    surely_escaped: BTreeSet<ObjectId>,
     /// The functions whose addresses may have been stored before the entry was called.
-    handed_out: BTreeSet<SymbolId>,
+    address_taken: BTreeSet<SymbolId>,
     loops: usize,
     allocations: usize,
     warnings: BTreeSet<(usize, String)>,
     assumptions: BTreeSet<&'static str>,
-    /// Where the claims stand that have been met.
-    judged: BTreeSet<usize>,
-    /// Where the loops stand that have a head.
-    headed: BTreeSet<usize>,
-    /// As in the program.
+    /// The span starts of the claims and contracts that evaluation has reached.
+    reached_claims: BTreeSet<usize>,
+    /// The span starts of the loops that were emitted as loops.
+    kept_loops: BTreeSet<usize>,
+    /// Becomes [`Program::partial`](crate::trusted::front::ast::Program::partial).
     partial: BTreeSet<usize>,
-    /// Where the loops start whose test has let a run in, and those whose test has not.
+    /// The span starts of the loops whose body some pass entered. `idle` has those where one did not.
     entered: BTreeSet<usize>,
     idle: BTreeSet<usize>,
     /// The objects that the innermost loop writes. `None` is memory that is no object.
     written: BTreeSet<Option<ObjectId>>,
-    /// The functions that run after the entry has ended.
+    /// The exit handlers and destructors, which run after the entry has ended.
     after_exit: BTreeSet<ObjectId>,
     /// Whether precision was lost that a constant loop counter would have kept.
     wants_unrolling: bool,
 }
 
-/// What the evaluations of all entries add to.
+/// The state that the evaluations of all entries share. A loop's rollback leaves it alone.
 #[derive(Clone, Default)]
 struct Shared {
     names: Names,
-    /// The hidden variables that hold a value for as long as something mentions them.
+    /// The pool of temporaries. One is reused once no value mentions it.
     temporaries: Vec<VariableId>,
-    /// The hidden variable for each operand of each claim.
+    /// The hidden variable for a claim's operand, by span start, operand index and type.
     operands: HashMap<(usize, usize, Type), VariableId>,
-    /// The place of each assertion, by where it stands and its formula. Its copies may differ in that.
+    /// Each assertion's [`Statement::place`], by span start and formula, since copies may differ in formula.
     assertions: HashMap<(usize, String), usize>,
-    /// For labels and places.
+    /// The counter behind fresh labels and [`Statement::place`].
     next: usize,
     steps: usize,
     rounds: bool,
@@ -117,17 +118,17 @@ struct Evaluator<'a> {
     double_bits: u64,
     shared: Shared,
     notes: Notes,
-    plans: HashMap<SymbolId, Rc<Plan>>,
+    infos: HashMap<SymbolId, Rc<FunctionInfo>>,
     objects: Vec<Object>,
     sites: HashMap<Site, ObjectId>,
-    /// The named variables of this entry. Those of another may be used again.
+    /// The variables that this entry uses. The named ones of another entry may be reused.
     taken: HashSet<VariableId>,
-    /// `None` where no run gets to.
+    /// `None` in unreachable code.
     state: Option<State>,
-    /// The entry's comes first.
+    /// The stack of inlined calls, outermost first.
     frames: Vec<Frame>,
     out: Vec<Statement>,
-    /// The variables that the instruction at hand has in use, and those that open loops carry.
+    /// Variables not to reuse: those of the current instruction, and in `carried` the phis of open loops.
     busy: BTreeSet<VariableId>,
     carried: BTreeSet<VariableId>,
     loops: loops::Loops,
@@ -136,7 +137,7 @@ struct Evaluator<'a> {
 
 impl Evaluator<'_> {
     fn spend(&mut self, steps: usize) -> Evaluated<()> {
-        // The clock costs as much as a step does.
+        // Reading the clock costs as much as a step does.
         const STEPS_PER_LOOK: usize = 64;
         if self.shared.steps % STEPS_PER_LOOK + steps >= STEPS_PER_LOOK && self.deadline.passed() {
             return Err(Fault::out_of_time());
@@ -165,7 +166,7 @@ impl Evaluator<'_> {
         self.out.push(Statement { kind, span: self.span, place });
     }
 
-    /// The statements that `work` makes, kept apart.
+    /// Runs `work`, and returns the statements that it emits instead of adding them to the output.
     fn captured<T>(
         &mut self,
         work: impl FnOnce(&mut Self) -> Evaluated<T>,
@@ -197,7 +198,7 @@ impl Evaluator<'_> {
         self.arithmetic.format(Some(declared_format(bits))).map_or(Type::Real, Type::Float)
     }
 
-    /// A variable of this entry, named as nearly as `.pil` allows. `None` makes a hidden one.
+    /// A variable of this entry, named as near to `name` as `.pil` allows. `None` makes a hidden one.
     fn new_variable(&mut self, name: Option<&str>, kind: Type) -> Evaluated<VariableId> {
         let names = &mut self.shared.names;
         let plain =
@@ -237,7 +238,7 @@ impl Evaluator<'_> {
         Ok(id)
     }
 
-    /// A hidden variable that nothing needs.
+    /// A hidden variable that is dead here, reused if possible.
     fn temporary(&mut self, kind: Type) -> Evaluated<VariableId> {
         let mentioned: BTreeSet<_> =
             self.state.iter().flat_map(State::values).flat_map(Value::variables).collect();
@@ -258,8 +259,8 @@ impl Evaluator<'_> {
         Ok(id)
     }
 
-    /// Evaluates an expression now.
-    fn hold(&mut self, expr: Expr, kind: Type) -> Evaluated<Expr> {
+    /// Assigns the expression to a temporary and returns that. A variable or a number stays as it is.
+    fn spill(&mut self, expr: Expr, kind: Type) -> Evaluated<Expr> {
         if terms::is_atom(&expr) {
             return Ok(expr);
         }
@@ -268,12 +269,12 @@ impl Evaluator<'_> {
         Ok(variable(id, self.span))
     }
 
-    /// Any value of the type, or one between the ends. `source` says whether a run may choose it.
-    fn any(&self, source: Chance, kind: Type, ends: Vec<Expr>) -> Expr {
-        Expr { kind: ExprKind::Apply(source(kind), ends), span: self.span }
+    /// A nondeterministic value of the type, between the two `ends` if they are given.
+    fn any(&self, nondet: Nondet, kind: Type, ends: Vec<Expr>) -> Expr {
+        Expr { kind: ExprKind::Apply(nondet(kind), ends), span: self.span }
     }
 
-    /// Sets named variables, all at once. A value that still needs an old one gets a copy first.
+    /// Emits a parallel assignment. A variable that a lazy value still mentions is first copied to a temporary.
     fn assign(&mut self, pairs: Vec<(VariableId, Expr)>) -> Evaluated<()> {
         let mentioned: BTreeSet<_> =
             self.state.iter().flat_map(State::values).flat_map(Value::variables).collect();
@@ -297,8 +298,8 @@ impl Evaluator<'_> {
     }
 }
 
-/// [`Operator::Choose`] or [`Operator::Unmodelled`].
-type Chance = fn(Type) -> Operator;
+/// [`Operator::Choose`] if a run may pick the value, and else [`Operator::Unmodelled`].
+type Nondet = fn(Type) -> Operator;
 
 fn declared_format(bits: u64) -> Format {
     if bits == 32 { Format::Single } else { Format::Double }

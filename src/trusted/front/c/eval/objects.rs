@@ -11,19 +11,19 @@ use crate::trusted::front::c::ir::{Layout, Register, Shape, SymbolId};
 
 /// The elements of a longer array are not followed once it is written.
 const MAX_ELEMENTS: u64 = 256;
-/// Of the numbers in one array, or in one struct.
+/// The most numbers that are followed in one array, and in one struct.
 const MAX_NUMBERS: [usize; 2] = [1024, 4096];
-/// Of memory that is followed though the source does not name its parts.
+/// The most bits that are followed in memory whose parts the source does not name.
 const MAX_UNNAMED_BITS: u64 = 8 * 2048;
 
 pub const LONG_ARRAY: &str = "an array of over 256 elements is not followed";
 
-/// What an object comes from, so that every pass and every call finds the same.
+/// An allocation site. It identifies an object, so that every pass and every call finds the same one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Site {
     Symbol(SymbolId),
     Local(SymbolId, Register),
-    /// By the count of those before it, and its bits.
+    /// A dynamic allocation: its sequence number, and its size in bits.
     Allocation(usize, u64),
     /// All the memory that is allocated in a loop, or with a size that is not known.
     Heap,
@@ -35,8 +35,8 @@ pub struct Object {
 
     pub bits: u64,
     pub numbers: Vec<Number>,
-    /// The runs of bits that are not followed once they are written.
-    pub vague: Vec<Range<u64>>,
+    /// The bit ranges that are not followed once they are written.
+    pub unfollowed: Vec<Range<u64>>,
     /// Its value, if that never changes.
     pub constant: Option<Value>,
     /// Whether code that is not followed must leave it as it is.
@@ -47,32 +47,40 @@ pub struct Object {
 #[derive(Clone)]
 pub struct Number {
     pub bits: Range<u64>,
-    /// What follows the object's name in its own.
+    /// The access path after the object's name, such as `[0].z`.
     pub path: String,
     pub kind: Type,
     /// `None` if it is volatile.
     pub variable: Option<VariableId>,
 }
 
-/// The parts of a type, before they have variables.
+/// A type flattened to its numbers, each with whether it is volatile, before they have variables.
 #[derive(Default)]
 struct Parts {
     numbers: Vec<(Number, bool)>,
-    vague: Vec<Range<u64>>,
+    unfollowed: Vec<Range<u64>>,
     visits: usize,
 }
 
 impl Object {
     pub fn new(site: Site, bits: u64) -> Self {
-        let vague = Vec::from_iter((bits > MAX_UNNAMED_BITS).then_some(0..bits));
-        Self { site, name: None, bits, numbers: Vec::new(), vague, constant: None, is_const: false }
+        let unfollowed = Vec::from_iter((bits > MAX_UNNAMED_BITS).then_some(0..bits));
+        Self {
+            site,
+            name: None,
+            bits,
+            numbers: Vec::new(),
+            unfollowed,
+            constant: None,
+            is_const: false,
+        }
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VariableId> {
         self.numbers.iter().filter_map(|number| number.variable)
     }
 
-    /// With each variable as it happens to be, and `rest` for the other bits.
+    /// Contents in which each number is its variable's current value. `rest(width)` fills the other bits.
     pub fn blank(&self, rest: &dyn Fn(u64) -> Value) -> Value {
         let (mut parts, mut end) = (Vec::new(), 0);
         for Number { bits, kind, variable, .. } in &self.numbers {
@@ -82,7 +90,7 @@ impl Object {
             parts.extend([rest(bits.start - end), own.unwrap_or_else(|| rest(width))]);
             end = bits.end;
         }
-        Value::joined(parts.into_iter().chain([rest(self.bits - end)]))
+        Value::concat(parts.into_iter().chain([rest(self.bits - end)]))
     }
 }
 
@@ -93,7 +101,7 @@ impl Evaluator<'_> {
         self.objects.len() - 1
     }
 
-    /// Gives each number in the object a variable. `prefix` sets those apart from the entry's.
+    /// Gives each number in the object a variable, whose name starts with `prefix` and then `name`.
     pub(super) fn name_object(
         &mut self,
         object: &mut Object,
@@ -105,19 +113,20 @@ impl Evaluator<'_> {
         self.collect(layout, 0, String::new(), false, &mut parts);
         self.spend(parts.visits)?;
         parts.numbers.sort_by_key(|(number, _)| number.bits.start);
-        object.vague = parts.vague.into_iter().filter(|run| run.end <= object.bits).collect();
+        object.unfollowed =
+            parts.unfollowed.into_iter().filter(|range| range.end <= object.bits).collect();
         // What lies past the type, as a flexible array does, has no name.
-        object.vague.extend(
+        object.unfollowed.extend(
             (object.bits > layout.bits + MAX_UNNAMED_BITS).then_some(layout.bits..object.bits),
         );
         for (mut number, is_volatile) in parts.numbers {
             let end = object.numbers.last().map_or(0, |last| last.bits.end);
-            let is_vague = object
-                .vague
+            let is_unfollowed = object
+                .unfollowed
                 .iter()
-                .any(|run| run.start < number.bits.end && number.bits.start < run.end);
+                .any(|range| range.start < number.bits.end && number.bits.start < range.end);
             if end <= number.bits.start && number.bits.end <= object.bits {
-                if !is_volatile && !is_vague {
+                if !is_volatile && !is_unfollowed {
                     number.variable = Some(self.new_variable(
                         Some(&format!("{prefix}{name}{}", number.path)),
                         number.kind,
@@ -139,7 +148,7 @@ impl Evaluator<'_> {
         parts: &mut Parts,
     ) {
         let (bits, is_volatile) = (start..start + layout.bits, is_volatile || layout.is_volatile);
-        let before = (parts.numbers.len(), parts.vague.len());
+        let before = (parts.numbers.len(), parts.unfollowed.len());
         parts.visits += 1;
         let most = match &layout.shape {
             Shape::Integer(_) | Shape::Float => {
@@ -148,12 +157,12 @@ impl Evaluator<'_> {
                 } else {
                     self.float_type(layout.bits)
                 };
-                parts.vague.extend(is_volatile.then(|| bits.clone()));
+                parts.unfollowed.extend(is_volatile.then(|| bits.clone()));
                 return parts
                     .numbers
                     .push((Number { bits, path, kind, variable: None }, is_volatile));
             }
-            _ if parts.visits > 64 * MAX_NUMBERS[1] => return parts.vague.push(bits),
+            _ if parts.visits > 64 * MAX_NUMBERS[1] => return parts.unfollowed.push(bits),
             Shape::Array(element, count) if *count <= MAX_ELEMENTS => {
                 for at in 0..*count {
                     self.collect(
@@ -168,24 +177,24 @@ impl Evaluator<'_> {
             }
             Shape::Struct(members) => {
                 for (name, offset, member) in members {
-                    // The standard library's arrays read as C's do.
+                    // Leave out the inner member of `std::array`, so that its elements are named as in C.
                     let is_skipped = matches!(name.as_str(), "" | "_M_elems" | "__elems_");
                     let path = if is_skipped { path.clone() } else { format!("{path}.{name}") };
                     self.collect(member, start + offset, path, is_volatile, parts);
                 }
                 MAX_NUMBERS[1]
             }
-            Shape::Array(..) => return parts.vague.push(bits),
+            Shape::Array(..) => return parts.unfollowed.push(bits),
             _ => {
                 return parts
-                    .vague
+                    .unfollowed
                     .extend((is_volatile || layout.bits > MAX_UNNAMED_BITS).then_some(bits));
             }
         };
         if parts.numbers.len() - before.0 > most {
             parts.numbers.truncate(before.0);
-            parts.vague.truncate(before.1);
-            parts.vague.push(bits);
+            parts.unfollowed.truncate(before.1);
+            parts.unfollowed.push(bits);
         }
     }
 }

@@ -8,16 +8,16 @@ use itertools::Itertools;
 use super::memory::ObjectId;
 use super::objects::{LONG_ARRAY, Site};
 use super::terms::{apply, compared, constant, number};
-use super::value::{Data, Pointer, Target, Value, Whole, word};
-use super::{Chance, Evaluated, Evaluator, WIDE};
+use super::value::{Data, Pointer, Target, Value, Whole, int_type};
+use super::{Evaluated, Evaluator, Nondet, WIDE};
 use crate::trusted::algebra::Rat;
 use crate::trusted::front::ast::{Comparison, Condition, Expr, StatementKind};
 use crate::trusted::front::c::ir::{Form, IntegerOp, Ty};
 use crate::trusted::front::{Hazard, Operator, Type};
 
-/// An index that is not constant splits the path into at most so many. Past that, it selects a number.
+/// A variable index splits the path into at most this many cases. Past that, it becomes a `Select`.
 const MAX_SPLIT: usize = 8;
-/// The same for elements that are no numbers, such as those of a table of functions.
+/// The most cases for a load that cannot be a `Select`, as from a table of functions.
 const MAX_CASES: usize = 64;
 const MAX_SELECTED: usize = 1 << 14;
 
@@ -26,7 +26,7 @@ const LOST: &str = "this pointer is not followed";
 /// The places in an object where an access may start.
 struct Places {
     object: ObjectId,
-    /// In bits. Each is picked by a value of the index, from `first` up.
+    /// Bit offsets, one for each value of `index` from `first` up.
     starts: std::iter::StepBy<Range<u64>>,
     index: Expr,
     first: i64,
@@ -43,17 +43,18 @@ pub fn common_stride(a: i64, b: i64) -> i64 {
 }
 
 impl Value {
-    /// `None` if it is not followed.
+    /// The value as a pointer, where a constant is an absolute address. `None` if it is not followed.
     pub fn pointer(&self) -> Option<Pointer> {
         match self.data() {
             Data::Pointer(pointer) => Some(pointer.clone()),
-            _ => {
-                Some(Pointer { targets: vec![Target::at(None, self.small(true)?)], selector: None })
-            }
+            _ => Some(Pointer {
+                targets: vec![Target::at(None, self.as_i64(true)?)],
+                selector: None,
+            }),
         }
     }
 
-    /// The one place in an object that it points to.
+    /// The object and the bit offset that the value points to, if there is just one such place.
     pub fn place(&self) -> Option<(ObjectId, u64)> {
         match &self.pointer()?.targets[..] {
             [Target { object: Some(object), offset, index: None, .. }] => {
@@ -65,7 +66,7 @@ impl Value {
 }
 
 impl Target {
-    /// How many times `stride` it lies past `offset`. Both must divide what they are compared with.
+    /// The target's distance from `offset` in units of `stride`, which must divide it.
     pub fn count(&self, offset: i64, stride: i64, span: crate::trusted::front::Span) -> Whole {
         let steps =
             Whole::constant((i128::from(self.offset) - i128::from(offset)) / i128::from(stride));
@@ -74,7 +75,7 @@ impl Target {
         })
     }
 
-    /// `None` if it goes further than any object does.
+    /// The target moved by `count * bytes`. `None` if the offset exceeds any object's size.
     fn moved(&self, count: Whole, bytes: u64, span: crate::trusted::front::Span) -> Option<Self> {
         let bytes = i64::try_from(bytes).ok()?;
         if let Some(count) =
@@ -101,14 +102,14 @@ impl Target {
 }
 
 impl<'a> Evaluator<'a> {
-    /// Does `visit` for the target that the pointer has. It gets `None` for a pointer that is not followed.
+    /// Branches on the pointer's targets, and joins what `visit` gives. An unfollowed pointer gives it `None`.
     pub(super) fn each_target(
         &mut self,
         pointer: &Value,
         visit: &mut dyn FnMut(&mut Self, Option<&Target>) -> Evaluated<Value>,
     ) -> Evaluated<Value> {
         let Some(Pointer { targets, selector }) = pointer.pointer() else {
-            self.expose_all(pointer.pointees());
+            self.escape_all(pointer.pointees());
             return visit(self, None);
         };
         let selector = selector.unwrap_or(number(0, self.span));
@@ -129,7 +130,7 @@ impl<'a> Evaluator<'a> {
         }
         let is_lower =
             compared(index.clone(), Comparison::AtMost, number(middle - 1, self.span), self.span);
-        self.choose(
+        self.branch(
             is_lower,
             &mut |this, is_lower| {
                 this.each_case(
@@ -157,12 +158,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `getelementptr`
-    pub(super) fn element(
-        &mut self,
-        of: &Ty,
-        pointer: &Value,
-        indices: &[Value],
-    ) -> Evaluated<Value> {
+    pub(super) fn gep(&mut self, of: &Ty, pointer: &Value, indices: &[Value]) -> Evaluated<Value> {
         let (mut pointer, mut ty, span) = (pointer.clone(), of, self.span);
         for (depth, index) in indices.iter().enumerate() {
             let (count, bytes) = match &ty.form {
@@ -174,7 +170,7 @@ impl<'a> Evaluator<'a> {
                     (self.read_as(index, true)?, ty.bytes)
                 }
                 _ => {
-                    let member = index.small(false).and_then(|at| ty.part(at.try_into().ok()?));
+                    let member = index.as_i64(false).and_then(|at| ty.part(at.try_into().ok()?));
                     let (start, member) =
                         member.ok_or_else(|| self.unsupported("this access to a member"))?;
                     ty = member;
@@ -192,7 +188,7 @@ impl<'a> Evaluator<'a> {
         Ok(pointer)
     }
 
-    /// Sums and differences of addresses that have been cast to integers. `None` for any other operation.
+    /// The difference of two addresses in one object, cast to integers. `None` for any other operation.
     pub(super) fn pointer_arithmetic(
         &mut self,
         op: IntegerOp,
@@ -268,7 +264,8 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// One object may end where another starts, and equal constants may share their memory.
+    /// Whether the addresses surely differ. One object may end where another starts, and equal
+    /// constants may share their memory.
     fn are_apart(&self, a: &Target, b: &Target) -> bool {
         let is_null = |own: &Target| *own == Target::at(None, 0);
         let inside = |own: &Target| {
@@ -320,7 +317,7 @@ impl<'a> Evaluator<'a> {
         };
         let start = |at: i64| 8 * (target.offset + at * stride) as u64;
         let starts = (start(first)..start(last) + 1).step_by(8 * stride as usize);
-        Ok(Some(Places { object, starts, index: self.hold(index, Type::Integer(WIDE))?, first }))
+        Ok(Some(Places { object, starts, index: self.spill(index, Type::Integer(WIDE))?, first }))
     }
 
     /// Ends the runs that get here, as the machine would. The proof then assumes that there are none.
@@ -334,7 +331,7 @@ impl<'a> Evaluator<'a> {
             let Some(places) =
                 target.map(|target| this.places(target, bits)).transpose()?.flatten()
             else {
-                this.expose_reachable()?;
+                this.escape_reachable()?;
                 return Ok(Value::unknown(bits, "what this reads is not followed"));
             };
             let (contents, (starts, covered)) =
@@ -343,7 +340,7 @@ impl<'a> Evaluator<'a> {
                 (contents.slice(covered), target.is_some_and(|own| own.index.is_some()));
             if all.is_uniform() {
                 this.notes.wants_unrolling |=
-                    is_indexed && this.objects[places.object].vague.is_empty();
+                    is_indexed && this.objects[places.object].unfollowed.is_empty();
                 return Ok(all.slice(0..bits));
             }
             this.notes.wants_unrolling |= is_indexed;
@@ -377,7 +374,7 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// The one of the numbers that the index picks, without a path for each. `None` if some is not followed.
+    /// The value that the index picks, as one `Select` with no branches. `None` if any is not followed.
     fn selected(&mut self, places: &Places, ty: &Ty, values: &[Value]) -> Evaluated<Option<Value>> {
         let is_float = matches!(ty.form, Form::Float(_));
         let (kind, exprs) = if is_float {
@@ -392,7 +389,7 @@ impl<'a> Evaluator<'a> {
                 Some(open) => !open.range.is_non_negative(),
                 None => !self.is_used_unsigned(),
             };
-            let integer = word(ty.bits, signed);
+            let integer = int_type(ty.bits, signed);
             (
                 Type::Integer(integer),
                 Some(
@@ -410,7 +407,7 @@ impl<'a> Evaluator<'a> {
         };
         let selection =
             self.selection(places, (places.first..).zip(rest.iter().cloned()), last.clone(), kind);
-        Ok(Some(Value::number(ty.bits, self.hold(selection, kind)?, kind)))
+        Ok(Some(Value::number(ty.bits, self.spill(selection, kind)?, kind)))
     }
 
     fn selection(
@@ -434,7 +431,7 @@ impl<'a> Evaluator<'a> {
                 Some(target) => this.store_at(target, value)?,
                 None => {
                     this.discard(value);
-                    this.havoc_exposed(Operator::Unmodelled, LOST)?;
+                    this.havoc_escaped(Operator::Unmodelled, LOST)?;
                 }
             }
             Ok(Value::zero(0))
@@ -458,9 +455,9 @@ impl<'a> Evaluator<'a> {
             return Ok(());
         }
         if self.objects[object]
-            .vague
+            .unfollowed
             .iter()
-            .any(|run| run.start <= covered.start && covered.end <= run.end)
+            .any(|range| range.start <= covered.start && covered.end <= range.end)
         {
             return self.write(object, covered.start, value);
         }
@@ -496,10 +493,10 @@ impl<'a> Evaluator<'a> {
         let kind = olds[0].1;
         let (new, mut all) =
             (self.converted(value, kind)?, contents.slice(covered.clone()).loaded());
-        let new = self.hold(new, kind)?;
+        let new = self.spill(new, kind)?;
         for (key, (start, _, old)) in (places.first..).zip(olds) {
             let old = self.converted(&old, kind)?;
-            let old = self.hold(old, kind)?;
+            let old = self.spill(old, kind)?;
             let selection = self.selection(&places, [(key, new.clone())], old, kind);
             all = all.spliced(start - covered.start, Value::number(value.bits, selection, kind));
         }
@@ -512,13 +509,13 @@ impl<'a> Evaluator<'a> {
         &mut self,
         pointer: &Value,
         ty: &Ty,
-        chance: Chance,
+        nondet: Nondet,
     ) -> Evaluated<Value> {
-        let (held, mut chance, mut kind) =
-            (pointer.pointer().map(|own| own.targets).unwrap_or_default(), chance, None);
+        let (held, mut nondet, mut kind) =
+            (pointer.pointer().map(|own| own.targets).unwrap_or_default(), nondet, None);
         // The read may well give what the program has written.
         let known = self.load(pointer, &Ty::VOID, ty.bits.next_multiple_of(8))?;
-        self.expose_all(known.pointees());
+        self.escape_all(known.pointees());
         for target in held {
             let Some(object) = target.object.map(|object| &self.objects[object]) else { continue };
             let start = 8 * target.offset.max(0) as u64;
@@ -527,31 +524,31 @@ impl<'a> Evaluator<'a> {
                 .filter(|own| own.bits == (start..start + ty.bits) && own.kind.is_integer())
                 .map(|own| own.kind);
             if own.is_some_and(|own| own.variable.is_some()) {
-                chance = Operator::Unmodelled;
+                nondet = Operator::Unmodelled;
             }
         }
-        self.arbitrary(ty, kind, chance)
+        self.arbitrary(ty, kind, nondet)
     }
 
-    /// For a write of a length that is not known, from the pointer on.
+    /// Havocs from the pointer to the end of its object, for a write of unknown length.
     pub(super) fn overwrite_from(
         &mut self,
         pointer: &Value,
-        chance: Chance,
+        nondet: Nondet,
         cause: &str,
     ) -> Evaluated<()> {
         self.notes.wants_unrolling = true;
         let Some(own) = pointer.pointer() else {
             self.discard(pointer);
-            return self.havoc_exposed(Operator::Unmodelled, LOST);
+            return self.havoc_escaped(Operator::Unmodelled, LOST);
         };
-        let run = |target: &Target| {
+        let range = |target: &Target| {
             Some((
                 target.object?,
                 if target.index.is_some() { 0 } else { 8 * target.offset.max(0) as u64 }..u64::MAX,
             ))
         };
-        self.overwrite(own.targets.iter().filter_map(run).collect(), chance, cause)
+        self.overwrite(own.targets.iter().filter_map(range).collect(), nondet, cause)
     }
 
     /// Ends the runs that get here.
@@ -562,7 +559,7 @@ impl<'a> Evaluator<'a> {
 }
 
 impl Places {
-    /// How many there are, and the bits from the first access to the last.
+    /// The number of places, and the bit range from the first access to the end of the last.
     fn covered(&self, bits: u64) -> (usize, Range<u64>) {
         let (count, mut starts) = (self.starts.size_hint().0, self.starts.clone());
         let first = starts.next().unwrap_or_default();
@@ -570,7 +567,8 @@ impl Places {
     }
 }
 
-/// The target, known to point at an array. One of one element may be the start of a longer one.
+/// The target with its extent set to the array there. An array of length 0 or 1 may be a flexible
+/// one, and sets none.
 fn within_array(target: &Target, bytes: u64, length: u64) -> Target {
     let own = (target.index.is_none() && length > 1)
         .then(|| target.offset..target.offset.saturating_add(bytes as i64));

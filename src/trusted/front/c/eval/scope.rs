@@ -1,4 +1,4 @@
-//! The names of the source: those of functions, and what each stands for at a point.
+//! Source names: those of functions, and which variable a name means at a point.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -16,14 +16,14 @@ use crate::trusted::front::lexer::is_name;
 /// Frama-C takes these for types wherever they stand in an annotation.
 const RESERVED: [&str; 3] = ["real", "integer", "boolean"];
 
-/// `None` where it is not certain which object a name stands for.
+/// The object and the type of each name in scope. `None` where it is not certain which is meant.
 pub type Visible = BTreeMap<String, Option<(ObjectId, Rc<Layout>)>>;
 
-/// How many scopes out it stands, if that is known, with its variable and its object.
+/// How many scopes out the declaration is, if known, its debug node, and its object.
 type Declaration = (Option<usize>, NodeId, Option<ObjectId>);
 
 impl Evaluator<'_> {
-    /// As the source spells it. A member of a class or a namespace keeps its mangled name.
+    /// The symbol's name in the source. A member of a class or a namespace keeps its mangled name.
     pub(super) fn plain_name(&self, id: SymbolId) -> String {
         let (symbol, debug) = (&self.linked.symbols[id], &self.linked.debug);
         let spelled =
@@ -44,12 +44,12 @@ impl Evaluator<'_> {
             .is_none_or(|scope| matches!(debug.class(scope), "!DICompileUnit" | "!DIFile"))
     }
 
-    /// In a class, a namespace or a lambda, a name that is no local may be one of theirs.
+    /// Whether a name that is no local must be a global. In a class, a namespace or a lambda it need not.
     pub(super) fn sees_globals(&self) -> bool {
         self.linked.symbols[self.frame().symbol].debug.is_none_or(|own| self.is_at_top(own))
     }
 
-    /// A function's name, as it stands before those of its variables. An operator has that of its class.
+    /// The function's name as a prefix for its variables. An operator takes the name of its class.
     pub(super) fn short_name(&self, function: Option<NodeId>) -> String {
         let debug = &self.linked.debug;
         let plain = |node| {
@@ -69,7 +69,7 @@ impl Evaluator<'_> {
             .find(|scope| self.linked.debug.class(*scope) == "!DISubprogram")
     }
 
-    /// The variables in scope at a location of the function at hand, declared before the position.
+    /// The variables in scope at a location of the current function, declared before `position`.
     pub(super) fn visible(&self, location: Option<NodeId>, position: (BlockId, usize)) -> Visible {
         let (debug, frame) = (&self.linked.debug, self.frame());
         let (scopes, function) = (
@@ -77,7 +77,7 @@ impl Evaluator<'_> {
             self.linked.symbols[frame.symbol].debug,
         );
         let mut found = Vec::new();
-        for (register, (node, declared)) in &frame.plan.variables {
+        for (register, (node, declared)) in &frame.info.variables {
             let depth = scopes.iter().position(|scope| Some(*scope) == debug.link(*node, "scope"));
             found.extend(
                 depth
@@ -128,7 +128,7 @@ impl Evaluator<'_> {
         named.into_group_map().into_iter().map(innermost).collect()
     }
 
-    /// Whether the object is a static whose block does not reach the statement at hand. Only the text tells.
+    /// Whether the object is a local static whose block has ended here. Only the source text tells.
     fn is_out_of_scope(&self, name: &str, object: ObjectId) -> bool {
         let Site::Symbol(id) = self.objects[object].site else { return false };
         let is_static =
@@ -146,7 +146,8 @@ impl Evaluator<'_> {
         depths.min().is_none_or(|least| least < 0)
     }
 
-    /// The variables whose names a reader would take, at this head, for those of others. A global stays in use, with a warning.
+    /// Maps each variable whose name means another local at this head to that local. A shadowed
+    /// global is left out, with a warning.
     pub(super) fn namesakes(
         &mut self,
         location: Option<NodeId>,
@@ -180,7 +181,7 @@ impl Evaluator<'_> {
         found
     }
 
-    /// What sets the names of a function's locals apart from the entry's.
+    /// The prefix of a function's locals: `f.`, or nothing for the entry.
     pub(super) fn prefix_of(&self, function: SymbolId, is_entry: bool) -> String {
         match is_entry {
             true => String::new(),
@@ -219,7 +220,7 @@ impl Evaluator<'_> {
                 (None, Site::Local(function, register)) => {
                     let declared = self
                         .frame()
-                        .plan
+                        .info
                         .variables
                         .get(&register)
                         .filter(|_| function == self.frame().symbol);
@@ -235,7 +236,7 @@ impl Evaluator<'_> {
         }
     }
 
-    /// What the debug information has for a global. For one that is only declared, that is a pointer to its type.
+    /// A global's debug node. For an `extern`, that of its dummy pointer: see [`clause::TYPE_OF`].
     pub(super) fn declaration_of(&self, id: SymbolId) -> Option<NodeId> {
         let symbol = &self.linked.symbols[id];
         if symbol.name.contains(clause::PREFIX) {

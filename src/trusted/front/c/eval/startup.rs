@@ -12,20 +12,20 @@ use crate::trusted::front::Operator;
 use crate::trusted::front::c::clause;
 use crate::trusted::front::c::ir::{Atom, Function, SymbolId, Uses};
 
-/// What the entry does that bears on its own start. An evaluation that finds more than it was given is repeated.
+/// The entry's effects on its own initial state. Evaluation is repeated until they reach a fixpoint.
 #[derive(Clone, Default, PartialEq)]
-pub struct Habits {
-    /// Whether it returns, and so may have been called before.
+pub struct EntryEffects {
+    /// Whether the entry returns, and so may have been called before.
     returns: bool,
-    /// The symbols whose addresses such a call leaves behind.
+    /// The symbols whose addresses escaped in such an earlier call.
     left_behind: BTreeSet<SymbolId>,
-    /// The functions that it names and never calls, so that a function without a body may.
+    /// The functions that the entry names and never calls, so that a function without a body may.
     uncalled: BTreeSet<SymbolId>,
 }
 
 impl<'a> Evaluator<'a> {
-    /// The functions in the lists of a name, and in the tables of the sections, in the order in which they run.
-    fn listed(&self, list: &str, sections: &[&str]) -> Vec<SymbolId> {
+    /// The functions in the array `list`, such as `llvm.global_ctors`, and in the sections, by priority.
+    fn functions_listed_in(&self, list: &str, sections: &[&str]) -> Vec<SymbolId> {
         let mut found = Vec::new();
         for (id, symbol) in self.linked.symbols.iter().enumerate() {
             let Some((variable, initial)) =
@@ -62,8 +62,8 @@ impl<'a> Evaluator<'a> {
             .collect()
     }
 
-    /// The symbols that code in other files can use. What the linker is told to keep, such as a handler of interrupts, is one.
-    fn open_symbols(&self) -> Vec<SymbolId> {
+    /// The symbols that other files can use, and those marked `used`, such as interrupt handlers.
+    fn exported_symbols(&self) -> Vec<SymbolId> {
         let symbols = &self.linked.symbols;
         let lists = (0..symbols.len())
             .filter(|id| matches!(&*symbols[*id].name, "llvm.used" | "llvm.compiler.used"));
@@ -79,28 +79,32 @@ impl<'a> Evaluator<'a> {
         ids.into_iter().filter_map(|id| self.sites.get(&Site::Symbol(id))).copied().collect()
     }
 
-    pub(super) fn entry(&mut self, entry: SymbolId, habits: &Habits) -> Evaluated<Habits> {
+    pub(super) fn entry(
+        &mut self,
+        entry: SymbolId,
+        assumed: &EntryEffects,
+    ) -> Evaluated<EntryEffects> {
         let (linked, uses) = (self.linked, self.uses);
         let function = linked.function(entry).ok_or_else(|| self.unsupported("this entry"))?;
-        let constructors =
-            self.listed("llvm.global_ctors", &[".preinit_array", ".init_array", ".ctors"]);
+        let constructors = self
+            .functions_listed_in("llvm.global_ctors", &[".preinit_array", ".init_array", ".ctors"]);
         let roots = [&constructors[..], &[entry]].concat();
         let mentioned = Uses::closure(roots.iter().copied(), |id| Some(&uses[id].mentioned));
         let is_main = linked.symbols[entry].name == "main";
-        let others = if is_main { Vec::new() } else { self.changed_by_others(entry, habits) };
-        let changed = [&others[..], &self.effects(habits.returns.then_some(entry), None)].concat();
+        let others = if is_main { Vec::new() } else { self.changed_by_others(entry, assumed) };
+        let changed = [&others[..], &self.effects(assumed.returns.then_some(entry), None)].concat();
         self.span = self.span_of(entry);
         let unknown = self.create_globals(entry, &mentioned, &changed)?;
         // Earlier code may have left the address of such an object in a pointer that is not followed.
-        let leaked = others.iter().filter(|id| uses.iter().any(|own| own.leaked.contains(id)));
-        let left = habits.left_behind.iter().filter(|id| linked.variable(**id).is_some());
-        self.expose_all(self.objects_of(leaked.chain(left).copied()));
-        self.expose_effects(self.notes.handed_out.clone(), Some(entry));
-        let spared = self.expose_to_other_files(entry, &(&mentioned - &habits.uncalled));
+        let escaping = others.iter().filter(|id| uses.iter().any(|own| own.escaping.contains(id)));
+        let left = assumed.left_behind.iter().filter(|id| linked.variable(**id).is_some());
+        self.escape_all(self.objects_of(escaping.chain(left).copied()));
+        self.escape_effects(self.notes.address_taken.clone(), Some(entry));
+        let spared = self.escape_to_other_files(entry, &(&mentioned - &assumed.uncalled));
 
         self.construct(&constructors)?;
         if !constructors.is_empty() && !is_main {
-            self.havoc_exposed(Operator::Unmodelled, "")?;
+            self.havoc_escaped(Operator::Unmodelled, "")?;
             let all = unknown.into_iter().map(|object| (object, 0..u64::MAX));
             self.havoc(all.collect(), Operator::Choose)?;
         }
@@ -108,8 +112,8 @@ impl<'a> Evaluator<'a> {
         self.unreached_claims(&roots)?;
 
         let (mut found, called) =
-            (habits.clone(), Uses::closure(roots, |id| Some(&uses[id].called)));
-        let is_uncalled = |id: &SymbolId| !called.contains(id) && !self.plans.contains_key(id);
+            (assumed.clone(), Uses::closure(roots, |id| Some(&uses[id].called)));
+        let is_uncalled = |id: &SymbolId| !called.contains(id) && !self.infos.contains_key(id);
         let writes =
             |id: &SymbolId| self.effects([*id], None).iter().any(|own| self.is_writable(*own));
         found.uncalled.extend(spared.into_iter().filter(is_uncalled).filter(writes));
@@ -123,24 +127,24 @@ impl<'a> Evaluator<'a> {
             return Ok(found);
         }
         for object in self.objects_of(mentioned.into_iter().filter(|id| self.is_writable(*id))) {
-            self.expose_all(self.contents(object).pointees());
+            self.escape_all(self.contents(object).pointees());
         }
-        self.expose_reachable()?;
-        found.left_behind.extend(self.symbols_of(&self.notes.exposed));
-        Ok(Habits { returns: true, ..found })
+        self.escape_reachable()?;
+        found.left_behind.extend(self.symbols_of(&self.notes.escaped));
+        Ok(EntryEffects { returns: true, ..found })
     }
 
-    /// An entry other than `main` may be called at any time, and so after anything else has been.
-    fn changed_by_others(&mut self, entry: SymbolId, habits: &Habits) -> Vec<SymbolId> {
+    /// The globals that other code may change before an entry other than `main`. Also sets `address_taken`.
+    fn changed_by_others(&mut self, entry: SymbolId, assumed: &EntryEffects) -> Vec<SymbolId> {
         let (symbols, uses) = (&self.linked.symbols, self.uses);
         let shared = (0..symbols.len()).filter(|id| symbols[*id].is_shared_static);
-        let earlier = self.open_symbols().into_iter().chain(shared).collect_vec();
+        let earlier = self.exported_symbols().into_iter().chain(shared).collect_vec();
         let reached = Uses::closure(earlier.clone(), |id| (id != entry).then(|| &uses[id].changed));
-        let taken = reached.into_iter().filter(|id| *id != entry).flat_map(|id| &uses[id].leaked);
+        let taken = reached.into_iter().filter(|id| *id != entry).flat_map(|id| &uses[id].escaping);
         let has_body =
             |id: &&SymbolId| self.linked.function(**id).is_some_and(|own| !own.blocks.is_empty());
-        self.notes.handed_out = taken
-            .chain(&habits.left_behind)
+        self.notes.address_taken = taken
+            .chain(&assumed.left_behind)
             .filter(has_body)
             .copied()
             .filter(|id| *id != entry)
@@ -148,23 +152,25 @@ impl<'a> Evaluator<'a> {
         self.effects(earlier, Some(entry))
     }
 
-    /// Exposes what a function without a body can reach by name. Gives the functions that it is assumed not to call.
-    fn expose_to_other_files(
+    /// Escapes what a function without a body can reach by name. Returns the functions that it is
+    /// assumed not to call.
+    fn escape_to_other_files(
         &mut self,
         entry: SymbolId,
         own: &BTreeSet<SymbolId>,
     ) -> Vec<SymbolId> {
         let (linked, uses) = (self.linked, self.uses);
-        let open = self.open_symbols().into_iter().filter(|id| linked.symbols[*id].name != "main");
+        let open =
+            self.exported_symbols().into_iter().filter(|id| linked.symbols[*id].name != "main");
         let reached =
             Uses::closure(open, |id| linked.function(id).is_none().then(|| &uses[id].changed));
         let (functions, variables): (Vec<_>, Vec<_>) =
             reached.into_iter().partition(|id| linked.function(*id).is_some());
         let (spared, others): (Vec<_>, Vec<_>) =
             functions.into_iter().partition(|id| own.contains(id));
-        self.notes.shown.extend(self.objects_of(variables.iter().copied()));
-        self.expose_effects(others, Some(entry));
-        self.expose_all(self.objects_of(variables.into_iter().filter(|id| self.is_writable(*id))));
+        self.notes.surely_escaped.extend(self.objects_of(variables.iter().copied()));
+        self.escape_effects(others, Some(entry));
+        self.escape_all(self.objects_of(variables.into_iter().filter(|id| self.is_writable(*id))));
         spared
     }
 
@@ -173,7 +179,7 @@ impl<'a> Evaluator<'a> {
             match self.linked.function(id).filter(|own| !own.blocks.is_empty()) {
                 Some(own) => self.inline(id, own, Some(&[])).map(drop)?,
                 None => self
-                    .havoc_exposed(Operator::Unmodelled, "a function without a body runs first")?,
+                    .havoc_escaped(Operator::Unmodelled, "a function without a body runs first")?,
             }
         }
         Ok(())
@@ -182,7 +188,7 @@ impl<'a> Evaluator<'a> {
     fn run(&mut self, entry: SymbolId, function: &'a Function<'a>) -> Evaluated<()> {
         let result = self.inline(entry, function, None)?;
         self.discard(&result);
-        for id in self.listed("llvm.global_dtors", &[".fini_array", ".dtors"]) {
+        for id in self.functions_listed_in("llvm.global_dtors", &[".fini_array", ".dtors"]) {
             let object = self.object_of(id);
             self.notes.after_exit.insert(object);
         }
@@ -190,7 +196,7 @@ impl<'a> Evaluator<'a> {
         for id in self
             .unfollowed_functions()
             .into_iter()
-            .filter(|id| self.plans.contains_key(id))
+            .filter(|id| self.infos.contains_key(id))
             .collect_vec()
         {
             let Some(own) = self.linked.function(id) else { continue };
@@ -206,7 +212,7 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// Gives those whose first values are not known, though the program may change them.
+    /// Creates and initialises the globals. Returns the writable ones whose initial value is unknown.
     fn create_globals(
         &mut self,
         entry: SymbolId,
@@ -271,12 +277,12 @@ impl<'a> Evaluator<'a> {
         let mut unknown = Vec::new();
         for (object, initial, is_constant) in created {
             let Some(initial) = initial else {
-                self.make_open(object);
+                self.make_input(object);
                 unknown.extend((!self.objects[object].is_const).then_some(object));
                 continue;
             };
             let value = self.operand(initial)?;
-            let value = Value::joined(
+            let value = Value::concat(
                 [Value::zero(self.objects[object].bits.saturating_sub(value.bits)), value]
                     .into_iter()
                     .rev(),
@@ -286,10 +292,10 @@ impl<'a> Evaluator<'a> {
                 continue;
             }
             // A long array is followed until the program first writes to it.
-            let vague = std::mem::take(&mut self.objects[object].vague);
+            let unfollowed = std::mem::take(&mut self.objects[object].unfollowed);
             self.put(Slot::Object(object), self.objects[object].blank(&Value::unset));
             self.write(object, 0, &value)?;
-            self.objects[object].vague = vague;
+            self.objects[object].unfollowed = unfollowed;
         }
         Ok(unknown)
     }

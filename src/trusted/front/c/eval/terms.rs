@@ -23,7 +23,7 @@ pub fn is_atom(expr: &Expr) -> bool {
 pub fn apply(operator: Operator, operands: Vec<Expr>, span: Span) -> Expr {
     let constants: Option<Vec<_>> =
         operands.iter().map(|operand| constant(operand).cloned()).collect();
-    // A product that any conversion would round may yet be fused with a sum, unrounded.
+    // An inexact product is not folded, since the compiler may fuse it with a sum, unrounded.
     let is_final = |all: &[Rat]| match (operator, all) {
         (Operator::Multiply(_), [a, b]) => Format::Single.nearest(&(a * b)) == Some(a * b),
         _ => true,
@@ -96,7 +96,7 @@ pub fn either(left: Condition, right: Condition) -> Condition {
     connected(left, right, false)
 }
 
-/// `unit` is the truth that changes nothing: true for `&&`, and false for `||`.
+/// `unit` is the connective's identity: true for `&&`, and false for `||`.
 fn connected(left: Condition, right: Condition, unit: bool) -> Condition {
     let mut parts = Vec::new();
     for side in [left, right] {

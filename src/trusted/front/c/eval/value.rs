@@ -1,4 +1,4 @@
-//! A row of bits, and what is known of it. Registers and whole objects hold the same kind of value.
+//! Symbolic values: bit vectors, and what is known of them. Registers and whole objects both hold these.
 //!
 //! An expression in a value is evaluated where it is used, not where it was made. That is right
 //! because it makes no choice, and because [`Evaluator::assign`](super::Evaluator::assign) saves a
@@ -17,49 +17,49 @@ use crate::trusted::algebra::{Format, Interval, Rat, rational};
 use crate::trusted::front::ast::{Condition, Expr, ExprKind, VariableId};
 use crate::trusted::front::{Integer, Operator, Span, Towards, Type};
 
-/// Of the integers that are modelled.
+/// The width of the widest integer that is modelled.
 pub const MAX_BITS: u64 = 128;
 
 #[derive(Clone)]
 pub struct Value {
     pub bits: u64,
     data: Rc<Data>,
-    /// Whether it mentions a variable, other than in the variable's own place.
+    /// Whether it holds an expression that is yet to be evaluated. [`Data::Stored`] does not count.
     pub is_lazy: bool,
 }
 
 #[derive(Clone, PartialEq)]
 pub enum Data {
     Zero,
-    /// Equal to the bits modulo 2 to the power of their number, so it has no sign of its own.
+    /// An integer congruent to the bits modulo `2^bits`, and so neither signed nor unsigned.
     Whole(Whole),
-    /// 1 if it holds, and else 0.
+    /// 1 if the condition holds, and else 0.
     Truth(Condition),
     Float(Expr),
-    /// The bits of a float. They tell what a number cannot: infinities, NaNs and the sign of zero.
+    /// The bit pattern of a float constant. Unlike a rational, it can be an infinity, a NaN or `-0.0`.
     Literal(u64),
     Pointer(Pointer),
-    /// The place of a variable in memory, with what a read of it gives.
+    /// Memory that a program variable stands for, with the value that a load gives.
     Stored(VariableId, Value),
-    /// Each with its first bit, from the lowest up.
+    /// A concatenation. Each part has its bit offset, from the lowest up.
     Parts(Vec<(u64, Value)>),
-    /// Never written.
+    /// Uninitialised.
     Unset,
-    /// Not followed, for this reason. It may hold addresses in these objects, and in exposed ones.
+    /// Not followed, for the given reason. It may point into the listed objects, and into escaped ones.
     Unknown(Vec<ObjectId>, &'static str),
 }
 
 #[derive(Clone, PartialEq)]
 pub struct Whole {
     pub expr: Expr,
-    /// What the types of its variables say of it.
+    /// The bounds on `expr` that follow from types and constants.
     pub range: Interval,
 }
 
 #[derive(Clone, PartialEq)]
 pub struct Pointer {
     pub targets: Vec<Target>,
-    /// Which of them it is, if there are several.
+    /// The index in `targets` of the actual target, if there are several.
     pub selector: Option<Expr>,
 }
 
@@ -69,9 +69,9 @@ pub struct Target {
     pub object: Option<ObjectId>,
     /// In bytes.
     pub offset: i64,
-    /// A further offset: a count, and the bytes of each.
+    /// A variable offset on top of `offset`: a count, and a stride in bytes.
     pub index: Option<(Whole, i64)>,
-    /// The bytes of the array that the index may move in.
+    /// The byte range of the array that the index must stay in. `None` is the whole object.
     pub extent: Option<Range<i64>>,
 }
 
@@ -102,7 +102,7 @@ impl Target {
 }
 
 /// The integer type of so many bits, which are at most [`MAX_BITS`].
-pub fn word(bits: u64, signed: bool) -> Integer {
+pub fn int_type(bits: u64, signed: bool) -> Integer {
     Integer { bits: bits.clamp(1, MAX_BITS) as u8, signed }
 }
 
@@ -142,7 +142,7 @@ impl Value {
         if bits > MAX_BITS {
             return Self::unknown(bits, "an integer this wide is not modelled");
         }
-        match constant(&whole.expr).map(|value| word(bits, true).wrap(value)) {
+        match constant(&whole.expr).map(|value| int_type(bits, true).wrap(value)) {
             Some(value) if value.is_zero() => Self::zero(bits),
             Some(value) => Self::new(bits, Data::Whole(Whole::constant(value))),
             None => Self::new(bits, Data::Whole(whole)),
@@ -160,7 +160,7 @@ impl Value {
         }
     }
 
-    /// An expression whose values are all of the type.
+    /// Wraps an expression whose values must all lie in the type `kind`.
     pub fn number(bits: u64, expr: Expr, kind: Type) -> Self {
         match kind {
             Type::Integer(integer) => Self::whole(bits, Whole::new(expr, integer.range())),
@@ -179,8 +179,8 @@ impl Value {
         }
     }
 
-    /// The values one after another, from the lowest bit up.
-    pub fn joined(values: impl IntoIterator<Item = Self>) -> Self {
+    /// The first value takes the lowest bits.
+    pub fn concat(values: impl IntoIterator<Item = Self>) -> Self {
         let (mut parts, mut end) = (Vec::<(u64, Self)>::new(), 0);
         for value in values {
             for (_, part) in value.parts().into_iter().filter(|(_, part)| part.bits > 0) {
@@ -201,7 +201,7 @@ impl Value {
         }
     }
 
-    /// Whether any run of its bits is like any other.
+    /// Whether every slice of the value has the same data as the whole.
     pub fn is_uniform(&self) -> bool {
         matches!(*self.data, Data::Zero | Data::Unset | Data::Unknown(..))
     }
@@ -210,7 +210,7 @@ impl Value {
         self.parts_in(0..self.bits)
     }
 
-    /// Those that have any of these bits.
+    /// The parts that overlap the bit range, each with its offset.
     pub fn parts_in(&self, bits: Range<u64>) -> Vec<(u64, Self)> {
         let Data::Parts(parts) = &*self.data else { return vec![(0, self.clone())] };
         let first = parts.partition_point(|(start, part)| start + part.bits <= bits.start);
@@ -227,7 +227,7 @@ impl Value {
             _ if bits == 0 => Self::zero(0),
             _ if self.is_uniform() => Self { bits, ..self.clone() },
             Data::Parts(_) => {
-                Self::joined(self.parts_in(range.clone()).into_iter().map(|(own, part)| {
+                Self::concat(self.parts_in(range.clone()).into_iter().map(|(own, part)| {
                     part.slice(range.start.saturating_sub(own)..part.bits.min(range.end - own))
                 }))
             }
@@ -262,17 +262,17 @@ impl Value {
         }
     }
 
-    /// The same with `part` in place of the bits from `start` on.
+    /// The value with `part` in place of the bits from `start` on.
     pub fn spliced(&self, start: u64, part: Self) -> Self {
         let end = start + part.bits;
-        Self::joined([self.slice(0..start), part, self.slice(end..self.bits)])
+        Self::concat([self.slice(0..start), part, self.slice(end..self.bits)])
     }
 
-    /// As a read gives it.
+    /// The value that a load gives: each [`Data::Stored`] is replaced by its contents.
     pub fn loaded(&self) -> Self {
         match &*self.data {
             Data::Stored(_, value) => value.clone(),
-            Data::Parts(parts) => Self::joined(parts.iter().map(|(_, part)| part.loaded())),
+            Data::Parts(parts) => Self::concat(parts.iter().map(|(_, part)| part.loaded())),
             _ => self.clone(),
         }
     }
@@ -282,7 +282,9 @@ impl Value {
         match &*self.data {
             Data::Zero => Some(IBig::ZERO),
             _ if self.bits > MAX_BITS => None,
-            Data::Whole(whole) => Some(word(self.bits, false).wrap(constant(&whole.expr)?).floor()),
+            Data::Whole(whole) => {
+                Some(int_type(self.bits, false).wrap(constant(&whole.expr)?).floor())
+            }
             Data::Literal(bits) => Some((*bits).into()),
             // The sign of a computed zero is not known.
             Data::Float(expr) => {
@@ -304,12 +306,12 @@ impl Value {
         }
     }
 
-    /// The constant as a count or an address.
-    pub fn small(&self, signed: bool) -> Option<i64> {
-        i64::try_from(word(self.bits, signed).wrap(&self.pattern()?.into()).floor()).ok()
+    /// `None` unless the value is a constant that fits.
+    pub fn as_i64(&self, signed: bool) -> Option<i64> {
+        i64::try_from(int_type(self.bits, signed).wrap(&self.pattern()?.into()).floor()).ok()
     }
 
-    /// The constant as a float.
+    /// The float with these bits, if they are constant. `None` for a [`Data::Float`], even a constant one.
     pub fn float(&self) -> Option<f64> {
         let pattern =
             u64::try_from(self.pattern().filter(|_| !matches!(*self.data, Data::Float(_)))?)
@@ -353,7 +355,7 @@ impl Value {
         }
     }
 
-    /// The expressions that wait in it.
+    /// The lazy expressions in the value.
     pub fn terms(&self) -> Vec<&Expr> {
         match &*self.data {
             _ if !self.is_lazy => Vec::new(),
@@ -375,7 +377,7 @@ impl Value {
         self.terms().into_iter().flat_map(Expr::variables).collect()
     }
 
-    /// The same with another variable in place of one.
+    /// The value with `to` in place of `from` in its lazy expressions.
     pub fn renamed(&self, from: VariableId, to: VariableId) -> Self {
         let rename = |expr: &mut Expr| {
             expr.visit(&mut |inner| {

@@ -41,7 +41,7 @@ pub struct Layout {
 pub enum Shape {
     Integer(Integer),
     Float,
-    /// With the type that it points to.
+    /// The node is the pointee's type, or `None` for `void`.
     Pointer(Option<NodeId>),
     Array(Rc<Layout>, u64),
     /// Each member with its name and its first bit. A base class has no name.
@@ -71,7 +71,7 @@ impl<'a> Debug<'a> {
         self.nodes.get(&node).map_or(&[], Vec::as_slice)
     }
 
-    /// As `!DISubprogram`.
+    /// The kind of the node, such as `!DISubprogram`.
     pub fn class(&self, node: NodeId) -> &'a str {
         self.tokens(node).first().map_or("", |first| first.text)
     }
@@ -111,7 +111,7 @@ impl<'a> Debug<'a> {
         self.link(node, key).into_iter().flat_map(|list| self.members(list)).flatten().collect()
     }
 
-    /// The variable in a global's attachment.
+    /// The variable node that a global's `!dbg` attachment leads to.
     pub fn variable_of(&self, node: NodeId) -> NodeId {
         self.link(node, "var").unwrap_or(node)
     }
@@ -166,7 +166,7 @@ impl<'a> Debug<'a> {
         if let Some(known) = self.layouts.borrow().get(&ty) {
             return Rc::clone(known);
         }
-        // A type that held itself would otherwise be read for ever.
+        // The placeholder ends the recursion on a type that contains itself.
         self.layouts.borrow_mut().insert(ty, Rc::new(other.clone()));
         let base = || Layout::clone(&self.layout_within(self.link(ty, "baseType"), depth + 1));
         let bits = self.number(ty, "size").unwrap_or(0);

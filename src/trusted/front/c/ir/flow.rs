@@ -20,9 +20,9 @@ pub enum Region {
 
 pub struct Flow {
     pub order: Vec<Region>,
-    /// The registers that are still needed when each block starts, its own phis apart.
+    /// The live-in registers of each block, without its own phis.
     pub live: Vec<BTreeSet<Register>>,
-    /// For each instruction of each block, the registers that nothing needs after it.
+    /// By block and instruction, the registers that it uses or defines and that are dead after it.
     pub dying: Vec<Vec<Vec<Register>>>,
 }
 
@@ -46,7 +46,7 @@ impl Flow {
     }
 }
 
-/// As near to the order of the text as the jumps allow.
+/// A weak topological order of the blocks, as near to the order of the text as the jumps allow.
 fn regions(
     successors: &[Vec<BlockId>],
     blocks: &BTreeSet<BlockId>,
@@ -116,7 +116,7 @@ fn regions(
     Ok(order)
 }
 
-/// The registers that are needed at the start and at the end of each block. Addresses of locals are left out.
+/// The live-in and the live-out registers of each block. Addresses of locals are left out.
 fn liveness(
     function: &Function,
     successors: &[Vec<BlockId>],
@@ -162,7 +162,7 @@ fn liveness(
 }
 
 impl super::Operation<'_> {
-    /// Whether it makes room for one object, as for a local variable.
+    /// Whether this is an `alloca` of a single object, as for a local variable.
     pub fn is_local(&self) -> bool {
         matches!(self.opcode, Opcode::Alloca(_)) && self.operands.is_empty()
     }

@@ -13,11 +13,11 @@ use super::{
 };
 use crate::trusted::front::{Bitwise, Span};
 
-/// Clang writes floating point as calls of these when it is told to fold no constants.
+/// The prefix of the intrinsics that replace floating-point instructions under `-frounding-math`.
 const CONSTRAINED: &str = "@llvm.experimental.constrained.";
 
-/// The opcodes that follow from a word and the types of the operands.
-fn simple(word: &str) -> Option<Opcode<'static>> {
+/// The opcode of an instruction whose mnemonic alone decides it.
+fn simple_opcode(word: &str) -> Option<Opcode<'static>> {
     let signed = word.starts_with(['s', 'a']) || word == "fptosi";
     let integer = |op| Opcode::Integer(op, false);
     Some(match word {
@@ -53,7 +53,7 @@ fn simple(word: &str) -> Option<Opcode<'static>> {
 
 impl<'a> Reader<'a> {
     pub fn is_operation(word: &str) -> bool {
-        simple(word).is_some() || matches!(word, "icmp" | "fcmp")
+        simple_opcode(word).is_some() || matches!(word, "icmp" | "fcmp")
     }
 
     /// `cursor` stands at the list of parameters, and `lines` are the body's.
@@ -108,7 +108,7 @@ impl<'a> Reader<'a> {
                         *is_signed =
                             checked.take().is_some_and(|checked| Some(checked) == location);
                     }
-                    // The calls in one macro have one place, and yet may be different claims.
+                    // The calls in one macro expansion share a position, and yet may be different claims.
                     Opcode::Call(_) => {
                         let earlier = calls.entry(span.start).or_default();
                         span = span.repeated(*earlier);
@@ -159,7 +159,7 @@ impl<'a> Reader<'a> {
         Ok(parameters)
     }
 
-    /// None for a line that changes nothing, and two for a call that may throw.
+    /// The operations of one line: none if it has no effect, and a call and a jump for an `invoke`.
     fn instruction(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Vec<Operation<'a>>> {
         let _ = ["tail", "musttail", "notail"].iter().any(|word| cursor.take(word));
         let token = cursor.peek();
@@ -183,7 +183,7 @@ impl<'a> Reader<'a> {
         Ok(operations)
     }
 
-    /// `None` unless the variable lies at the very address of a register.
+    /// Parses a `dbg.declare`. `None` unless the variable's address is exactly a register's value.
     fn declaration(&mut self, cursor: &Cursor<'a>) -> Option<Operation<'a>> {
         let rest = cursor.rest();
         rest.windows(3).find(|three| three[0].text == "!DIExpression" && three[2].text == ")")?;
@@ -210,7 +210,7 @@ impl<'a> Reader<'a> {
             cursor.expect(")")?;
         }
         if cursor.take("asm") {
-            // Its text may name any symbol.
+            // Inline assembly may name any symbol in its text.
             let text = cursor.rest().iter().find(|token| token.kind == Kind::Quoted);
             let text = text.map(|token| name(token.text)).unwrap_or_default();
             let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
@@ -234,7 +234,7 @@ impl<'a> Reader<'a> {
             (Some("fcmp" | "fcmps"), Some(Atom::Other(quoted))) => {
                 Some(Opcode::CompareFloats(quoted.trim_matches(['!', '"'])))
             }
-            (Some(word), _) if word != "trunc" => simple(word),
+            (Some(word), _) if word != "trunc" => simple_opcode(word),
             _ => None,
         };
         let opcode = plain.unwrap_or_else(|| {
@@ -286,12 +286,12 @@ impl<'a> Reader<'a> {
             "store" => effect(Opcode::Store, self.all(cursor)?),
             "atomicrmw" | "cmpxchg" => {
                 let operands = self.all(cursor)?;
-                Operation { opcode: Opcode::Exchange, ty: Ty::VOID, operands }
+                Operation { opcode: Opcode::AtomicUpdate, ty: Ty::VOID, operands }
             }
             "getelementptr" => {
                 let (of, operands) = (self.ty(cursor)?, self.further(cursor)?);
                 let ty = operands.first().map_or(pointer, |first| first.ty.clone());
-                Operation { opcode: Opcode::Element(of), ty, operands }
+                Operation { opcode: Opcode::Gep(of), ty, operands }
             }
             "extractvalue" | "insertvalue" => self.member(cursor, word == "insertvalue")?,
             "phi" => self.phi(cursor)?,
@@ -299,7 +299,7 @@ impl<'a> Reader<'a> {
             "ret" if cursor.peek().text == "void" => effect(Opcode::Return, Vec::new()),
             "ret" => effect(Opcode::Return, self.all(cursor)?),
             "unreachable" => effect(Opcode::Unreachable, Vec::new()),
-            // Only an exception leads to it, and none is followed. The claims after it stay.
+            // Only an exception leads here, and none is followed. The block is kept for the claims in it.
             "landingpad" => effect(Opcode::Opaque, Vec::new()),
             _ if Self::is_operation(word) => self.arithmetic(cursor, word, &flags, is_constant)?,
             _ => effect(Opcode::Unsupported(word), Vec::new()),
@@ -341,7 +341,7 @@ impl<'a> Reader<'a> {
         let mut opcode = match word {
             "icmp" => Opcode::CompareIntegers(predicate),
             "fcmp" => Opcode::CompareFloats(predicate),
-            _ => simple(word).unwrap_or(Opcode::Opaque),
+            _ => simple_opcode(word).unwrap_or(Opcode::Opaque),
         };
         match &mut opcode {
             Opcode::Cast(_) => ty = cursor.expect("to").and_then(|()| self.ty(cursor))?,
@@ -438,7 +438,7 @@ fn effect<'a>(opcode: Opcode<'a>, operands: Vec<Operand<'a>>) -> Operation<'a> {
     Operation { opcode, ty: Ty::VOID, operands }
 }
 
-/// Makes an instruction of a sanitizer's check go on as if the check had passed. False drops it.
+/// Rewrites an instruction of a sanitizer check as if the check passed. Returns whether to keep it.
 fn pass_check(operation: &mut Operation) -> bool {
     if let Opcode::Branch([passed, _]) = operation.opcode {
         *operation = effect(Opcode::Jump(passed), Vec::new());
@@ -446,7 +446,8 @@ fn pass_check(operation: &mut Operation) -> bool {
     matches!(operation.opcode, Opcode::Jump(_) | Opcode::Unreachable)
 }
 
-/// As in `(x << 16) >> 16` and `high << 16 | low`, such a shift is meant to lose bits. gcc and Clang let it.
+/// Lets a signed left shift wrap where it is meant to lose bits, as in `(x << 16) >> 16` and `high
+/// << 16 | low`. gcc and Clang allow that.
 fn wrap_packing_shifts(blocks: &mut [Block]) {
     let packs = |operation: &&Operation| match operation.opcode {
         Opcode::Integer(op, _) => matches!(op, IntegerOp::ShiftRight { .. } | IntegerOp::Bits(_)),

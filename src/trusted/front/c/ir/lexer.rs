@@ -18,7 +18,7 @@ pub enum Kind {
     Global,
     #[regex(r"![0-9]+")]
     Node,
-    /// As `!dbg`, `!DIFile` and `#dbg_declare`.
+    /// A named tag, such as `!dbg`, `!DIFile` or `#dbg_declare`.
     #[regex(r"[!#][A-Za-z_][-A-Za-z0-9_.]*")]
     Tag,
     /// A group of attributes.
@@ -45,7 +45,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     })
 }
 
-/// The bytes of a name or a string, without its sign, its quotes and its escapes.
+/// The bytes of a name or a string, without its sigil and quotes, and with escapes decoded.
 pub fn unquoted(text: &str) -> Vec<u8> {
     let inner = match text.split_once('"') {
         Some((_, rest)) => rest.strip_suffix('"').unwrap_or(rest),
@@ -124,7 +124,7 @@ impl<'a> Cursor<'a> {
         )
     }
 
-    /// Passes one token, with the parentheses that follow it. Gives all that it passed.
+    /// Skips one token and any parenthesised group after it. Returns the skipped tokens.
     pub fn skip(&mut self) -> &[Token<'a>] {
         let start = self.position;
         self.advance();

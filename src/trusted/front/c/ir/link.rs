@@ -8,13 +8,13 @@ use super::types::Types;
 use super::{Attributes, Debug, Definition, Linked, Parsed, Symbol, Variable};
 use crate::trusted::front::c::Compiled;
 
-/// A global's line, with those of its body.
+/// The unparsed text of a global variable or a function.
 struct Item<'a> {
     name: &'a str,
     head: &'a str,
     body: Vec<&'a str>,
     strength: Strength,
-    /// Whether it is the module's own, so that nothing is linked to it.
+    /// Whether it has internal linkage, so that no other module links to it.
     is_private: bool,
 }
 
@@ -33,7 +33,7 @@ pub fn link(compiled: &Compiled) -> Parsed<Linked<'_>> {
     let (mut chosen, mut public, mut readers) =
         (Vec::<(usize, Item)>::new(), HashMap::new(), Vec::new());
     for (module, text) in compiled.modules.iter().enumerate() {
-        let (mut reader, items) = survey(module, text)?;
+        let (mut reader, items) = scan_module(module, text)?;
         for item in items {
             let id = match item.is_private {
                 true => chosen.len(),
@@ -63,7 +63,7 @@ pub fn link(compiled: &Compiled) -> Parsed<Linked<'_>> {
     Ok(Linked { symbols: chosen.iter().map(symbol).collect::<Parsed<_>>()?, debug, pointer_bits })
 }
 
-fn survey(module: usize, text: &str) -> Parsed<(Reader<'_>, Vec<Item<'_>>)> {
+fn scan_module(module: usize, text: &str) -> Parsed<(Reader<'_>, Vec<Item<'_>>)> {
     let layout = text.lines().find_map(|line| line.strip_prefix("target datalayout = "));
     let (mut types, mut groups) = (Types::new(&name(layout.unwrap_or_default()))?, HashMap::new());
     let (mut items, mut lines) = (Vec::new(), logical_lines(text).into_iter());
@@ -102,7 +102,7 @@ fn survey(module: usize, text: &str) -> Parsed<(Reader<'_>, Vec<Item<'_>>)> {
     Ok((Reader { module, types, symbols, groups, labels, registers, blocks }, items))
 }
 
-/// The lines that say something. A `switch` or an `invoke` is one, though it is written on several.
+/// The lines, without blanks and comments. A multi-line `switch` or `invoke` counts as one.
 fn logical_lines(text: &str) -> Vec<&str> {
     let (mut ranges, mut start) = (Vec::<std::ops::Range<usize>>::new(), 0);
     for line in text.split('\n') {
@@ -145,7 +145,7 @@ fn symbol<'a>(reader: &mut Reader<'a>, item: &Item<'a>, debug: &Debug) -> Parsed
         }
         let (class, ty) = (cursor.advance().text, reader.types.read(&mut cursor)?);
         if class == "alias" {
-            // The type of a function has parameters.
+            // Skip the parameter list of a function type.
             while !cursor.take(",") && cursor.peek().kind != Kind::End {
                 if cursor.advance().text == "(" {
                     while !matches!(cursor.advance().text, ")" | "") {}

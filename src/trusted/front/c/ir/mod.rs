@@ -43,7 +43,7 @@ pub struct Symbol<'a> {
     /// Whether it is a static of an inline function, which other files share without naming it.
     pub is_shared_static: bool,
     pub is_weak: bool,
-    /// Whether it may be missing, and so have the address null.
+    /// Whether it is `extern_weak`, so that its address may be null.
     pub is_optional: bool,
     pub debug: Option<NodeId>,
     pub definition: Definition<'a>,
@@ -74,7 +74,7 @@ pub struct Function<'a> {
 pub struct Parameter {
     pub register: Register,
     pub ty: Ty,
-    /// The argument points to an object of this type, and the function gets a copy.
+    /// For `byval`: the type of the pointee, of which the function gets a copy.
     pub copied: Option<Ty>,
 }
 
@@ -86,11 +86,11 @@ pub struct Attributes {
     pub returns_twice: bool,
 }
 
-/// Its last instruction, and no other, leaves it.
+/// A basic block. Its last instruction is its only terminator.
 #[derive(Default)]
 pub struct Block<'a> {
     pub instructions: Vec<Instruction<'a>>,
-    /// Where the loop is written that it jumps back in.
+    /// For a block with a back edge, the source location of the loop.
     pub loop_start: Option<NodeId>,
 }
 
@@ -103,42 +103,42 @@ pub struct Instruction<'a> {
 
 pub struct Operation<'a> {
     pub opcode: Opcode<'a>,
-    /// That of the result.
+    /// The type of the result.
     pub ty: Ty,
     pub operands: Vec<Operand<'a>>,
 }
 
 pub enum Opcode<'a> {
-    /// Room for as many of this type as the operand says.
+    /// Allocates as many objects of this type as the operand says, or one if there is no operand.
     Alloca(Ty),
     /// Says that the operand is the address of this variable of the source.
     Declare(NodeId),
     Load(Access),
-    /// Of a value, to an address.
+    /// The operands are the value and the address.
     Store,
-    /// An atomic change at the first operand, by the last.
-    Exchange,
-    /// `getelementptr`
-    Element(Ty),
+    /// `atomicrmw` or `cmpxchg`. The first operand is the address, and the last is the value.
+    AtomicUpdate,
+    /// `getelementptr`, with its source element type.
+    Gep(Ty),
     /// The part of an aggregate that starts at this bit.
     Extract(u64),
     Insert(u64),
-    /// The flag is set where C leaves an overflow undefined.
+    /// The flag is like `nsw`: the operands are signed, and overflow is undefined.
     Integer(IntegerOp, bool),
     Float(FloatOp),
     CompareIntegers(&'a str),
     CompareFloats(&'a str),
     Cast(Cast),
     Select,
-    /// The operand whose block the run came from.
+    /// Holds the predecessor block of each operand.
     Phi(Vec<BlockId>),
-    /// Of the first operand.
+    /// The first operand is the callee, and the rest are the arguments.
     Call(Call),
     Assembly,
     /// It has no effect, and its result is not modelled.
     Opaque,
     Jump(BlockId),
-    /// To the first if the operand holds.
+    /// Goes to the first block if the operand is true, and else to the second.
     Branch([BlockId; 2]),
     Switch(Vec<(IBig, BlockId)>, BlockId),
     Return,
@@ -183,7 +183,7 @@ pub enum FloatOp {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Cast {
-    /// To an integer of any width.
+    /// Truncation or extension, and casts to and from pointers. `signed` is for `sext`.
     Resize {
         signed: bool,
     },
@@ -209,7 +209,7 @@ pub enum Atom<'a> {
     /// A label of the function, by its number in the module.
     Label(SymbolId, usize),
     Integer(IBig),
-    /// Its bits.
+    /// The bit pattern of a float.
     Float(u64),
     Zero,
     Undefined,
@@ -222,7 +222,7 @@ pub enum Atom<'a> {
 }
 
 impl<'a> Linked<'a> {
-    /// What an alias stands for.
+    /// The target of an alias, or else `id` itself.
     pub fn resolved(&self, id: SymbolId) -> SymbolId {
         match &self.symbols[id].definition {
             Definition::Alias(Operand { atom: Atom::Symbol(target), .. }) => *target,
@@ -250,7 +250,7 @@ impl<'a> Linked<'a> {
         all.filter(|(_, function)| !function.blocks.is_empty()).collect()
     }
 
-    /// The symbol that a call names.
+    /// The callee of a direct call.
     pub fn callee(&self, operation: &Operation) -> Option<SymbolId> {
         match (&operation.opcode, operation.operands.first().map(|first| &first.atom)) {
             (Opcode::Call(_), Some(Atom::Symbol(id))) => Some(self.resolved(*id)),
@@ -302,7 +302,7 @@ impl Operand<'_> {
         if let Atom::Register(register) = self.atom { Some(register) } else { None }
     }
 
-    /// Every symbol in it.
+    /// The symbols that a constant mentions, at any depth.
     pub fn symbols(&self) -> Vec<SymbolId> {
         match &self.atom {
             Atom::Symbol(id) => vec![*id],

@@ -7,7 +7,7 @@ use super::types::Types;
 use super::{Atom, Attributes, BlockId, Form, NodeId, Operand, Parsed, Register, SymbolId, Ty};
 use crate::trusted::algebra::Format;
 
-/// What the lines of one module refer to.
+/// The parser of one module, with its tables of names.
 pub struct Reader<'a> {
     pub module: usize,
     pub types: Types<'a>,
@@ -15,12 +15,12 @@ pub struct Reader<'a> {
     pub groups: HashMap<&'a str, Attributes>,
     /// The labels whose address is taken.
     pub labels: HashMap<&'a str, usize>,
-    /// Those of the function at hand.
+    /// The registers of the function being read.
     pub registers: HashMap<&'a str, Register>,
     pub blocks: HashMap<&'a str, BlockId>,
 }
 
-/// The words that start a value. Any other before one is an attribute.
+/// The keywords that start a constant. Other words before a value, opcodes apart, are attributes.
 const CONSTANTS: [&str; 11] = [
     "true",
     "false",

@@ -14,9 +14,9 @@ const MAX_BYTES: u64 = 1 << 40;
 #[derive(Clone, Debug)]
 pub struct Ty {
     pub form: Form,
-    /// Of a value.
+    /// The width of a value.
     pub bits: u64,
-    /// From one to the next in an array.
+    /// The allocation size: the stride in an array, padding included.
     pub bytes: u64,
     align: u64,
 }
@@ -26,7 +26,7 @@ pub enum Form {
     Integer,
     Float(Format),
     Pointer,
-    /// A vector too.
+    /// An array or a vector, with its element type and length.
     Array(Rc<Ty>, u64),
     /// Each member with its first byte.
     Struct(Rc<[(u64, Ty)]>),
@@ -114,12 +114,12 @@ impl<'a> Types<'a> {
     pub fn integer(&self, bits: u64) -> Ty {
         let integers = || self.alignments.range(('i', 0)..('j', 0));
         let wider = integers().find(|((_, own), _)| *own >= bits).or(integers().next_back());
-        scalar(Form::Integer, bits, wider.map_or(1, |(_, align)| *align))
+        laid_out(Form::Integer, bits, wider.map_or(1, |(_, align)| *align))
     }
 
     pub fn pointer(&self, space: u64) -> Ty {
         let (bits, align) = *self.pointers.get(&space).unwrap_or(&self.pointers[&0]);
-        scalar(Form::Pointer, bits, align)
+        laid_out(Form::Pointer, bits, align)
     }
 
     /// Counts one more level of nesting while `read` runs.
@@ -150,7 +150,7 @@ impl<'a> Types<'a> {
             return Err(cursor.unexpected("a type"));
         }
         let token = cursor.advance();
-        let float = |form, bits| scalar(form, bits, self.natural('f', bits));
+        let float = |form, bits| laid_out(form, bits, self.natural('f', bits));
         Ok(match token.text {
             "float" => float(Form::Float(Format::Single), 32),
             "double" => float(Form::Float(Format::Double), 64),
@@ -189,14 +189,14 @@ impl<'a> Types<'a> {
         cursor.expect("x")?;
         let element = self.read(cursor)?;
         cursor.expect(if is_vector { ">" } else { "]" })?;
-        // The elements of such a vector are packed.
+        // A vector has no padding between elements, so odd-sized ones have no byte offsets.
         let is_packed = is_vector && element.bits != 8 * element.bytes;
         let each = if is_vector { element.bits } else { 8 * element.bytes };
         let bits =
             each.checked_mul(count).filter(|bits| *bits <= 8 * MAX_BYTES).ok_or(TOO_LARGE)?;
         let align = if is_vector { self.natural('v', bits) } else { element.align };
         let form = if is_packed { Form::Other } else { Form::Array(Rc::new(element), count) };
-        Ok(scalar(form, bits, align))
+        Ok(laid_out(form, bits, align))
     }
 
     fn record(&mut self, cursor: &mut Cursor<'a>, is_packed: bool) -> Parsed<Ty> {
@@ -210,13 +210,13 @@ impl<'a> Types<'a> {
             members.push((start, member));
             cursor.take(",");
         }
-        Ok(scalar(Form::Struct(members.into()), 8 * end.next_multiple_of(align), align))
+        Ok(laid_out(Form::Struct(members.into()), 8 * end.next_multiple_of(align), align))
     }
 }
 
 const TOO_LARGE: &str = "an object is larger than a terabyte";
 
-fn scalar(form: Form, bits: u64, align: u64) -> Ty {
+fn laid_out(form: Form, bits: u64, align: u64) -> Ty {
     Ty { form, bits, bytes: bits.div_ceil(8).next_multiple_of(align), align }
 }
 

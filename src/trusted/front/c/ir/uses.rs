@@ -7,10 +7,10 @@ use super::{Access, Definition, Form, Linked, Opcode, SymbolId};
 #[derive(Default)]
 pub struct Uses {
     pub mentioned: BTreeSet<SymbolId>,
-    /// Those whose address serves for more than reading a number.
+    /// The symbols that may be written or called: any use of the address but a plain load of a number.
     pub changed: BTreeSet<SymbolId>,
-    /// Those whose address serves for more than reading and writing a number, or calling.
-    pub leaked: BTreeSet<SymbolId>,
+    /// The symbols whose address escapes: any use but a load or a store of a number, or a direct call.
+    pub escaping: BTreeSet<SymbolId>,
     pub called: BTreeSet<SymbolId>,
 }
 
@@ -20,9 +20,9 @@ impl Uses {
         let function = match &linked.symbols[id].definition {
             Definition::Function(function) => function,
             Definition::Variable(variable) => {
-                return Self::leaking(variable.initial.iter().flat_map(|own| own.symbols()));
+                return Self::all_escaping(variable.initial.iter().flat_map(|own| own.symbols()));
             }
-            Definition::Alias(target) => return Self::leaking(target.symbols()),
+            Definition::Alias(target) => return Self::all_escaping(target.symbols()),
         };
         let starts_with_an_address = |id: &SymbolId| {
             let initial = linked.variable(*id).and_then(|own| own.initial.as_ref());
@@ -44,13 +44,13 @@ impl Uses {
                         if operation.ty.is_number()
                             && !(is_wide && symbols.iter().any(starts_with_an_address)) => {}
                     (Opcode::Call(_), _) if at == 0 => uses.changed.extend(symbols),
-                    (Opcode::Element(_), Some(result)) if at == 0 => {
+                    (Opcode::Gep(_), Some(result)) if at == 0 => {
                         drop(roots.insert(result, symbols))
                     }
                     (Opcode::Store, _) if at == 1 && operation.operands[0].ty.is_number() => {
                         uses.changed.extend(symbols)
                     }
-                    _ => uses.leaked.extend(symbols),
+                    _ => uses.escaping.extend(symbols),
                 }
             }
         }
@@ -60,22 +60,22 @@ impl Uses {
         let joined = phis
             .flat_map(|phi| &phi.operation.operands)
             .filter_map(|operand| roots.get(&operand.register()?));
-        uses.leaked.extend(joined.flatten());
-        uses.changed.extend(&uses.leaked);
+        uses.escaping.extend(joined.flatten());
+        uses.changed.extend(&uses.escaping);
         uses
     }
 
-    fn leaking(symbols: impl IntoIterator<Item = SymbolId>) -> Self {
+    fn all_escaping(symbols: impl IntoIterator<Item = SymbolId>) -> Self {
         let mentioned = BTreeSet::from_iter(symbols);
         Self {
             changed: mentioned.clone(),
-            leaked: mentioned.clone(),
+            escaping: mentioned.clone(),
             mentioned,
             called: BTreeSet::new(),
         }
     }
 
-    /// The roots, and all that `step` leads to from them.
+    /// The symbols reachable from the roots through `step`, the roots included.
     pub fn closure<'a>(
         roots: impl IntoIterator<Item = SymbolId>,
         step: impl Fn(SymbolId) -> Option<&'a BTreeSet<SymbolId>>,

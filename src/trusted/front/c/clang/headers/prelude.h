@@ -1,4 +1,4 @@
-/* Comes before every file. src/front/c/clause.rs says what its names are for. */
+/* Comes before every file. ../../clause.rs says what its names are for. */
 #if __clang_major__ < 15
 #error "pilat-check needs Clang 15 or later"
 #endif

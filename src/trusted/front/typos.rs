@@ -5,14 +5,14 @@ use std::collections::BTreeSet;
 use super::Span;
 use super::ast::{Names, VariableId};
 
-/// Of the variables that are compared with all others.
+/// At most this many unset variables are compared with the set ones.
 const MAX_SUSPECTS: usize = 32;
 
 #[derive(Default)]
 pub struct Usage {
     /// Where each variable first appears.
     pub first: Vec<Span>,
-    /// Those that are assigned, or that an `assume` shows to be meant as parameters.
+    /// The variables that are assigned, or that an `assume` shows to be meant as parameters.
     pub set: BTreeSet<VariableId>,
 }
 
@@ -40,7 +40,8 @@ impl Usage {
     }
 }
 
-/// Any two letters are one edit apart, so those must differ in case alone.
+/// Whether one name may be a typo for the other. One-letter names get almost no leeway, since any
+/// two are one edit apart.
 fn is_near(one: &str, other: &str) -> bool {
     let allowed = match one.chars().count().min(other.chars().count()) {
         1 => usize::from(one.len() > 1 && one.chars().all(|own| other.contains(own))),

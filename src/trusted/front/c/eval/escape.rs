@@ -1,27 +1,27 @@
-//! What code that is not followed can reach, and so can change.
+//! Escape analysis: the objects that unfollowed code can reach, and so can change.
 //!
-//! A pointer that is not followed points into an exposed object, or into none of the program's. So
-//! whatever loses track of an address must expose its object.
+//! A pointer that is not followed points into an escaped object, or into none of the program's. So
+//! whatever loses track of an address must mark its object as escaped.
 
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::memory::{ObjectId, Runs};
+use super::memory::{BitRanges, ObjectId};
 use super::objects::Site;
 use super::value::{Data, Value};
-use super::{Chance, Evaluated, Evaluator};
+use super::{Evaluated, Evaluator, Nondet};
 use crate::trusted::front::Operator;
 use crate::trusted::front::c::ir::{SymbolId, Uses};
 
 impl Evaluator<'_> {
-    pub(super) fn expose_all(&mut self, objects: Vec<ObjectId>) {
+    pub(super) fn escape_all(&mut self, objects: Vec<ObjectId>) {
         for object in objects {
-            if self.notes.exposed.insert(object)
+            if self.notes.escaped.insert(object)
                 && let Site::Symbol(id) = self.objects[object].site
                 && self.linked.function(id).is_some()
             {
-                self.expose_effects([id], None);
+                self.escape_effects([id], None);
             }
         }
     }
@@ -34,7 +34,7 @@ impl Evaluator<'_> {
         objects.iter().filter_map(symbol).collect()
     }
 
-    /// The variables that these functions and initial values may change or leak, but not by way of `barrier`.
+    /// The globals that the roots may change or let escape, transitively, but not through `barrier`.
     pub(super) fn effects(
         &self,
         roots: impl IntoIterator<Item = SymbolId>,
@@ -45,34 +45,34 @@ impl Evaluator<'_> {
         reached.into_iter().filter(|id| self.linked.variable(*id).is_some()).collect()
     }
 
-    pub(super) fn expose_effects(
+    pub(super) fn escape_effects(
         &mut self,
         roots: impl IntoIterator<Item = SymbolId>,
         barrier: Option<SymbolId>,
     ) {
         let changed = self.effects(roots, barrier);
         self.notes
-            .exposed
+            .escaped
             .extend(changed.into_iter().filter_map(|id| self.sites.get(&Site::Symbol(id))));
     }
 
-    /// Exposes what the exposed objects point to just now.
-    pub(super) fn expose_reachable(&mut self) -> Evaluated<()> {
+    /// Closes the escaped set under what its objects now point to.
+    pub(super) fn escape_reachable(&mut self) -> Evaluated<()> {
         let mut done = BTreeSet::new();
-        while done.len() < self.notes.exposed.len() {
-            for object in self.notes.exposed.difference(&done).copied().collect_vec() {
+        while done.len() < self.notes.escaped.len() {
+            for object in self.notes.escaped.difference(&done).copied().collect_vec() {
                 done.insert(object);
                 let contents = self.contents(object);
                 self.spend(1 + contents.parts().len() / 16)?;
-                self.expose_all(contents.pointees());
+                self.escape_all(contents.pointees());
             }
         }
         Ok(())
     }
 
-    /// Notes the objects that the values surely point to, and all that the shown ones do.
-    pub(super) fn show(&mut self, values: &[Value]) {
-        let known = self.notes.shown.iter().map(|object| self.contents(*object));
+    /// Adds to `surely_escaped` what known pointers lead to, from the values and from its own objects.
+    pub(super) fn escape_surely(&mut self, values: &[Value]) {
+        let known = self.notes.surely_escaped.iter().map(|object| self.contents(*object));
         let mut pending = values.iter().cloned().chain(known).collect_vec();
         while let Some(value) = pending.pop() {
             let pointers = value
@@ -80,37 +80,42 @@ impl Evaluator<'_> {
                 .into_iter()
                 .filter(|(_, part)| matches!(part.data(), Data::Pointer(_)));
             for object in pointers.flat_map(|(_, part)| part.pointees()) {
-                if self.notes.shown.insert(object) {
+                if self.notes.surely_escaped.insert(object) {
                     pending.push(self.contents(object));
                 }
             }
         }
     }
 
-    /// Does what code that is not followed can do, and warns of it with the cause. `chance` is for the shown objects.
-    pub(super) fn havoc_exposed(&mut self, chance: Chance, cause: &str) -> Evaluated<()> {
-        self.expose_reachable()?;
+    /// Havocs the escaped objects, and warns with the cause. `nondet` is for the surely escaped ones only.
+    pub(super) fn havoc_escaped(&mut self, nondet: Nondet, cause: &str) -> Evaluated<()> {
+        self.escape_reachable()?;
         self.notes.written.insert(None);
-        let runs = self.notes.exposed.iter().map(|object| (*object, 0..u64::MAX));
-        let runs = self.changeable(runs.collect(), cause);
-        let (shown, others) =
-            runs.into_iter().partition(|(object, _)| self.notes.shown.contains(object));
-        self.havoc(shown, chance)?;
+        let ranges = self.notes.escaped.iter().map(|object| (*object, 0..u64::MAX));
+        let ranges = self.changeable(ranges.collect(), cause);
+        let (surely_escaped, others) =
+            ranges.into_iter().partition(|(object, _)| self.notes.surely_escaped.contains(object));
+        self.havoc(surely_escaped, nondet)?;
         self.havoc(others, Operator::Unmodelled)
     }
 
-    /// Gives these bits any values, where they can change, and warns of it with the cause.
-    pub(super) fn overwrite(&mut self, runs: Runs, chance: Chance, cause: &str) -> Evaluated<()> {
-        let runs = self.changeable(runs, cause);
-        self.havoc(runs, chance)
+    /// Havocs the ranges that are writable, and warns with the cause.
+    pub(super) fn overwrite(
+        &mut self,
+        ranges: BitRanges,
+        nondet: Nondet,
+        cause: &str,
+    ) -> Evaluated<()> {
+        let ranges = self.changeable(ranges, cause);
+        self.havoc(ranges, nondet)
     }
 
-    /// An empty cause gives no warning.
-    fn changeable(&mut self, mut runs: Runs, cause: &str) -> Runs {
-        runs.retain(|(object, _)| {
+    /// Drops the ranges of constant objects, and warns of the rest unless `cause` is empty.
+    fn changeable(&mut self, mut ranges: BitRanges, cause: &str) -> BitRanges {
+        ranges.retain(|(object, _)| {
             self.objects[*object].constant.is_none() && !self.objects[*object].is_const
         });
-        let followed = runs
+        let followed = ranges
             .iter()
             .map(|(object, _)| &self.objects[*object])
             .filter(|object| object.variables().next().is_some());
@@ -122,6 +127,6 @@ impl Evaluator<'_> {
                 names.iter().take(6).join(", ")
             ));
         }
-        runs
+        ranges
     }
 }
