@@ -1,4 +1,4 @@
-//! Makes a filter of the arrays that the sources hold.
+//! Interprets the arrays in the sources as a filter.
 
 use itertools::Itertools;
 use nalgebra::DMatrix;
@@ -28,9 +28,9 @@ pub struct Section {
 }
 
 pub enum Design {
-    /// Each feeds the next. The gain comes first.
+    /// A gain, and then sections that each feed the next.
     Cascade(Rat, Vec<Section>),
-    /// `C` and `D` may have no rows.
+    /// `[A, B, C, D]`. `C` and `D` may have no rows.
     StateSpace([DMatrix<Rat>; 4]),
 }
 
@@ -113,7 +113,7 @@ pub fn read(kind: Coefficients, sources: &[Source], is_negated: bool) -> Result<
     }
 }
 
-/// The array with one of the names, or `None`. Two are an error.
+/// The array that has one of the names, if any. Two such arrays are an error.
 fn named<'a, 'b>(all: &'a [Given<'b>], names: &[&str]) -> Result<Option<&'a Given<'b>>, Error> {
     let mut found = all.iter().filter(|given| names.contains(&given.0.name.as_str()));
     match (found.next(), found.next()) {
@@ -182,6 +182,7 @@ fn transfer_function(all: &[Given], first: &Given) -> Result<Section, Error> {
         .ok_or_else(|| first.fault("expected both b and a", hint))
 }
 
+/// The gain and the second-order sections.
 fn sections(all: &[Given], first: &Given, is_negated: bool) -> Result<(Rat, Vec<Section>), Error> {
     // A heading splits a lone section into its two sides.
     if let (Some(b), Some(a)) = (named(all, &NUMERATORS)?, named(all, &DENOMINATORS)?)
@@ -328,7 +329,7 @@ fn is_stable(matrix: &DMatrix<Rat>) -> bool {
 }
 
 impl Design {
-    /// What to tell the user, if it is not stable.
+    /// The warning for an unstable filter. `None` for a stable one.
     pub fn instability(&self, is_negated: bool) -> Option<String> {
         let advice = match self {
             Self::StateSpace([a, ..]) => {

@@ -7,10 +7,10 @@ use crate::trusted::limits::MAX_LITERAL_DIGITS;
 
 #[derive(Clone, Debug, Default)]
 pub struct Array {
-    /// In lower case. It is empty if the text gives none.
+    /// The array's name in lower case, or empty if the text gives none.
     pub name: String,
     pub rows: Vec<Vec<Rat>>,
-    /// Whether the rows may only be the lines over which one list is wrapped.
+    /// Whether the rows could be just one list, wrapped over several lines.
     pub may_be_flat: bool,
     pub span: Span,
 }
@@ -65,7 +65,7 @@ pub fn arrays(text: &str) -> Result<Vec<Array>, Fault> {
     }
 }
 
-/// Each comment becomes spaces, so that places stay as they are.
+/// Replaces each comment with spaces, so that offsets do not change.
 fn without_comments(text: &str) -> String {
     let (mut plain, mut rest, mut is_quoted) = (String::new(), text, false);
     while let Some(first) = rest.chars().next() {
@@ -91,14 +91,15 @@ fn without_comments(text: &str) -> String {
     plain
 }
 
-/// It must not pass for a comment, which would drop the rest of its row.
+/// Whether the text starts with an error such as `#DIV/0!`. Taken for a comment, that would hide
+/// the rest of its row.
 fn is_spreadsheet_error(text: &str) -> bool {
     let Some(rest) = text.strip_prefix('#') else { return false };
     let cell = rest.split([',', ';', ' ', '\t', '\n', '#']).next().unwrap_or_default();
-    let is_loud = (3..10).contains(&cell.len())
+    let is_upper_case = (3..10).contains(&cell.len())
         && !cell.contains(char::is_lowercase)
         && cell.contains(char::is_uppercase);
-    is_loud && (cell.ends_with(['!', '?']) || cell.contains('/'))
+    is_upper_case && (cell.ends_with(['!', '?']) || cell.contains('/'))
 }
 
 /// A decimal or a quotient of two, as it may be typed or pasted.

@@ -6,7 +6,7 @@ use super::document::Array;
 use crate::trusted::algebra::Rat;
 use crate::trusted::front::Fault;
 
-/// For `b` and for `a`, each index with its column.
+/// For `b` and for `a`, the sorted pairs of a coefficient's index and its column.
 pub struct Heading([Vec<(usize, usize)>; 2]);
 
 impl Heading {

@@ -27,7 +27,7 @@ enum Token {
     #[token("\n")]
     Newline,
     #[regex("[=:]")]
-    Gives,
+    EqualsOrColon,
     #[regex(r#""([^"\\\n]|\\.)*"|'[A-Za-z_][A-Za-z0-9_]*'"#)]
     Quoted,
     #[token("'")]
@@ -66,7 +66,7 @@ impl Reader<'_> {
         self.tokens.next_if(|(next, _)| *next == Ok(token)).is_some()
     }
 
-    /// What follows the bracket at `span`, or at depth 0 the whole text.
+    /// Reads the group that the bracket at `span` opens, or at depth 0 the whole text.
     fn group(&mut self, span: Span, depth: usize) -> Result<Group, Fault> {
         if depth > MAX_NESTING {
             return Err(Fault::new(
@@ -118,7 +118,8 @@ impl Reader<'_> {
         }
     }
 
-    /// A name, a function such as `np.array`, a type of C, or the value of something that is not wanted.
+    /// Reads a word that is no number: a name, a function such as `np.array`, a C type, or a
+    /// setting's value.
     fn word(
         &mut self,
         word: &str,
@@ -150,7 +151,7 @@ impl Reader<'_> {
         let is_listed = depth == 0
             && rest.starts_with(',')
             && rest.lines().next().is_some_and(|line| line.contains('='));
-        if self.take(Token::Gives) || is_listed {
+        if self.take(Token::EqualsOrColon) || is_listed {
             names.push_back(word.to_lowercase());
         } else if !is_wanted && !is_function {
             names.pop_front();
@@ -162,7 +163,7 @@ impl Reader<'_> {
 }
 
 impl Group {
-    /// Itself if it is a matrix, and else the arrays in it.
+    /// The group as one array if it is a matrix, and else the arrays inside it.
     fn arrays(self, is_outermost: bool) -> Result<Vec<Array>, Fault> {
         let (Self { name, is_transposed, span, .. }, mut rows, mut inner) =
             (&self, vec![Vec::new()], Vec::new());

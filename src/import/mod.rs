@@ -63,15 +63,16 @@ impl Default for ImportOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Imported {
-    /// Its `.pil` text.
+    /// The loop's `.pil` text.
     pub program: String,
-    /// Why it looks wrong, if it is not stable.
+    /// A warning with a likely cause, if the filter is unstable.
     pub warning: Option<String>,
 }
 
 /// Writes the loop of a filter, with every digit of its coefficients.
 ///
-/// The sources hold them in order, or by name: as CSV or plain text, as JSON, or as the literals of NumPy, MATLAB or C.
+/// The sources hold the arrays in order, or by name: as CSV or plain text, as JSON, or as the
+/// literals of NumPy, MATLAB or C.
 ///
 /// # Errors
 /// If a source cannot be read, is ambiguous, or does not hold coefficients of this kind.

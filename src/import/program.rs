@@ -13,7 +13,7 @@ const LINE_WIDTH: usize = 100;
 struct Loop {
     title: String,
     inputs: Vec<String>,
-    /// They start at zero.
+    /// The variables that are set to zero before the loop.
     states: Vec<String>,
     body: Vec<String>,
 }
@@ -27,7 +27,9 @@ pub fn write(design: &Design, options: &ImportOptions, warning: Option<&str>) ->
     let mut lines = vec![format!("// {title}")];
     lines.extend(warning.map(|warning| format!("// Warning: {warning}")));
     lines.extend(
-        states.chunks(8).map(|states| together(states, &vec!["0".to_owned(); states.len()])),
+        states
+            .chunks(8)
+            .map(|states| parallel_assignment(states, &vec!["0".to_owned(); states.len()])),
     );
     lines.push("while * do".to_owned());
     let choices = inputs.iter().map(|input| format!("{input} = non_det({lo}, {hi});"));
@@ -35,7 +37,7 @@ pub fn write(design: &Design, options: &ImportOptions, warning: Option<&str>) ->
     lines.join("\n") + "\ndone\n"
 }
 
-fn together(targets: &[String], values: &[String]) -> String {
+fn parallel_assignment(targets: &[String], values: &[String]) -> String {
     match (targets, values) {
         ([target], [value]) => format!("{target} = {value};"),
         _ if values.iter().any(|value| value.contains(' ')) => {
@@ -158,7 +160,7 @@ impl Loop {
         };
         for names in lines.iter().filter(|names| names.len() > 1) {
             self.states.extend_from_slice(&names[1..]);
-            self.body.push(together(&names[1..], &names[..names.len() - 1]));
+            self.body.push(parallel_assignment(&names[1..], &names[..names.len() - 1]));
         }
     }
 }
@@ -181,7 +183,10 @@ fn state_space([a, b, c, d]: &[DMatrix<Rat>; 4]) -> Loop {
         .enumerate()
         .map(|(at, output)| format!("{output} = {};", row(c, d, at)))
         .collect_vec();
-    body.push(together(&states, &(0..states.len()).map(|at| row(a, b, at)).collect_vec()));
+    body.push(parallel_assignment(
+        &states,
+        &(0..states.len()).map(|at| row(a, b, at)).collect_vec(),
+    ));
     let title = format!(
         "A state-space system: x becomes A*x + B*u{}.",
         if outputs.is_empty() { "" } else { ", and y is C*x + D*u" }

@@ -12,7 +12,7 @@ use crate::trusted::front::{Fault, Span};
 enum Separator {
     /// With decimal points. A `;` then ends a row.
     Comma,
-    /// These two allow decimal commas.
+    /// Allows decimal commas, as `Space` does.
     Semicolon,
     Space,
 }
@@ -76,7 +76,7 @@ fn is_word(cell: &str) -> bool {
     cell.starts_with(char::is_alphabetic) && !["nan", "inf"].contains(&cell.to_lowercase().as_str())
 }
 
-/// A row of numbers with one slip in it must not pass for one.
+/// Whether a first row is a title. A row of numbers with one typo must not pass for one.
 fn is_title(cells: &[String], numbers: usize) -> bool {
     let letters = cells
         .iter()
@@ -200,7 +200,7 @@ fn separator(text: &str) -> Result<Separator, Fault> {
     }
 }
 
-/// Those that are not blank.
+/// The lines that are not blank, split into cells.
 fn lines(text: &str, separator: Separator) -> Vec<Line> {
     let ends: &[char] = if separator == Separator::Semicolon { &['\n'] } else { &['\n', ';'] };
     let line = |text_of_line: &str| {

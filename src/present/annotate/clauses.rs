@@ -9,7 +9,7 @@ use crate::trusted::front::ast::Outline;
 use crate::trusted::kernel::{FactId, Ledger};
 use crate::trusted::model::{Atom, Loop, Model, Relation, Symbol};
 
-/// The formulas of the facts. The bounds of each variable come last, as one.
+/// The facts as ACSL formulas. Each variable's bounds are merged into one range, and these come last.
 pub fn invariants(
     ledger: &Ledger,
     found: &Loop,

@@ -5,9 +5,10 @@ use itertools::Itertools;
 use crate::trusted::front::c::{Token, tokens};
 use crate::trusted::front::{Source, Span};
 
-/// Where in the saved text to add what. `None` if the loop is not written there.
+/// The offset in the saved text, and the annotation to insert there. `None` if the loop is not
+/// written in that text.
 ///
-/// `span` is the loop's, in the compiled program.
+/// `span` is the loop's span in the compiled program.
 pub fn before_loop(
     original: &Source,
     compiled: &Source,

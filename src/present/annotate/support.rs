@@ -13,12 +13,12 @@ use crate::trusted::model::{LocationId, Loop, Symbol};
 /// A fact at one of its locations.
 type Node = (FactId, LocationId);
 
-/// The facts for each loop's head.
+/// The facts to state at each location. Empty if a range that the model assumes cannot be stated.
 pub fn inductive_set(findings: &Findings) -> BTreeMap<LocationId, Vec<FactId>> {
     let (ledger, model) = (&findings.ledger, findings.ledger.model());
-    let (grounds, loops) =
-        (grounds(ledger), || model.loops.iter().filter(|found| found.outline.is_some()));
-    let is_sayable = |(fact, location): &Node| {
+    let (dependencies, loops) =
+        (dependencies(ledger), || model.loops.iter().filter(|found| found.outline.is_some()));
+    let is_expressible = |(fact, location): &Node| {
         loops().find(|found| found.head == *location).is_none_or(|found| {
             ledger.facts()[*fact].vars().all(|var| is_nameable(ledger, found, var))
         })
@@ -27,11 +27,11 @@ pub fn inductive_set(findings: &Findings) -> BTreeMap<LocationId, Vec<FactId>> {
         let (mut reached, mut pending) = (BTreeSet::new(), vec![root]);
         while let Some(node) = pending.pop() {
             pending.extend(
-                grounds.get(&node).filter(|_| !reached.contains(&node)).into_iter().flatten(),
+                dependencies.get(&node).filter(|_| !reached.contains(&node)).into_iter().flatten(),
             );
             reached.insert(node);
         }
-        Some(reached).filter(|reached| reached.iter().all(is_sayable))
+        Some(reached).filter(|reached| reached.iter().all(is_expressible))
     };
     let bounds = |head: LocationId, var: Var| {
         ledger
@@ -39,7 +39,7 @@ pub fn inductive_set(findings: &Findings) -> BTreeMap<LocationId, Vec<FactId>> {
             .into_iter()
             .filter_map(move |premise| Some((fact_of(premise)?, head)))
     };
-    // The edges themselves rest on the ranges that are assumed of what they read.
+    // The edges rest on the assumed ranges of the variables that they read.
     let assumed = model
         .abstraction
         .ranges
@@ -59,8 +59,8 @@ pub fn inductive_set(findings: &Findings) -> BTreeMap<LocationId, Vec<FactId>> {
         let changing =
             found.assigned.iter().flat_map(|id| bounds(found.head, Symbol::State(*id).var()));
         let shown = findings.loops[found.id].shown.iter();
-        let shown = shown.flat_map(|shown| match grounds.get(&(shown.fact, found.head)) {
-            // An equality is shown in a simpler form than the one that is inductive, and one will do.
+        let shown = shown.flat_map(|shown| match dependencies.get(&(shown.fact, found.head)) {
+            // A shown equality may be a simplified consequence. Its inductive premises are enough.
             Some(own) if shown.kind == Kind::Exact && is_consequence(ledger, shown.fact) => {
                 own.iter().copied().collect_vec()
             }
@@ -76,7 +76,8 @@ pub fn inductive_set(findings: &Findings) -> BTreeMap<LocationId, Vec<FactId>> {
         .collect()
 }
 
-/// A float with no bounds may be NaN, of which ACSL's comparisons are false.
+/// Whether ACSL can speak of the variable at the loop's head. An unbounded float may be NaN, for
+/// which comparisons are false.
 fn is_nameable(ledger: &Ledger, found: &Loop, var: Var) -> bool {
     let id = match Symbol::of(var) {
         Symbol::State(id) => id,
@@ -100,9 +101,9 @@ fn is_consequence(ledger: &Ledger, fact: FactId) -> bool {
         .is_some_and(|proved| proved.lemma().rule == Rule::Consequence)
 }
 
-/// What the proofs of each fact use.
-fn grounds(ledger: &Ledger) -> BTreeMap<Node, BTreeSet<Node>> {
-    let mut grounds: BTreeMap<Node, BTreeSet<Node>> = BTreeMap::new();
+/// For each fact at each location, the facts that its proofs assume.
+fn dependencies(ledger: &Ledger) -> BTreeMap<Node, BTreeSet<Node>> {
+    let mut dependencies: BTreeMap<Node, BTreeSet<Node>> = BTreeMap::new();
     for proved in ledger.lemmas() {
         for step in proved.steps() {
             let premises = step
@@ -113,11 +114,11 @@ fn grounds(ledger: &Ledger) -> BTreeMap<Node, BTreeSet<Node>> {
             let used = premises
                 .filter_map(fact_of)
                 .map(|fact| (fact, step.task.edge(ledger.model()).from));
-            grounds
+            dependencies
                 .entry((proved.first() + step.task.offset, step.task.location))
                 .or_default()
                 .extend(used);
         }
     }
-    grounds
+    dependencies
 }

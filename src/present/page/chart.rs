@@ -11,10 +11,10 @@ use crate::trusted::algebra::rational::{self, Round};
 /// The library places points on whole units, so the drawing is larger than it is shown.
 const SCALE: u32 = 4;
 const WIDTH: u32 = 720;
-/// Of one line. A longer one keeps the extremes of each stretch.
+/// The most points in one line. A longer line keeps only the extremes of each stretch.
 const MAX_POINTS: usize = 2400;
 
-/// These stay apart for readers who confuse red and green.
+/// Colours that stay distinct under red-green colour blindness.
 pub const PROVED: RGBColor = RGBColor(0, 114, 178);
 pub const RUN: RGBColor = RGBColor(90, 98, 110);
 pub const WORST: RGBColor = RGBColor(230, 145, 0);
@@ -37,7 +37,7 @@ pub struct Series {
     pub points: Vec<Point>,
     pub stroke: Stroke,
     pub colour: RGBColor,
-    /// Equal ones share a line of the legend, and an empty one has none.
+    /// Series with equal labels share an entry in the legend. An empty label gets none.
     pub label: String,
 }
 
@@ -63,7 +63,7 @@ impl Series {
         }
     }
 
-    /// Values over the steps from 0.
+    /// Plots the values against their indices.
     pub fn over_time(
         values: impl IntoIterator<Item = f64>,
         stroke: Stroke,

@@ -28,13 +28,13 @@ pub struct Subject<'a> {
     ledger: &'a Ledger,
     found: &'a LoopFindings,
     region: Region<'a>,
-    /// What the loop changes, what is most worth drawing first.
+    /// The loop's state variables, those most worth drawing first.
     vars: Vec<Var>,
     deadline: &'a Deadline,
 }
 
 impl<'a> Subject<'a> {
-    /// For the loop that the report lists at this place.
+    /// The subject for `report.loops[at]`.
     pub fn new(report: &'a Report, at: usize, deadline: &'a Deadline) -> Self {
         let (findings, model) = (&report.findings, report.findings.ledger.model());
         let (region, ledger) =
@@ -161,7 +161,7 @@ impl<'a> Subject<'a> {
                 .iter()
                 .fold(polygon, |polygon, outline| region::within_outline(polygon, outline));
             series.push(Series::new(polygon, Stroke::Area, PROVED, "proved region"));
-            // One that is much larger would leave no room for the rest.
+            // An ellipse much larger than the region would leave no room for the rest.
             let is_near = |(x, y): &(f64, f64)| {
                 (2.0 * x - left - right).abs() < 3.0 * (right - left)
                     && (2.0 * y - low - high).abs() < 3.0 * (high - low)
@@ -200,7 +200,7 @@ impl<'a> Subject<'a> {
         Some(Figure { svg: Chart { axes: names, height: 460, series }.svg()?, caption })
     }
 
-    /// The input and the response of the run that takes the output, or else the main state, highest.
+    /// The input and the response of the run that drives the output highest, or else the main state.
     pub fn worst_case(&self) -> Option<Figure> {
         let is_output =
             |var: &&Var| self.ends(**var).is_some() && !self.region.model.is_read(**var);
@@ -229,7 +229,7 @@ impl<'a> Subject<'a> {
     }
 }
 
-/// Empty if the run chooses nothing after its start.
+/// A run's inputs as a step chart in SVG. Empty if the run makes no choice after its start.
 pub fn input_chart(inputs: &[Option<f64>], step: &str) -> String {
     let held = inputs
         .iter()
@@ -257,8 +257,8 @@ pub fn short(value: f64) -> String {
         .unwrap_or_default()
 }
 
-/// Each level that was tried, in order.
-pub fn dichotomy(search: &LevelSearch) -> Option<String> {
+/// A chart of the levels that were tried, in order, as SVG.
+pub fn level_search(search: &LevelSearch) -> Option<String> {
     let tried = |wanted: bool| {
         let own =
             search.trials.iter().zip(1..).filter(move |((_, is_proved), _)| *is_proved == wanted);

@@ -17,7 +17,7 @@ use crate::trusted::front::Arithmetic;
 use crate::trusted::kernel::shortened;
 use crate::trusted::number::Number;
 
-/// Of the loops of one file, and of its violated claims.
+/// Only this many of a file's loops, and of its claims, get pictures.
 const MAX_DRAWN: usize = 12;
 const MAX_SEARCHES: usize = 8;
 
@@ -29,7 +29,7 @@ pub fn page(sections: &[Section]) -> Markup {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
-                title { (sections.iter().map(|section| &section.audit.file).join(", ")) " - pilat-check" }
+                title { (sections.iter().map(|section| &section.verdicts.file).join(", ")) " - pilat-check" }
                 style { (PreEscaped(include_str!("style.css"))) }
             }
             body {
@@ -41,14 +41,14 @@ pub fn page(sections: &[Section]) -> Markup {
 }
 
 fn file(section: &Section, number: usize) -> Markup {
-    let (Section { survey, audit }, deadline) = (section, &section.deadline());
-    let arithmetic = match audit.arithmetic {
+    let (Section { survey, verdicts }, deadline) = (section, &section.deadline());
+    let arithmetic = match verdicts.arithmetic {
         Arithmetic::Real => "Over the real numbers",
         Arithmetic::F32 => "In single precision",
         Arithmetic::F64 => "In double precision",
         Arithmetic::Declared => "In the types that it declares",
     };
-    let counts = audit
+    let counts = verdicts
         .claims()
         .map(|claim| claim.verdict.word())
         .sorted()
@@ -57,30 +57,30 @@ fn file(section: &Section, number: usize) -> Markup {
         .join(", ");
     // Only the first file is listed on the page.
     let link = |file: &str, line: usize| {
-        let text = place(file, line, &audit.file);
-        html! { @if file == audit.file { a href={ "#line-" (number) "-" (line) } { (text) } } @else { (text) } }
+        let text = place(file, line, &verdicts.file);
+        html! { @if file == verdicts.file { a href={ "#line-" (number) "-" (line) } { (text) } } @else { (text) } }
     };
     html! {
-        h1 { (audit.file) }
+        h1 { (verdicts.file) }
         p.soft { (arithmetic) "." @if !counts.is_empty() { " Claims: " (counts) "." } }
         @if !counts.is_empty() {
             h2 { "Verdicts" }
-            @for (at, judged) in audit.claims().enumerate() { (claim(audit, judged, (at < MAX_DRAWN).then_some(deadline), &link)) }
+            @for (at, judged) in verdicts.claims().enumerate() { (claim(verdicts, judged, (at < MAX_DRAWN).then_some(deadline), &link)) }
         }
         @for (at, found) in survey.loops.iter().enumerate() {
             h2 { "The loop on " (link(&found.file, found.line)) }
-            (repetition(survey, at, deadline))
+            (loop_section(survey, at, deadline))
         }
-        @if !audit.assumptions.is_empty() || !survey.assumptions.is_empty() {
+        @if !verdicts.assumptions.is_empty() || !survey.assumptions.is_empty() {
             h2 { "Assumptions" }
-            ul { @for assumption in audit.assumptions.iter().chain(&survey.assumptions).unique() { li { (assumption) } } }
+            ul { @for assumption in verdicts.assumptions.iter().chain(&survey.assumptions).unique() { li { (assumption) } } }
         }
-        @if !audit.warnings.is_empty() {
+        @if !verdicts.warnings.is_empty() {
             h2 { "Warnings" }
-            ul { @for warning in &audit.warnings { li { (link(&warning.file, warning.line)) ": " (warning.message) } } }
+            ul { @for warning in &verdicts.warnings { li { (link(&warning.file, warning.line)) ": " (warning.message) } } }
         }
         h2 { "Source" }
-        pre { @for (text, line) in audit.source.text().lines().zip(1..) { span id={ "line-" (number) "-" (line) } data-line=(line) { (text) } } }
+        pre { @for (text, line) in verdicts.source.text().lines().zip(1..) { span id={ "line-" (number) "-" (line) } data-line=(line) { (text) } } }
     }
 }
 
@@ -95,10 +95,10 @@ fn formula(text: &str) -> Markup {
 fn claim(
     report: &Report,
     judged: &ClaimReport,
-    drawn_by: Option<&Deadline>,
+    drawing_deadline: Option<&Deadline>,
     link: &dyn Fn(&str, usize) -> Markup,
 ) -> Markup {
-    let trace = judged.trace.as_ref().zip(drawn_by);
+    let trace = judged.trace.as_ref().zip(drawing_deadline);
     html! {
         div.claim {
             span class={ "verdict " (judged.verdict.word()) } { (judged.verdict.word()) }
@@ -114,7 +114,7 @@ fn claim(
     }
 }
 
-fn repetition(report: &Report, at: usize, deadline: &Deadline) -> Markup {
+fn loop_section(report: &Report, at: usize, deadline: &Deadline) -> Markup {
     let (found, subject) =
         (&report.loops[at], (at < MAX_DRAWN).then(|| Subject::new(report, at, deadline)));
     let (rows, relations) = (found.rows(), found.relations().collect_vec());
@@ -178,7 +178,7 @@ fn search(search: &LevelSearch, is_open: bool) -> Markup {
     html! {
         details open[is_open] {
             summary { code { (shortened(&search.subject)) } }
-            @if search.trials.len() > 2 { figure { (PreEscaped(figures::dichotomy(search).unwrap_or_default())) } }
+            @if search.trials.len() > 2 { figure { (PreEscaped(figures::level_search(search).unwrap_or_default())) } }
             table {
                 tr { th { "step" } th { "k" } th { "outcome" } }
                 @for ((k, is_proved), count) in search.trials.iter().zip(1..) {

@@ -19,17 +19,17 @@ pub struct Page {
 
 #[derive(Clone, Debug)]
 struct Section {
-    /// Gives the invariants and ranges.
+    /// The report that supplies the invariants and ranges.
     survey: Report,
-    /// Gives the verdicts.
-    audit: Report,
+    /// The report that supplies the verdicts.
+    verdicts: Report,
 }
 
 impl Section {
-    /// For all its pictures. Runs that it cuts short are drawn as far as they got.
+    /// One deadline for all the section's pictures. A run that it cuts short is drawn as far as it got.
     fn deadline(&self) -> Deadline {
         const AT_LEAST: Duration = Duration::from_millis(200);
-        Deadline::after(self.audit.time_left.max(AT_LEAST))
+        Deadline::after(self.verdicts.time_left.max(AT_LEAST))
     }
 }
 
@@ -45,7 +45,7 @@ impl Page {
     #[must_use]
     pub fn with(mut self, report: &Report, survey: Option<&Report>) -> Self {
         self.sections
-            .push(Section { survey: survey.unwrap_or(report).clone(), audit: report.clone() });
+            .push(Section { survey: survey.unwrap_or(report).clone(), verdicts: report.clone() });
         self
     }
 

@@ -1,4 +1,4 @@
-//! The shadow that proved facts cast on the plane of two variables.
+//! The projection of proved facts onto the plane of two variables.
 
 use std::f64::consts::TAU;
 
@@ -14,7 +14,7 @@ const SIDES: u32 = 120;
 /// The wide arithmetic for a larger ellipsoid would take seconds.
 const MAX_VARS: usize = 40;
 
-/// The outline of the states where `inside >= 0`, if those are an ellipsoid that has both variables.
+/// The outline of the projection of `inside >= 0`. `None` unless that is an ellipsoid in both variables.
 pub fn ellipse(inside: &Poly, plane: [Var; 2]) -> Option<Vec<Point>> {
     let vars =
         inside.vars().into_iter().filter(|var| !plane.contains(var)).chain(plane).collect_vec();
@@ -62,7 +62,7 @@ pub fn within_half_plane(polygon: &[Point], inside: &Poly, plane: [Var; 2]) -> V
     clipped(polygon, |(x, y)| a * x + b * y + constant)
 }
 
-/// The part inside an outline that turns left.
+/// The part of a convex polygon inside a convex, anticlockwise outline.
 pub fn within_outline(polygon: Vec<Point>, outline: &[Point]) -> Vec<Point> {
     outline.iter().tuple_windows().fold(polygon, |polygon, (from, to)| {
         clipped(&polygon, |(x, y)| (to.0 - from.0) * (y - from.1) - (to.1 - from.1) * (x - from.0))

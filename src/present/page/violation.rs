@@ -13,7 +13,7 @@ use crate::trusted::deadline::Deadline;
 use crate::trusted::interpreter::Place;
 use crate::trusted::model::{Atom, Relation};
 
-/// The part of the claim that fails, over the run that breaks it.
+/// Plots the claim's failing atom along the violating run, which ends at visit `last`.
 pub fn figure(
     report: &Report,
     counterexample: &Counterexample,
@@ -39,14 +39,18 @@ pub fn figure(
     };
     let Sketch { states, inputs } = sketcher.recorded(run, last);
     let end = states.last()?;
-    let room = |atom: &Atom| {
+    let margin = |atom: &Atom| {
         Some(FloatPoly::new(&atom.poly, &vars).value(end))
             .map(|value| if atom.relation == Relation::Zero { -value.abs() } else { value })
     };
-    let by_room =
-        |a: &&Atom, b: &&Atom| room(a).unwrap_or_default().total_cmp(&room(b).unwrap_or_default());
-    let atom =
-        claim.clauses.iter().filter_map(|clause| clause.iter().max_by(by_room)).min_by(by_room)?;
+    let by_margin = |a: &&Atom, b: &&Atom| {
+        margin(a).unwrap_or_default().total_cmp(&margin(b).unwrap_or_default())
+    };
+    let atom = claim
+        .clauses
+        .iter()
+        .filter_map(|clause| clause.iter().max_by(by_margin))
+        .min_by(by_margin)?;
     let poly =
         if atom.poly.leading_coefficient() < 0.into() { -&atom.poly } else { atom.poly.clone() };
     let (shown, limit) =

@@ -41,24 +41,24 @@ impl Verdict {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ClaimReport {
-    /// Its text.
+    /// The claim's text.
     pub formula: String,
-    /// The file that it is written in, if it is in the program.
+    /// The file that the claim is written in. `None` if it was given apart from the program.
     pub file: Option<String>,
-    /// Its line there.
+    /// The claim's line in that file.
     pub line: Option<usize>,
-    /// Whether it holds.
+    /// Whether the claim holds.
     pub verdict: Verdict,
-    /// Whether it holds on entry, and an iteration keeps it given only itself and the guard.
+    /// Whether the claim holds on entry, and an iteration keeps it given only itself and the guard.
     /// `None` if that is undecided, and for an assertion.
     pub inductive: Option<bool>,
     /// Why the verdict is unknown.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
-    /// The run that violates it.
+    /// The run that violates the claim.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
-    /// An iteration that shows it is not inductive. Its state may be unreachable.
+    /// An iteration that shows the claim is not inductive. Its state may be unreachable.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub counterexample_to_induction: Option<InductionStep>,
     /// For a bound that is not proved, the best one on the same expression that is.
@@ -79,7 +79,7 @@ pub struct Trace {
     pub choices: Vec<Number>,
     /// How many times the run passes the claim before it breaks it.
     pub steps: usize,
-    /// The variables shown, and their values at the run's first and last visits.
+    /// The variables shown. Each row has the number of a first or last visit, and their values then.
     #[serde(skip)]
     pub(super) columns: Vec<String>,
     #[serde(skip)]
@@ -113,7 +113,7 @@ pub struct InductionStep {
 pub struct Repair {
     /// The claim with the new constant.
     pub formula: String,
-    /// That constant.
+    /// The new constant.
     pub k: Number,
 }
 

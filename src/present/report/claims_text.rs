@@ -11,7 +11,7 @@ use crate::trusted::kernel::shortened;
 use crate::trusted::number::Number;
 
 impl ClaimReport {
-    /// `step` is the word for one visit to the claim's place, and `home` the file that needs no naming.
+    /// `step` is the word for one visit to the claim. Places in the file `home` are given by line alone.
     pub(super) fn write(&self, out: &mut impl Write, step: &str, home: &str) -> fmt::Result {
         let verdict =
             if self.verdict == Verdict::Violated { "VIOLATED" } else { self.verdict.word() };

@@ -37,7 +37,7 @@ pub struct Report {
     schema: u32,
     /// The name of the source.
     pub file: String,
-    /// The meaning that its numbers were given.
+    /// The arithmetic that the program was read in.
     pub arithmetic: Arithmetic,
     /// What the proofs take for granted, in words.
     pub assumptions: Vec<String>,
@@ -68,9 +68,9 @@ pub struct Report {
 pub struct Warning {
     /// The line, from 1.
     pub line: usize,
-    /// What there is to say.
+    /// The text of the warning.
     pub message: String,
-    /// The file, as a header or a linked file may be.
+    /// The file of that line, which may be a header or a linked file.
     pub file: String,
 }
 
@@ -95,18 +95,18 @@ impl Warning {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct LoopReport {
-    /// The file that it is written in.
+    /// The file that the loop is written in.
     pub file: String,
     /// The line of its `while`.
     pub line: usize,
     /// The proved invariants.
     pub invariants: Vec<Invariant>,
-    /// One for each variable that exists there. Those of finished calls do not.
+    /// A range for each variable at the head, except those of calls that have returned.
     #[serde(serialize_with = "by_variable")]
     pub ranges: Vec<Range>,
-    /// One for each value that an assignment in the body gives, inner loops apart.
+    /// A range for each value assigned in the body, outside inner loops.
     pub assignments: Vec<Range>,
-    /// The verdicts on its own claims, then on the given ones. Only `check` gives any.
+    /// The verdicts on the loop's own claims, then on the given ones. Only `check` gives any.
     pub claims: Vec<ClaimReport>,
     /// Why a result is missing, in words.
     pub notes: Vec<String>,
@@ -118,15 +118,15 @@ pub struct LoopReport {
 pub struct Invariant {
     /// Exactly what was proved, in `.pil` syntax.
     pub formula: String,
-    /// Its form.
+    /// The form of the invariant.
     pub kind: Kind,
-    /// The polynomial that it bounds or keeps.
+    /// The polynomial that the invariant bounds or conserves.
     pub polynomial: String,
     /// The level of a convergent or divergent invariant.
     pub k: Option<Number>,
     /// What an iteration without noise multiplies the polynomial by, if it is an eigenvector.
     pub eigenvalue: Option<Number>,
-    /// Where it came from.
+    /// The method that found the invariant.
     pub origin: Origin,
 }
 
@@ -232,7 +232,7 @@ impl Report {
         self.loops.iter().flat_map(|found| &found.claims).chain(&self.assertions)
     }
 
-    /// The proofs of what the report calls proved. `None` if there is nothing.
+    /// The proofs of what the report calls proved. `None` if nothing is.
     pub fn certificate(&self) -> Option<&Certificate> {
         self.certificate.as_ref()
     }

@@ -16,21 +16,21 @@ use crate::trusted::number::Number;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Range {
-    /// Its name.
+    /// The variable's name.
     pub variable: String,
     /// The file of the loop, or of the assignment.
     pub file: String,
-    /// Its line there.
+    /// The line of the loop, or of the assignment.
     pub line: usize,
-    /// It is never below this. `None` is no proved bound.
+    /// The proved lower bound, if any.
     pub lo: Option<Number>,
-    /// It is never above this.
+    /// The proved upper bound, if any.
     pub hi: Option<Number>,
-    /// Some run takes it down to this, or lower.
+    /// Some run reaches this value, or a lower one.
     pub reached_lo: Option<Number>,
-    /// Some run takes it up to this, or higher.
+    /// Some run reaches this value, or a higher one.
     pub reached_hi: Option<Number>,
-    /// How many bits before the binary point hold it in two's complement, the sign included.
+    /// The bits before the binary point that the range needs in two's complement, the sign included.
     pub integer_bits: Option<usize>,
     /// About how far rounding errors can move each end. It is an estimate, for linear loops only.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -15,10 +15,10 @@ const MAX_FORMULA_CHARS: usize = 140;
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_audit = self.claims().next().is_some();
-        for found in self.loops.iter().filter(|found| !is_audit || !found.claims.is_empty()) {
+        let has_claims = self.claims().next().is_some();
+        for found in self.loops.iter().filter(|found| !has_claims || !found.claims.is_empty()) {
             writeln!(out, "{}, loop on line {}", found.file, found.line)?;
-            if is_audit {
+            if has_claims {
                 found.claims.iter().try_for_each(|claim| claim.write(out, "iteration", &found.file))
             } else {
                 found.write(out)
@@ -118,7 +118,7 @@ impl Invariant {
         format!("{formula}    {}", self.description())
     }
 
-    /// Its kind, in parentheses.
+    /// The invariant's kind and any eigenvalue, in parentheses.
     pub(crate) fn description(&self) -> String {
         let noun = match (self.kind, self.origin) {
             (_, Origin::Lyapunov) => "Lyapunov ellipsoid",
@@ -162,7 +162,7 @@ impl Range {
     }
 }
 
-/// As `line 3`, or in another file than `home` as `gain.h:3`.
+/// `line 3` in the file `home`, and `gain.h:3` in any other.
 pub fn place(file: &str, line: usize, home: &str) -> String {
     if file == home { format!("line {line}") } else { format!("{file}:{line}") }
 }

@@ -61,6 +61,7 @@ impl Budget {
     }
 }
 
+/// The cost of an operation on a coefficient of this length, where a short one costs 1.
 fn weight(bits: usize) -> usize {
     1 + bits / 256
 }

@@ -53,13 +53,13 @@ impl Format {
         power_of_two(1 - self.parameters().1)
     }
 
-    /// Every whole number up to this one is in the format.
-    pub fn whole_limit(self) -> Rat {
+    /// The format holds every integer up to this magnitude exactly.
+    pub fn exact_integer_limit(self) -> Rat {
         power_of_two(self.parameters().0)
     }
 
-    /// The distance between neighbours in a binade. It stops shrinking at the subnormal numbers.
-    fn spacing(self, binade: isize) -> Rat {
+    /// The distance between neighbours in a binade. Subnormal numbers share the least one.
+    fn ulp(self, binade: isize) -> Rat {
         let (bits, top) = self.parameters();
         power_of_two(binade.max(1 - top) + 1 - bits)
     }
@@ -69,8 +69,8 @@ impl Format {
         if value.is_zero() {
             return Rat::ZERO;
         }
-        let spacing = self.spacing(binade(value));
-        let units = value / &spacing;
+        let ulp = self.ulp(binade(value));
+        let units = value / &ulp;
         let (below, above) = (units.floor(), units.ceil());
         let upwards = match direction {
             Round::Down => false,
@@ -80,21 +80,21 @@ impl Format {
                 excess > half || (excess == half && below.bit(0))
             }
         };
-        Rat::from(if upwards { above } else { below }) * spacing
+        Rat::from(if upwards { above } else { below }) * ulp
     }
 
-    /// `None` if it overflows.
+    /// The nearest value of the format. `None` on overflow.
     pub fn nearest(self, value: &Rat) -> Option<Rat> {
         Some(self.round(value, Round::Nearest)).filter(|near| rational::abs(near) <= self.largest())
     }
 
-    /// The most that rounding to nearest moves a value of at most this size.
+    /// Half an ulp: the most that rounding to nearest moves a value of magnitude up to `size`.
     pub fn error(self, size: &Rat) -> Rat {
         if size.is_zero() {
             return Rat::ZERO;
         }
         // A power of two does not move, so the binade below it decides.
-        self.spacing(binade(size) - isize::from(is_power_of_two(size))) / Rat::from(2)
+        self.ulp(binade(size) - isize::from(is_power_of_two(size))) / Rat::from(2)
     }
 }
 

@@ -24,8 +24,7 @@ impl Interval {
         Self { lo: Some(lo), hi: Some(hi) }
     }
 
-    /// The numbers from `lo` up.
-    pub fn from(lo: Rat) -> Self {
+    pub fn at_least(lo: Rat) -> Self {
         Self { lo: Some(lo), hi: None }
     }
 
@@ -33,7 +32,7 @@ impl Interval {
         self.holds(&Self::point(value.clone()))
     }
 
-    /// Whether `inner` lies inside.
+    /// Whether `inner` is a subset of this interval.
     pub fn holds(&self, inner: &Self) -> bool {
         let below = |hi: &Rat| inner.hi.as_ref().is_some_and(|inner| inner <= hi);
         self.lo <= inner.lo && self.hi.as_ref().is_none_or(below)
@@ -47,12 +46,12 @@ impl Interval {
         self.hi.as_ref().is_some_and(|hi| *hi <= Rat::ZERO)
     }
 
-    /// The greatest absolute value.
+    /// The greatest absolute value. `None` if the interval is unbounded.
     pub fn size(&self) -> Option<Rat> {
         self.ends().map(|(lo, hi)| abs(lo).max(abs(hi)))
     }
 
-    /// The least interval that holds the same whole numbers.
+    /// The interval with its ends rounded inwards to integers.
     pub fn whole_part(&self) -> Self {
         Self {
             lo: self.lo.as_ref().map(|lo| lo.ceil().into()),
@@ -64,17 +63,17 @@ impl Interval {
         match (self.ends(), other.ends()) {
             (Some((lo, hi)), _) => other.scale(lo).hull(other.scale(hi)),
             (_, Some(_)) => other.times(self),
-            _ if self.is_non_negative() && other.is_non_negative() => Self::from(Rat::ZERO),
+            _ if self.is_non_negative() && other.is_non_negative() => Self::at_least(Rat::ZERO),
             _ => Self::default(),
         }
     }
 
     pub fn power(&self, exponent: usize) -> Self {
         let product = (1..exponent).fold(self.clone(), |product, _| product.times(self));
-        if exponent.is_multiple_of(2) { product.meet(Self::from(Rat::ZERO)) } else { product }
+        if exponent.is_multiple_of(2) { product.meet(Self::at_least(Rat::ZERO)) } else { product }
     }
 
-    /// The range of `1/x`. `None` if it holds zero.
+    /// The range of `1/x`. `None` if the interval contains zero.
     pub fn inverse(&self) -> Option<Self> {
         let ends = [&self.hi, &self.lo];
         let usable = !self.contains(&Rat::ZERO) && !ends.contains(&&Some(Rat::ZERO));
@@ -84,8 +83,8 @@ impl Interval {
         })
     }
 
-    /// The range of the larger of two values.
-    pub fn larger(&self, other: &Self) -> Self {
+    /// The range of `max(x, y)`, for `x` in this interval and `y` in the other.
+    pub fn max(&self, other: &Self) -> Self {
         Self { lo: self.lo.clone().max(other.lo.clone()), ..self.clone().hull(other.clone()) }
     }
 
@@ -102,7 +101,7 @@ impl Interval {
         if *factor < Rat::ZERO { Self { lo: hi, hi: lo } } else { Self { lo, hi } }
     }
 
-    /// The least interval that holds both.
+    /// The least interval that contains both.
     pub fn hull(self, other: Self) -> Self {
         Self { lo: self.lo.min(other.lo), hi: self.hi.zip(other.hi).map(|(a, b)| a.max(b)) }
     }
@@ -111,7 +110,8 @@ impl Interval {
         Self { lo: self.lo.max(other.lo), hi: self.hi.into_iter().chain(other.hi).min() }
     }
 
-    /// Widens each end to a multiple of `10^exponent`. The limit of a word, such as 32767, stays.
+    /// Rounds each end outwards to a multiple of `10^exponent`, unless it is the limit of an
+    /// integer type, such as 32767.
     pub fn rounded_out(&self, exponent: isize) -> Self {
         let rounded = |end: &Option<Rat>, direction| {
             let stays = |end: &Rat| end.is_int() && is_power_of_two(&(end + Rat::ONE).max(-end));
@@ -122,7 +122,7 @@ impl Interval {
         Self { lo: rounded(&self.lo, Round::Down), hi: rounded(&self.hi, Round::Up) }
     }
 
-    /// The formula that says `subject` lies in here. `None` if it would say nothing.
+    /// The formula that bounds `subject` by this interval. `None` if both ends are missing.
     pub fn formula(&self, subject: &str) -> Option<String> {
         match (self.lo.as_ref().map(show), self.hi.as_ref().map(show)) {
             (Some(lo), Some(hi)) => Some(format!("{lo} <= {subject} <= {hi}")),

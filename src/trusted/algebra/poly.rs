@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Budget, Monomial, Rat, TooLarge, Var};
 
-/// Whole coefficients over one denominator, which saves a gcd on each operation.
+/// Integer coefficients over one denominator, which saves a gcd on each operation.
 ///
 /// The form is canonical: terms are sorted and non-zero, and the fraction is reduced.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -66,7 +66,7 @@ impl Poly {
         self.leading().map_or(0, Monomial::degree)
     }
 
-    /// The length of the longest number inside.
+    /// The length in bits of the longest numerator, or of the denominator.
     pub fn bits(&self) -> usize {
         self.terms.iter().map(|(_, n)| n.bit_len()).fold(self.denominator.bit_len(), usize::max)
     }
@@ -97,7 +97,7 @@ impl Poly {
         found.map_or(Rat::ZERO, |at| self.fraction(&self.terms[at].1))
     }
 
-    /// The coefficient of `var` on its own.
+    /// The coefficient of the linear term in `var`.
     pub fn slope(&self, var: Var) -> Rat {
         self.coefficient(&Monomial::of([var]))
     }
@@ -231,7 +231,7 @@ impl Poly {
         groups.into_iter().map(|terms| Self::sorted(terms, self.denominator.clone())).collect()
     }
 
-    /// Fixes one variable.
+    /// The polynomial with `value` substituted for `var`.
     pub fn at(&self, var: Var, value: &Rat) -> Self {
         let powers = std::iter::successors(Some(Rat::ONE), |power| Some(power * value));
         Self::combine(powers.zip(&self.in_powers_of(var)))
@@ -249,7 +249,7 @@ impl Poly {
         self.terms().next().map_or(Rat::ZERO, |(_, coefficient)| coefficient)
     }
 
-    /// The same for all polynomials that differ by a factor and a constant.
+    /// A normal form, shared by all `a*p + b` with constants `a != 0` and `b`.
     pub fn shape(&self) -> Self {
         let varying = self.filter(|monomial| monomial.degree() > 0);
         if varying.leading_coefficient() < Rat::ZERO {
@@ -259,7 +259,7 @@ impl Poly {
         }
     }
 
-    /// The positive multiple with whole, coprime coefficients.
+    /// The positive multiple with coprime integer coefficients.
     pub fn primitive(&self) -> Self {
         let Some((_, first)) = self.terms.first() else {
             return Self::ZERO;

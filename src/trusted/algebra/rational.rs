@@ -3,10 +3,8 @@
 use dashu_base::{Abs, BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
-/// An exact rational number.
 pub type Rat = dashu_ratio::RBig;
 
-/// Which way to round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Round {
     Down,
@@ -27,12 +25,12 @@ pub fn abs(value: &Rat) -> Rat {
     value.clone().abs()
 }
 
-/// The length of the longer of numerator and denominator.
+/// The length in bits of the numerator or the denominator, whichever is longer.
 pub fn bits(value: &Rat) -> usize {
     value.numerator().bit_len().max(value.denominator().bit_len())
 }
 
-/// Right to a few units in the last place.
+/// Accurate to a few ulps.
 pub fn to_f64(value: &Rat) -> f64 {
     match (i64::try_from(value.numerator()), u64::try_from(value.denominator())) {
         (Ok(numerator), Ok(denominator)) => numerator as f64 / denominator as f64,
@@ -140,7 +138,7 @@ pub fn round_at(value: &Rat, exponent: isize, direction: Round) -> Rat {
     Rat::from(whole) * unit
 }
 
-/// Rounds to so many significant decimal digits.
+/// Rounds to `digits` significant decimal digits.
 pub fn round_digits(value: &Rat, digits: usize, direction: Round) -> Rat {
     round_at(value, magnitude(value) + 1 - digits as isize, direction)
 }

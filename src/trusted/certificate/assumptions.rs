@@ -10,7 +10,7 @@ use crate::trusted::model::{Abstraction, Symbol};
 
 const MAX_LINES: usize = 12;
 
-/// Past the deadline, it lists some hazards that the ranges do rule out.
+/// The assumptions of the report. Past the deadline, they may include hazards that the ranges rule out.
 pub fn of(ledger: &Ledger, deadline: &Deadline) -> Vec<String> {
     let model = ledger.model();
     let mut all = Vec::new();
@@ -58,7 +58,8 @@ pub fn of(ledger: &Ledger, deadline: &Deadline) -> Vec<String> {
     all
 }
 
-/// Those that the proved ranges do not rule out. The ranges hold up to the first one that happens.
+/// The hazards that the proved ranges do not rule out, each with the start of its span. This is not
+/// circular: the ranges hold up to the first hazard that happens.
 fn hazards(ledger: &Ledger, deadline: &Deadline) -> Vec<(Hazard, usize)> {
     let model = ledger.model();
     // What a slice leaves out can still be undefined.

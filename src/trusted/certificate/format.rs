@@ -22,7 +22,7 @@ pub const VERSION: u64 = 2;
 #[serde(deny_unknown_fields)]
 pub struct File {
     pub version: u64,
-    /// That of the model whose numbers the proofs use. Version 1 has none.
+    /// The [`REVISION`] whose numbering the proofs use. Version 1 has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub revision: Option<u64>,
     pub program: Program,
@@ -52,7 +52,7 @@ pub struct Program {
     pub ir: Vec<String>,
 }
 
-/// It shows a text that was edited after it was compiled. No proof rests on it.
+/// A hash of the tokens, to detect a source edited after it was compiled. No proof rests on it.
 pub fn digest(source: &str) -> String {
     let words =
         tokens(source).filter(|token| token.kind != TokenKind::Comment || token.is_annotation());
@@ -61,7 +61,7 @@ pub fn digest(source: &str) -> String {
     hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// Where a result stands. Only a migration reads it, to find the location again.
+/// A result's location in the source. Only a migration reads it, to find the location again.
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Place {
@@ -89,7 +89,7 @@ pub struct Assumption {
     hi: String,
 }
 
-/// How the model takes one conversion that may wrap.
+/// How the model treats one conversion that may wrap.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Conversion {
@@ -98,7 +98,7 @@ struct Conversion {
     wraparound: Wraparound,
 }
 
-/// The loop and the variable, and the two ends.
+/// `((loop, variable), (lo, hi))`
 type AssumedRange = ((usize, usize), (Rat, Rat));
 
 impl Assumption {
@@ -176,7 +176,7 @@ struct Term {
 type Polynomial = BTreeMap<String, String>;
 
 impl File {
-    /// That of the model which its proofs are about.
+    /// The abstraction of the model that the file's proofs are about.
     pub fn abstraction(&self, model: &Model) -> Result<Abstraction, String> {
         let site =
             |own: &Conversion| (Site { place: own.statement, start: own.start }, own.wraparound);

@@ -8,7 +8,7 @@ use crate::trusted::front::{Span, without_comments};
 use crate::trusted::kernel::{Fact, Ledger};
 use crate::trusted::model::{LocationId, LocationKind, Symbol};
 
-/// `spelled` gives the text for an assertion.
+/// Words a fact at one of its locations. `spelled` picks the text to show for an assertion.
 pub fn described(
     ledger: &Ledger,
     statements: &[&Statement],
@@ -48,8 +48,8 @@ pub fn described(
                 .iter()
                 .any(|other| other.holds_at(copy) && Some(other.formula()) == formula)
     };
-    // A helper has a copy for each call, and a loop's body one for each pass that is unrolled.
-    let is_whole = match own.kind {
+    // Code has a copy for each inlined call and each unrolled pass. The fact may hold in only some.
+    let holds_in_every_copy = match own.kind {
         LocationKind::Assignment => {
             let is_about = |id: &VariableId| {
                 fact.vars().next().is_none() || fact.vars().contains(&Symbol::State(*id).var())
@@ -82,7 +82,7 @@ pub fn described(
             copies.all(holds_in)
         }
     };
-    if !is_whole || model.program.partial.contains(&own.span.start) {
+    if !holds_in_every_copy || model.program.partial.contains(&own.span.start) {
         place += if own.kind == LocationKind::Head {
             ", in some of its calls"
         } else {

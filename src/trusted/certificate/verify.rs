@@ -61,17 +61,17 @@ impl Default for VerifyOptions {
 pub struct Verified {
     /// The name of the program, as the certificate gives it.
     pub program: String,
-    /// The meaning of its numbers.
+    /// The arithmetic that the program is read in.
     pub arithmetic: Arithmetic,
     /// What the proofs take for granted, in words.
     pub assumptions: Vec<String>,
-    /// The facts that it marks as its results.
+    /// The facts that the certificate marks as its results.
     pub results: Vec<VerifiedFact>,
     /// How many steps were checked.
     pub steps: usize,
-    /// How many of them had no witness, and rest on Z3.
+    /// How many steps had no witness, and rest on Z3.
     pub solver_steps: usize,
-    /// The earlier revision of the model that it was written for, if its results had to be proved again.
+    /// The earlier model revision that the certificate was written for, if its results were proved again.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub migrated_from: Option<u64>,
 }
@@ -90,13 +90,13 @@ pub struct VerifiedFact {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Rejection {
-    /// It is damaged, or a proof in it is wrong.
+    /// The certificate is damaged, or a proof in it is wrong.
     #[error("refused: {0}")]
     Refused(String),
     /// The time ran out, or Z3 gave no answer.
     #[error("undecided: {0}")]
     Undecided(String),
-    /// Its file could not be read.
+    /// A file could not be read, or the given program could not be compiled.
     #[error(transparent)]
     Unreadable(Error),
 }
@@ -106,7 +106,7 @@ pub type Results = Vec<(FactId, LocationId)>;
 
 /// Proves the results of an earlier revision's certificate again, or says which it could not.
 ///
-/// It need not be trusted: what is accepted is read from the ledger that it gives.
+/// A migration need not be trusted: only what its ledger proves is accepted.
 pub type Migrate =
     fn(&format::File, &Arc<Model>, &VerifyOptions, &Deadline) -> Result<(Ledger, Results), String>;
 
@@ -195,15 +195,15 @@ fn check(
             "it states a result at {place}, which cannot be judged"
         )));
     }
-    let is_released_c = file.version == 1 && program.language == Language::C;
+    let is_format_1_c = file.version == 1 && program.language == Language::C;
     let statements = ledger.model().program.statements();
-    // The labels of format 1 have just been made from its conditions.
+    // In format 1, labels were just derived from the conditions, so they are safe to show.
     let describe = |(id, at): (usize, usize)| {
         described(
             &ledger,
             &statements,
             (&ledger.facts()[id], at),
-            if is_released_c { |own| &own.label } else { |own| &own.meaning },
+            if is_format_1_c { |own| &own.label } else { |own| &own.meaning },
         )
     };
     let mut results = results
@@ -211,7 +211,7 @@ fn check(
         .map(describe)
         .unique_by(|result| (result.formula.clone(), result.place.clone()))
         .collect_vec();
-    for result in results.iter_mut().filter(|_| is_released_c) {
+    for result in results.iter_mut().filter(|_| is_format_1_c) {
         if let Some(label) =
             (Released { name: &program.name, text: &program.source }).label_of(&result.formula)
         {
@@ -236,6 +236,7 @@ fn check(
     })
 }
 
+/// Accepts a migration's outcome only if its ledger proves the results of this very program.
 fn migrated(
     outcome: Result<(Ledger, Results), String>,
     model: &Arc<Model>,
@@ -322,7 +323,7 @@ fn faulty(error: InputError) -> Rejection {
     )))
 }
 
-/// That of the stored program, with no range assumed.
+/// The stored program's model, with no assumptions. Fails if `options.program` is another program.
 fn model(
     file: &format::File,
     options: &VerifyOptions,

@@ -1,4 +1,4 @@
-//! What the interpreter needs from whoever resolves inputs.
+//! How the interpreter resolves nondeterminism.
 
 use std::collections::BTreeMap;
 
@@ -17,7 +17,7 @@ pub enum Input {
 }
 
 pub enum Pick {
-    /// So much of the way from the first end to the second, from 0 to 1.
+    /// A fraction, from 0 to 1, of the way from the choice's first end to its second.
     Share(Rat, Input),
     Value(Rat),
 }
@@ -25,7 +25,7 @@ pub enum Pick {
 /// Resolves what the program leaves open. `None` ends the run.
 pub trait Choices {
     fn initial(&mut self, id: VariableId) -> Rat;
-    /// Two ends for a [`Pick::Share`] of a choice that may be any value of its type.
+    /// The ends that a [`Pick::Share`] refers to, for a choice with no bounds but its type.
     fn ends(&self, site: usize, kind: Type) -> [Rat; 2];
     fn pick(&mut self, site: usize) -> Option<Pick>;
     /// `guarding` is the loop whose guard holds the `*`, with the iterations it has done.

@@ -1,4 +1,4 @@
-//! Numbers on intervals that surely hold the exact values, at a fixed number of binary places.
+//! Fixed-point interval arithmetic, rounded outwards so that it encloses the exact values.
 
 use std::cmp::Ordering;
 
@@ -15,33 +15,34 @@ const SHORT_BITS: usize = 128;
 #[derive(Clone, Debug)]
 pub enum Enclosure {
     Exact(Rat),
-    /// The ends, times `2^places`.
+    /// The ends, times `2^precision`.
     Between(IBig, IBig),
 }
 
 pub struct Enclosing {
-    pub places: usize,
+    /// The number of bits after the binary point.
+    pub precision: usize,
 }
 
 impl Enclosing {
-    /// The ends, times `2^places`.
+    /// The ends, times `2^precision`.
     pub fn ends(&self, value: &Enclosure) -> (IBig, IBig) {
         match value {
             Enclosure::Between(lo, hi) => (lo.clone(), hi.clone()),
             Enclosure::Exact(exact) => {
-                let unit = IBig::ONE << self.places;
+                let unit = IBig::ONE << self.precision;
                 scaled(&unit, &unit, exact)
             }
         }
     }
 
     pub fn value(&self, end: IBig) -> Rat {
-        Rat::from_parts(end, UBig::ONE << self.places)
+        Rat::from_parts(end, UBig::ONE << self.precision)
     }
 
-    /// Whether fewer than 40 places are still certain.
-    pub fn is_vague(&self, value: &Enclosure) -> bool {
-        matches!(value, Enclosure::Between(lo, hi) if (hi - lo).bit_len() + 40 > self.places)
+    /// Whether fewer than 40 bits after the binary point are still certain.
+    pub fn is_imprecise(&self, value: &Enclosure) -> bool {
+        matches!(value, Enclosure::Between(lo, hi) if (hi - lo).bit_len() + 40 > self.precision)
     }
 
     fn shortened(&self, exact: Rat) -> Enclosure {
@@ -96,7 +97,7 @@ impl Numbers for Enclosing {
             (Enclosure::Between(a, b), Enclosure::Between(c, d)) => {
                 let mut corners = [a * c, a * d, b * c, b * d];
                 corners.sort();
-                (&corners[0] >> self.places, -(-&corners[3] >> self.places))
+                (&corners[0] >> self.precision, -(-&corners[3] >> self.precision))
             }
         };
         Enclosure::Between(lo, hi)
@@ -150,7 +151,8 @@ mod tests {
 
     #[test]
     fn the_exact_value_stays_inside() {
-        let (mut random, mut enclosing) = (fastrand::Rng::with_seed(1), Enclosing { places: 24 });
+        let (mut random, mut enclosing) =
+            (fastrand::Rng::with_seed(1), Enclosing { precision: 24 });
         for _ in 0..200 {
             let mut fresh = || {
                 let exact = rational::ratio(random.i64(-999..999), random.u64(1..300));

@@ -1,4 +1,4 @@
-//! The values that one run surely gets below and above.
+//! The least and greatest values that one run is certain to reach.
 
 use std::collections::BTreeMap;
 
@@ -12,14 +12,14 @@ use crate::trusted::algebra::{Interval, Rat, Var};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::front::ast::Program;
 
-const MAX_PLACES: usize = 1 << 15;
+const MAX_PRECISION: usize = 1 << 15;
 
 /// A variable to be watched, and where.
 pub type Probe = (Place, Var);
 
-/// Plays a run up to its visit number `last` to the place, with enough binary places to keep its values certain.
+/// For each probe, the range that a run surely reaches, up to its visit number `last` to `place`.
 ///
-/// `leading_zeros` is how many places the smallest values that matter have before their first digit.
+/// `leading_zeros` is how many zero bits the smallest values that matter have after the point.
 pub fn extremes<C: Choices>(
     program: &Program,
     play: impl Fn() -> C,
@@ -31,34 +31,35 @@ pub fn extremes<C: Choices>(
 ) -> Vec<Interval> {
     let by_place: BTreeMap<_, _> =
         (0..probes.len()).into_group_map_by(|at| probes[*at].0).into_iter().collect();
-    let mut places = leading_zeros + 250;
+    let mut precision = leading_zeros + 250;
     loop {
-        let mut machine = Machine::new(program, Enclosing { places }, play(), fuel, deadline);
+        let mut machine = Machine::new(program, Enclosing { precision }, play(), fuel, deadline);
         let mut seen = vec![Extremes::default(); probes.len()];
-        let (mut visits, mut vague) = (0, false);
+        let (mut visits, mut imprecise) = (0, false);
         machine.run(&mut |here, machine| {
             for at in by_place.get(&here).into_iter().flatten() {
                 let Ok(value) = machine.read(probes[*at].1) else { continue };
-                vague |= Enclosing { places: places - leading_zeros }.is_vague(&value);
+                imprecise |=
+                    Enclosing { precision: precision - leading_zeros }.is_imprecise(&value);
                 seen[*at].include(value);
             }
             visits += usize::from(here == place);
-            if vague || visits > last { Err(Stop) } else { Ok(()) }
+            if imprecise || visits > last { Err(Stop) } else { Ok(()) }
         });
-        if !vague || places >= MAX_PLACES {
+        if !imprecise || precision >= MAX_PRECISION {
             return seen
                 .into_iter()
                 .map(|extremes| extremes.interval(&machine.arithmetic))
                 .collect();
         }
-        // Enclosures widen by about the same factor at each step.
-        places = (leading_zeros + 80 + (places - leading_zeros) * (last + 1) / visits.max(1))
-            .max(2 * places)
-            .min(MAX_PLACES);
+        // Enclosures widen by about the same factor at each step, so extrapolate the bits needed.
+        precision = (leading_zeros + 80 + (precision - leading_zeros) * (last + 1) / visits.max(1))
+            .max(2 * precision)
+            .min(MAX_PRECISION);
     }
 }
 
-/// The least upper end and the greatest lower end seen, exact values apart from enclosed ones.
+/// The least upper end and the greatest lower end seen, kept apart for exact and enclosed values.
 #[derive(Clone, Default)]
 struct Extremes {
     exact: Option<(Rat, Rat)>,

@@ -5,7 +5,7 @@ use std::ops::{Add, Div, Mul};
 use crate::trusted::algebra::{Format, Rat, rational};
 use crate::trusted::front::Operator;
 
-/// The result for operands that are floats. `None` for an operation on integers.
+/// The processor's result of a floating-point operation. `None` for any other operation.
 pub fn compute(operator: Operator, operands: &[f64]) -> Option<f64> {
     fn fold<T>(operator: Operator, mut operands: impl Iterator<Item = T>, one: T) -> Option<T>
     where

@@ -38,9 +38,9 @@ pub struct Machine<'a, A: Numbers, C> {
     pub arithmetic: A,
     choices: C,
     state: Vec<Option<A::Value>>,
-    /// The variables whose values cannot be followed. A run ends if it depends on one.
-    lost: BTreeSet<VariableId>,
-    /// The arbitrary first values that the run has read.
+    /// The variables that hold an unmodelled value. A run ends if it depends on one.
+    unmodelled: BTreeSet<VariableId>,
+    /// The initial value of each variable that the run has read before assigning it.
     pub initial: Vec<Option<A::Value>>,
     /// The state when each open loop was entered.
     entries: Vec<Entry<A::Value>>,
@@ -56,7 +56,7 @@ pub struct Made<V> {
     pub is_coin: bool,
 }
 
-/// A loop, with the state and the lost variables when it was entered.
+/// A loop, with the state and the unmodelled variables when it was entered.
 type Entry<V> = (LoopId, Vec<Option<V>>, BTreeSet<VariableId>);
 
 enum Flow {
@@ -79,7 +79,7 @@ impl<'a, A: Numbers, C: Choices> Machine<'a, A, C> {
             arithmetic,
             choices,
             state: unset.clone(),
-            lost: BTreeSet::new(),
+            unmodelled: BTreeSet::new(),
             initial: unset,
             entries: Vec::new(),
             made: None,
@@ -96,7 +96,10 @@ impl<'a, A: Numbers, C: Choices> Machine<'a, A, C> {
 
     /// The value of a variable, if it has been assigned or read.
     pub fn known(&self, id: VariableId) -> Option<&A::Value> {
-        self.state[id].as_ref().or(self.initial[id].as_ref()).filter(|_| !self.lost.contains(&id))
+        self.state[id]
+            .as_ref()
+            .or(self.initial[id].as_ref())
+            .filter(|_| !self.unmodelled.contains(&id))
     }
 
     pub fn read(&mut self, var: Var) -> Result<A::Value, Stop> {
@@ -176,14 +179,14 @@ impl<'a, A: Numbers, C: Choices> Machine<'a, A, C> {
                     let value = self.evaluate(operand).ok();
                     self.set(*id, value);
                 }
-                // It never stops a run, but the variables that it reads belong in the trace.
+                // An assertion never stops a run, but the variables that it reads belong in the trace.
                 let _ = self.holds(&claimed.formula.condition);
                 watcher(place, self)?;
             }
             StatementKind::Assign(pairs) => {
                 let values = pairs
                     .iter()
-                    .map(|(_, expr)| self.followed(expr))
+                    .map(|(_, expr)| self.evaluate_if_modelled(expr))
                     .collect::<Result<Vec<_>, _>>()?;
                 pairs.iter().zip(values).for_each(|((id, _), value)| self.set(*id, value));
                 watcher(place, self)?;
@@ -206,7 +209,7 @@ impl<'a, A: Numbers, C: Choices> Machine<'a, A, C> {
         place: Place,
         watcher: &mut Watcher<A, C>,
     ) -> Result<Flow, Stop> {
-        self.entries.push((repetition.id, self.state.clone(), self.lost.clone()));
+        self.entries.push((repetition.id, self.state.clone(), self.unmodelled.clone()));
         let mut flow = Flow::Next;
         for iteration in 0.. {
             self.spend(4)?;
@@ -227,19 +230,20 @@ impl<'a, A: Numbers, C: Choices> Machine<'a, A, C> {
     }
 
     /// `None` for a value that the program decides in a way that is not modelled.
-    fn followed(&mut self, expr: &Expr) -> Result<Option<A::Value>, Stop> {
-        let is_lost = matches!(expr.kind, ExprKind::Apply(Operator::Unmodelled(_), _))
-            || (!self.lost.is_empty() && expr.variables().iter().any(|id| self.lost.contains(id)));
-        // A later choice in it would be missing from the trace.
+    fn evaluate_if_modelled(&mut self, expr: &Expr) -> Result<Option<A::Value>, Stop> {
+        let is_unmodelled = matches!(expr.kind, ExprKind::Apply(Operator::Unmodelled(_), _))
+            || (!self.unmodelled.is_empty()
+                && expr.variables().iter().any(|id| self.unmodelled.contains(id)));
+        // A choice is evaluated even so, or it would be missing from the trace.
         let chooses = matches!(expr.kind, ExprKind::Apply(Operator::Choose(_), _));
-        if is_lost && !chooses { Ok(None) } else { self.evaluate(expr).map(Some) }
+        if is_unmodelled && !chooses { Ok(None) } else { self.evaluate(expr).map(Some) }
     }
 
     fn set(&mut self, id: VariableId, value: Option<A::Value>) {
         if value.is_none() {
-            self.lost.insert(id);
-        } else if !self.lost.is_empty() {
-            self.lost.remove(&id);
+            self.unmodelled.insert(id);
+        } else if !self.unmodelled.is_empty() {
+            self.unmodelled.remove(&id);
         }
         self.state[id] = value;
     }
@@ -273,14 +277,15 @@ impl<A: Numbers, C: Choices> Semantics for Machine<'_, A, C> {
     fn variable(&mut self, id: VariableId) -> Result<A::Value, Stop> {
         match &self.state[id] {
             Some(value) => Ok(value.clone()),
-            None if self.lost.contains(&id) => Err(Stop),
+            None if self.unmodelled.contains(&id) => Err(Stop),
             None => Ok(self.first_value(id)),
         }
     }
 
     fn old(&mut self, scope: LoopId, id: VariableId) -> Result<A::Value, Stop> {
-        let (_, entry, lost) = self.entries.iter().find(|(open, ..)| *open == scope).ok_or(Stop)?;
-        if lost.contains(&id) {
+        let (_, entry, unmodelled) =
+            self.entries.iter().find(|(open, ..)| *open == scope).ok_or(Stop)?;
+        if unmodelled.contains(&id) {
             return Err(Stop);
         }
         Ok(entry[id].clone().unwrap_or_else(|| self.first_value(id)))
@@ -335,7 +340,7 @@ impl<A: Numbers, C: Choices> Semantics for Machine<'_, A, C> {
 }
 
 impl<A: Numbers, C: Choices> Machine<'_, A, C> {
-    /// A value of the type. Unless the ends are `binding`, a recorded value may lie outside them.
+    /// Makes a choice between the ends. Unless they are `binding`, a recorded value may lie outside them.
     fn pick(
         &mut self,
         kind: Type,

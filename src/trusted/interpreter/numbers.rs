@@ -19,7 +19,7 @@ pub trait Numbers {
     /// What it cost to compute the value, where a short number costs 1.
     fn cost(&self, value: &Self::Value) -> usize;
 
-    /// `None` if it is not known exactly.
+    /// The value as a rational. `None` if it is not known exactly.
     fn exact(&self, value: &Self::Value) -> Option<Rat>;
 
     /// `None` for a result that is undefined, or not finite.

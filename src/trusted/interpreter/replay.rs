@@ -25,7 +25,7 @@ pub struct Violation {
 pub struct Snapshot {
     /// How many visits came before.
     pub visit: usize,
-    /// By variable. `None` if it has been neither assigned nor read.
+    /// Each variable's value. `None` if it has been neither assigned nor read.
     pub state: Vec<Option<Rat>>,
 }
 
@@ -40,7 +40,8 @@ impl Violation {
     }
 }
 
-/// Runs in exact arithmetic, for at most so many visits to the place, until the claim fails there.
+/// Runs in exact arithmetic until the claim fails at `place`. `None` if the run ends first, or has
+/// made `visits` visits.
 pub fn replay(
     program: &Program,
     (place, claim): (Place, &Condition),

@@ -14,7 +14,7 @@ pub struct Step {
     pub argument: Argument,
 }
 
-/// What the form of a term says about its value.
+/// The sign that a term has by its form alone.
 #[derive(Clone, Copy, PartialEq)]
 enum Sign {
     Zero,
@@ -81,7 +81,7 @@ impl<'a> Obligation<'a> {
         }
     }
 
-    /// The goal's polynomial less the terms.
+    /// The goal's polynomial minus the witness's terms.
     pub(super) fn rest(&self, witness: &Witness, branch: &Branch) -> Result<Poly, Flaw> {
         Ok(self.remainder(witness, branch)?.0)
     }
@@ -104,7 +104,7 @@ impl<'a> Obligation<'a> {
         }
     }
 
-    /// The term's polynomial without its weight, and its sign with it.
+    /// The term's polynomial without the weight, and the sign of the weighted term.
     fn term(
         &self,
         term: &Term,

@@ -25,7 +25,7 @@ pub struct Fact {
     scope: Option<LoopId>,
     at: Vec<LocationId>,
     clauses: Vec<Clause>,
-    /// What is shown for each clause, where that is less than the clause itself.
+    /// For each clause that bounds an integer, the weaker goal that implies it. See [`integer_goal`].
     goals: BTreeMap<usize, Clause>,
 }
 
@@ -55,11 +55,13 @@ impl Fact {
                     let reason = format!("`{}` is outside the slice", model.names().of(var));
                     return Err(Refusal::Formula { formula: shortened(&formula), reason });
                 }
-                match at.iter().find(|location| !is_seen(&model.locations[**location], &clauses)) {
+                match at.iter().find(|location| !is_visible(&model.locations[**location], &clauses))
+                {
                     Some(location) => Err(Refusal::Location(*location)),
                     None => {
-                        let goal =
-                            |(at, clause): (usize, &Clause)| Some((at, whole_goal(model, clause)?));
+                        let goal = |(at, clause): (usize, &Clause)| {
+                            Some((at, integer_goal(model, clause)?))
+                        };
                         let goals = clauses.iter().enumerate().filter_map(goal).collect();
                         Ok(Self { formula, scope, at, clauses, goals })
                     }
@@ -101,13 +103,14 @@ impl Fact {
         self.clauses.iter().flatten().flat_map(|atom| atom.poly.vars())
     }
 
+    /// What must be proved to establish this clause.
     pub fn goal(&self, clause: usize) -> &Clause {
         self.goals.get(&clause).unwrap_or(&self.clauses[clause])
     }
 }
 
-/// For an integer `x` and a whole `k`, showing `x < k + 1` shows `x <= k`.
-fn whole_goal(model: &Model, clause: &[Atom]) -> Option<Clause> {
+/// For integers `x` and `k`, the goal `x < k + 1` for the clause `x <= k`. `None` for other clauses.
+fn integer_goal(model: &Model, clause: &[Atom]) -> Option<Clause> {
     let [atom] = clause else { return None };
     let (var, slope, end) = (model.program.is_typed).then(|| atom.as_bound())??;
     let applies =
@@ -115,8 +118,9 @@ fn whole_goal(model: &Model, clause: &[Atom]) -> Option<Clause> {
     applies.then(|| vec![Atom::positive(atom.poly.plus(&rational::abs(&slope)))])
 }
 
-/// Some dead ends see the values that their edges assign, and no others, which would be stale.
-fn is_seen(location: &Location, clauses: &[Clause]) -> bool {
+/// Whether the clauses mention only variables that the location sees. At an assignment or a
+/// wraparound, those that its edges do not assign are stale.
+fn is_visible(location: &Location, clauses: &[Clause]) -> bool {
     let mut vars = clauses.iter().flatten().flat_map(|atom| atom.poly.vars());
     !matches!(location.kind, LocationKind::Assignment | LocationKind::Wraparound)
         || vars.all(|var| location.incoming.iter().all(|edge| edge.update.contains_key(&var)))
@@ -134,7 +138,7 @@ pub fn shortened(text: &str) -> String {
 pub enum Rule {
     /// Each edge into a fact's locations establishes it. The lemma's facts may assume each other.
     Induction,
-    /// Each fact follows on the spot from earlier lemmas.
+    /// Each fact follows from earlier facts at the same location.
     Consequence,
 }
 
@@ -165,7 +169,7 @@ pub struct Proved {
     lemma: Lemma,
     proofs: Vec<Proof>,
     steps: Vec<Step>,
-    /// The ledger's last lemma at the time: the proofs mean nothing after any other.
+    /// The [`Ledger::fingerprint`] when the proofs were checked. They are valid for no other ledger.
     after: usize,
 }
 
@@ -178,7 +182,7 @@ impl Proved {
         &self.lemma
     }
 
-    /// One for each obligation, in order.
+    /// One proof for each of [`Ledger::tasks`], in order.
     pub fn proofs(&self) -> &[Proof] {
         &self.proofs
     }
@@ -216,12 +220,12 @@ impl Ledger {
         &self.lemmas
     }
 
-    /// The tightest bounds that facts give for the variable by itself.
+    /// The tightest range given by facts that bound this variable alone.
     pub fn range(&self, location: LocationId, var: Var) -> Interval {
         self.ends(location, var).map(Ends::interval).unwrap_or_default()
     }
 
-    /// The ranges that the model assumes, and that the facts do not yet show.
+    /// The assumed ranges that are not yet proved.
     pub fn open_ranges(&self) -> Vec<(LoopId, VariableId)> {
         let is_shown = |(scope, id): (LoopId, VariableId), (lo, hi): &(Rat, Rat)| {
             let proved = self.range(self.model.loops[scope].head, Symbol::State(id).var());
@@ -231,21 +235,20 @@ impl Ledger {
         assumed.filter(|(key, range)| !is_shown(**key, range)).map(|(key, _)| *key).collect()
     }
 
-    /// The conversions that the model assumes not to wrap, and of which the facts do not yet show it.
+    /// The no-wrap assumptions that are not yet proved.
     pub fn open_wraparounds(&self) -> Vec<Site> {
         let open = self.model.wraparounds.iter().filter(|(_, at)| !self.unreachable.contains(at));
         open.map(|(site, _)| *site).collect()
     }
 
-    /// Whether the facts show all that the model assumes.
     pub fn has_discharged_assumptions(&self) -> bool {
         self.open_ranges().is_empty() && self.open_wraparounds().is_empty()
     }
 
     /// Whether the facts are true of the program, and not of the model alone.
     ///
-    /// Up to the first time that a run breaks an assumption it is a run of the model, where the
-    /// facts say that it does not.
+    /// A run is a run of the model up to the first assumption that it breaks, and there the
+    /// facts show that the assumption holds.
     pub fn is_unconditional(&self) -> bool {
         !self.model.is_variant() && self.has_discharged_assumptions()
     }
@@ -259,7 +262,7 @@ impl Ledger {
         self.ends.get(&(location, var))
     }
 
-    /// What must be shown: for each fact, location, edge and clause, in that order.
+    /// The lemma's obligations, ordered by fact, location, edge and clause.
     pub fn tasks(&self, lemma: &Lemma) -> Vec<Task> {
         let mut tasks = Vec::new();
         for (offset, fact) in lemma.facts.iter().enumerate() {
@@ -308,7 +311,7 @@ impl Ledger {
         if !referred.is_empty() {
             referee.confirm(self, &lemma, &referred)?;
         }
-        Ok(Proved { first: self.facts.len(), lemma, proofs, steps, after: self.mark() })
+        Ok(Proved { first: self.facts.len(), lemma, proofs, steps, after: self.fingerprint() })
     }
 
     /// Adds the facts, and gives the number of the first.
@@ -316,7 +319,7 @@ impl Ledger {
     /// # Panics
     /// If the lemma was proved against another state of the ledger.
     pub fn record(&mut self, proved: Proved) -> FactId {
-        assert_eq!(proved.after, self.mark(), "a lemma was proved against another ledger");
+        assert_eq!(proved.after, self.fingerprint(), "a lemma was proved against another ledger");
         let first = self.facts.len();
         for fact in &proved.lemma.facts {
             for (index, clause) in fact.clauses.iter().enumerate() {
@@ -337,7 +340,8 @@ impl Ledger {
         first
     }
 
-    fn mark(&self) -> usize {
+    /// Identifies the ledger's state, by the address of its last lemma or else of its model.
+    fn fingerprint(&self) -> usize {
         self.lemmas.last().map_or(Arc::as_ptr(&self.model).addr(), |last| Arc::as_ptr(last).addr())
     }
 }

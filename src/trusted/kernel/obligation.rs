@@ -9,11 +9,11 @@ use crate::trusted::model::{Atom, Clause, Edge, LocationId, LocationKind, Model}
 /// Names an obligation of a lemma.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Task {
-    /// The fact's place in the lemma.
+    /// The fact's index in the lemma.
     pub offset: usize,
     pub clause: usize,
     pub location: LocationId,
-    /// Which incoming edge, or `None` for a consequence on the spot.
+    /// The index of the incoming edge. `None` under [`Rule::Consequence`].
     pub edge: Option<usize>,
 }
 
@@ -32,6 +32,7 @@ impl Task {
         format!("`{}` {}", lemma.facts[self.offset].brief(), self.route(model))
     }
 
+    /// Where the obligation arises, in words.
     pub fn route(self, model: &Model) -> String {
         let (from, to) = (self.edge(model).from, model.describe(self.location));
         let is_head = model.locations[from].kind == LocationKind::Head;
@@ -53,9 +54,9 @@ impl Task {
 /// The case distinctions that lead to a step of a proof.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Branch {
-    /// What each [`Premise::Sign`] is about.
+    /// The polynomial of each [`Premise::Sign`], outermost first.
     pub splits: Vec<Poly>,
-    /// For some premises, the one atom that is assumed.
+    /// Each premise that has been split into cases, with the index of the atom assumed.
     pub cases: Vec<(Premise, usize)>,
 }
 
@@ -94,7 +95,7 @@ impl<'a> Obligation<'a> {
         Ok(Self { ledger, lemma, task, edge, goal: goal.collect::<Result<_, _>>()? })
     }
 
-    /// A fact that may be assumed where the edge starts.
+    /// The fact with this id, if it may be assumed at the edge's start.
     pub fn fact(&self, id: FactId) -> Option<&'a Fact> {
         let earlier = self.ledger.facts();
         let fact = match id.checked_sub(earlier.len()) {

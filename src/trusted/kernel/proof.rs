@@ -66,10 +66,10 @@ impl Argument {
     }
 }
 
-/// An atom of the goal, written as a sum of terms whose signs are plain.
+/// A Farkas or Positivstellensatz witness: an atom of the goal as a sum of terms of known sign.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Witness {
-    /// Which atom. `None` stands for `0 > 0`, and shows that the premises contradict each other.
+    /// The atom's index. `None` stands for `0 > 0`, and shows that the premises are contradictory.
     pub goal: Option<usize>,
     pub terms: Vec<Term>,
 }

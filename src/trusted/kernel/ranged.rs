@@ -20,7 +20,7 @@ pub(super) struct Ends {
 }
 
 impl Ends {
-    /// The variable that a clause bounds by itself, and the bounds.
+    /// If the clause is a bound on one variable, that variable and its bounds.
     pub fn read(clause: &[Atom], premise: Premise) -> Option<(Var, Self)> {
         let [atom] = clause else {
             return None;
@@ -61,7 +61,7 @@ impl Ends {
 }
 
 impl Obligation<'_> {
-    /// Adds a term for each variable that is left, and a constant. The result is checked as usual.
+    /// Cancels the linear remainder with the variables' bounds and a constant. The result is still checked.
     pub(super) fn completed(&self, partial: &Witness, branch: &Branch) -> Result<Witness, Flaw> {
         let rest = self.rest(partial, branch)?;
         let guards = self.edge.guards.iter().enumerate();

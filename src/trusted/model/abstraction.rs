@@ -8,23 +8,25 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::trusted::algebra::Rat;
 use crate::trusted::front::ast::{LoopId, VariableId};
 
-/// For some variables at the heads of some loops, two bounds.
+/// The lower and upper bound assumed of a variable at a loop's head.
 pub type AssumedRanges = BTreeMap<(LoopId, VariableId), (Rat, Rat)>;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Abstraction {
-    /// They bound rounding errors and rule out paths. The edges are right for the runs that stay within them.
+    /// These ranges bound rounding errors and rule out paths. The edges are sound only for runs
+    /// that stay within them.
     pub ranges: AssumedRanges,
-    /// Any other conversion wraps exactly, where it passes its type by one turn at most.
+    /// How each listed conversion is modelled. Any other wraps exactly if it overflows by at most
+    /// one modulus, and else is havocked.
     pub wraps: BTreeMap<Site, Wraparound>,
     /// The only variables that the model follows. `None` is the whole program.
     pub slice: Option<BTreeSet<VariableId>>,
-    /// Unrolls no inner loop.
+    /// Whether the unrolling of inner loops is turned off.
     pub keeps_loops: bool,
 }
 
 impl Abstraction {
-    /// Whether the edges are right for every run, with nothing to be proved first.
+    /// Whether the edges are sound for every run, with no assumption to discharge.
     pub fn assumes_nothing(&self) -> bool {
         self.ranges.is_empty() && !self.wraps.values().any(|wrap| *wrap == Wraparound::Absent)
     }
@@ -33,9 +35,9 @@ impl Abstraction {
 /// One operation of the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Site {
-    /// That of its statement.
+    /// The `place` of the statement that holds the operation.
     pub place: usize,
-    /// Where its span starts.
+    /// Where the operation's span starts.
     pub start: usize,
 }
 
@@ -43,7 +45,7 @@ pub struct Site {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Wraparound {
-    /// The path goes to a dead end, which the ledger must show that no run reaches.
+    /// Assumed not to happen: such paths go to a dead end, which must be proved unreachable.
     Absent,
     /// The result is any value of the type.
     Arbitrary,

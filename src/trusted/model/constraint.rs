@@ -3,7 +3,7 @@
 use crate::trusted::algebra::{Interval, Poly, Rat, TooLarge, Var};
 use crate::trusted::front::ast::Comparison;
 
-/// How a polynomial stands to zero.
+/// How a polynomial compares with zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Relation {
     NonNegative,
@@ -35,7 +35,7 @@ impl Atom {
         Self { poly, relation: Relation::Zero }
     }
 
-    /// The clause that says `difference` compares so with zero.
+    /// The clause `difference <comparison> 0`.
     pub fn comparing(difference: &Poly, comparison: Comparison) -> Clause {
         match comparison {
             Comparison::Less => vec![Self::positive(-difference)],
@@ -67,7 +67,7 @@ impl Atom {
         }
     }
 
-    /// Its truth, if it has no variable.
+    /// The atom's truth value, if its polynomial is constant.
     pub fn truth(&self) -> Option<bool> {
         self.poly.as_constant().map(|value| self.admits(&value))
     }
@@ -80,7 +80,7 @@ impl Atom {
         Ok(Self { poly: change(&self.poly)?, relation: self.relation })
     }
 
-    /// Reads `a*x + b` as the variable, `a`, and the value of `x` that makes it zero.
+    /// For a polynomial `a*x + b` in one variable, gives `(x, a, -b/a)`.
     pub fn as_bound(&self) -> Option<(Var, Rat, Rat)> {
         let &[var] = self.poly.leading()?.factors() else {
             return None;
@@ -91,7 +91,7 @@ impl Atom {
         alone.then_some((var, slope, root))
     }
 
-    /// The variable that it bounds by itself, and the closed range that it leaves that.
+    /// For a bound on one variable, that variable and the closure of its allowed range.
     pub fn as_range(&self) -> Option<(Var, Interval)> {
         let (var, slope, end) = self.as_bound()?;
         let keeps = |side: bool| (self.relation == Relation::Zero || side).then(|| end.clone());

@@ -24,7 +24,7 @@ enum Piece {
     Leaf(Poly),
     Max(Tree, Tree),
     Min(Tree, Tree),
-    /// The second if the first is non-negative, else the third.
+    /// `if first >= 0 { second } else { third }`
     Select(Tree, Tree, Tree),
 }
 
@@ -144,7 +144,7 @@ impl Expander {
         self.join(parts, conjunctive == wanted)
     }
 
-    /// The clauses that say `tree` compares so with zero.
+    /// The clauses equivalent to `tree <comparison> 0`.
     fn compare(&mut self, tree: &Tree, comparison: Comparison) -> Expanded<Vec<Clause>> {
         use Comparison::{AtLeast, AtMost, Equal, Greater, Less, Unequal};
         let (parts, conjunctive) = match (&*tree.piece, comparison) {
@@ -168,6 +168,7 @@ impl Expander {
         self.join(parts.into(), conjunctive)
     }
 
+    /// The conjunction or the disjunction of formulas in conjunctive normal form.
     fn join(&mut self, parts: Vec<Vec<Clause>>, conjunctive: bool) -> Expanded<Vec<Clause>> {
         let mut joined = if conjunctive { vec![] } else { vec![vec![]] };
         for part in parts {

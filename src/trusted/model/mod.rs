@@ -32,7 +32,7 @@ use crate::trusted::error::InputError;
 use crate::trusted::front::ast::{Claimed, LoopId, Names, Outline, Program, VariableId};
 use crate::trusted::front::{Reading, Source, Span, Type, read_program};
 
-/// Of the way from a program's text to its edges. A certificate of an earlier one is migrated.
+/// The version of the translation from text to edges. Certificates of earlier ones are migrated.
 pub const REVISION: u64 = 2;
 
 pub type LocationId = usize;
@@ -42,7 +42,7 @@ pub struct Model {
     pub source: Source,
     pub reading: Reading,
     pub abstraction: Abstraction,
-    /// The whole of it, whatever the slice.
+    /// The whole program, even if the model is of a slice.
     pub program: Arc<Program>,
     /// The first is the program's start, where every variable is arbitrary.
     pub locations: Vec<Location>,
@@ -52,12 +52,12 @@ pub struct Model {
     pub wraparounds: BTreeMap<Site, LocationId>,
     pub unsettled: Unsettled,
     read: BTreeSet<Var>,
-    /// The model that was first made from the source, unless this is it.
+    /// The model that was first built from the source. `None` in that model itself.
     original: Option<Arc<Model>>,
 }
 
 impl Model {
-    /// With no assumption, and no slice.
+    /// The model of the whole program, with no assumptions.
     pub fn build(
         source: Source,
         reading: Reading,
@@ -70,7 +70,7 @@ impl Model {
         Self::lowered(source, reading, Arc::new(program), abstraction, deadline).map(Arc::new)
     }
 
-    /// Another model of the source.
+    /// The model of the source's own program under another abstraction.
     pub fn with(
         self: &Arc<Self>,
         abstraction: Abstraction,
@@ -82,7 +82,7 @@ impl Model {
         }
     }
 
-    /// A model of any program. Unless that is the source's own, no fact about it ever counts.
+    /// A model of a variant of the program. Facts about it can guide the search, but are never results.
     pub fn of_variant(
         self: &Arc<Self>,
         program: Arc<Program>,
@@ -124,7 +124,7 @@ impl Model {
         self.original.as_ref().unwrap_or(self)
     }
 
-    /// The program that the source has, where `program` may be a variant of it.
+    /// The program as read from the source, of which `program` may be a variant.
     pub fn own_program(&self) -> &Arc<Program> {
         self.original.as_ref().map_or(&self.program, |original| &original.program)
     }
@@ -149,7 +149,7 @@ impl Model {
         self.edges().flat_map(Edge::polynomials).all(|poly| poly.degree() <= 1)
     }
 
-    /// Whether a new value is non-linear even when each input is fixed, or in an input by itself.
+    /// Whether some update is non-linear in the state or in the locals. `state * local` is neither.
     pub fn is_curved(&self) -> bool {
         let bends = |monomial: &Monomial| {
             let inputs = monomial.factors().iter().filter(|var| Symbol::is_local(**var)).count();
@@ -168,17 +168,17 @@ impl Model {
         }
     }
 
-    /// Whether some edge depends on the value that the variable has where it starts.
+    /// Whether some edge reads the value that the variable has at the edge's start.
     pub fn is_read(&self, var: Var) -> bool {
         self.read.contains(&var)
     }
 
-    /// Whether it is a temporary that the user did not write.
+    /// Whether the variable is a temporary that the user did not write.
     pub fn is_hidden(&self, var: Var) -> bool {
         matches!(Symbol::of(var), Symbol::State(id) if self.names().is_hidden(id))
     }
 
-    /// The loops in the order of the text. Their numbers follow the order of calls.
+    /// The loops in source order. Their ids follow the order of calls instead.
     pub fn loops_by_line(&self) -> Vec<&Loop> {
         let mut loops: Vec<_> = self.loops.iter().collect();
         loops.sort_by_key(|found| self.locations[found.head].span.start);
@@ -193,7 +193,7 @@ impl Model {
         (0..self.names().list().len()).map(|id| Symbol::State(id).var())
     }
 
-    /// The heads and joins: the locations that runs pass through.
+    /// The cut points: loop heads and joins.
     pub fn cuts(&self) -> impl Iterator<Item = LocationId> {
         (0..self.locations.len()).filter(|at| {
             matches!(self.locations[*at].kind, LocationKind::Head | LocationKind::Join)
@@ -231,7 +231,7 @@ impl Model {
 pub enum LocationKind {
     Start,
     Head,
-    /// Where many paths are gathered, so that their number does not multiply.
+    /// Where many paths are merged, so that their number does not multiply.
     Join,
     /// A dead end that sees the state at an `assert`.
     Assertion,
@@ -245,10 +245,10 @@ pub enum LocationKind {
 pub struct Location {
     pub kind: LocationKind,
     pub span: Span,
-    /// That of its statement.
+    /// The `place` of the location's statement.
     pub place: usize,
     pub incoming: Vec<Edge>,
-    /// The edge from here to here that changes nothing.
+    /// The identity edge from this location to itself.
     pub stay: Edge,
 }
 
@@ -266,7 +266,7 @@ pub struct Loop {
 }
 
 impl Loop {
-    /// Whether the variable exists at the head. Those of finished calls do not.
+    /// Whether the variable exists at the head. The variables of calls that have returned do not.
     pub fn has(&self, var: Var) -> bool {
         match Symbol::of(var) {
             Symbol::State(id) | Symbol::Old(_, id) => {
@@ -281,7 +281,7 @@ impl Loop {
 pub struct Assertion {
     pub location: LocationId,
     pub claimed: Claimed,
-    /// The variables behind its hidden operands.
+    /// The variables that the assertion's hidden operands are computed from.
     pub read: Vec<VariableId>,
 }
 
@@ -299,12 +299,12 @@ pub struct Edge {
     pub locals: Vec<Arc<Local>>,
     /// The choices of a run along this edge, in order. A `*` is 1 or 0.
     pub choices: Vec<Arc<Poly>>,
-    /// What intervals show of its values. Only a typed program has it, while the edge is being made.
+    /// Interval bounds along the path. Set only for a typed program, and only during lowering.
     known: Option<Arc<PathRanges>>,
 }
 
 impl Edge {
-    /// The clause at `from`, with the constants put in.
+    /// The clause as read at `from`, with `constants` substituted.
     pub fn clause_before<'a>(&self, clause: &'a [Atom]) -> Result<Cow<'a, [Atom]>, TooLarge> {
         let mut vars =
             clause.iter().flat_map(|atom| atom.poly.monomials()).flat_map(|m| m.factors());
@@ -343,7 +343,7 @@ impl Edge {
         self.polynomials().any(|poly| poly.mentions(var))
     }
 
-    /// Those of its guards, and the variables' new values.
+    /// The polynomials of the guards, and the new values of the state variables.
     fn polynomials(&self) -> impl Iterator<Item = &Poly> {
         let values = self
             .update
@@ -367,7 +367,7 @@ impl Edge {
 pub struct Guard {
     pub clause: Clause,
     pub span: Span,
-    /// Whether it only describes a local, so that it stops no run.
+    /// Whether the guard only constrains a local, and so blocks no run.
     pub is_derived: bool,
 }
 
@@ -380,7 +380,7 @@ pub struct Assigned {
 /// A value that exists along one edge only. Guards say all that is known about it.
 #[derive(Debug)]
 pub struct Local {
-    /// Its two ends, if it has any. They guide the search only.
+    /// The two values that the local lies between, if known. Only the search uses them.
     pub between: Option<(Poly, Poly)>,
     pub role: Role,
     pub span: Span,

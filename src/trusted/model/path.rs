@@ -13,12 +13,12 @@ use crate::trusted::front::{Fault, Operator, Semantics, Span};
 const MAX_SPLITS: usize = 4;
 
 impl Edge {
-    /// Adds a guard. False if no run can pass it.
+    /// Adds a guard. False if that makes the path infeasible.
     pub(super) fn assume(&mut self, clause: Clause, span: Span) -> bool {
         self.guard(clause, span, false)
     }
 
-    /// Adds a guard that describes a local, and stops no run.
+    /// Adds a guard that only constrains a local, and so blocks no run.
     pub(super) fn derive(&mut self, clause: Clause, span: Span) {
         self.guard(clause, span, true);
     }
@@ -46,11 +46,11 @@ impl Edge {
         Arc::make_mut(self.known.get_or_insert_default())
     }
 
-    /// Gives a large value a name, so that long bodies do not expand without end.
+    /// The update to `value`. A large value becomes a local, so that long bodies do not blow up.
     pub(super) fn assigned(&mut self, value: Poly, span: Span) -> Arc<Assigned> {
-        let swollen =
+        let is_large =
             value.degree() > 16 || (value.degree() > 1 && value.len() > 512) || value.bits() > 8192;
-        if !swollen {
+        if !is_large {
             return Arc::new(Assigned { value, span });
         }
         let name = self.local(None, Role::Computed, span);
@@ -81,7 +81,7 @@ impl Edge {
     }
 }
 
-/// Each way in which `exprs` can evaluate on `path`, with the path as it then stands.
+/// The values of `exprs` in each case that `path` splits into, with that case's path.
 pub(super) fn evaluations<'a>(
     path: Edge,
     exprs: impl Iterator<Item = &'a Expr> + Clone,
@@ -103,7 +103,7 @@ pub(super) fn evaluations<'a>(
                 None => walk.evaluate(expr).map(|poly| Value::exactly(poly, Interval::default())),
                 Some(typing) => {
                     let mut walk = TypedWalk { walk: &mut walk, typing };
-                    walk.evaluate(expr).map(|value| walk.settled(value))
+                    walk.evaluate(expr).map(|value| walk.error_to_local(value))
                 }
             };
             values.push(value.map_err(|cause| Fault::too_large(span, cause))?);
@@ -135,7 +135,8 @@ impl Walk<'_> {
         Ok(value)
     }
 
-    /// One way for the path to go on; the other is explored later. `None` if it has split too often.
+    /// Splits the path, and gives the side to take now; the other is explored later. `None` after
+    /// [`MAX_SPLITS`] splits.
     pub fn split(&mut self) -> Option<bool> {
         if self.splits == MAX_SPLITS {
             return None;
@@ -147,6 +148,7 @@ impl Walk<'_> {
         Some(self.decisions[self.splits - 1])
     }
 
+    /// Adds the guard that at least one of the polynomials is non-negative.
     pub fn assume_any(&mut self, non_negative: impl IntoIterator<Item = Poly>) {
         self.path.assume(non_negative.into_iter().map(Atom::non_negative).collect(), self.span);
     }
@@ -221,7 +223,7 @@ impl Semantics for Walk<'_> {
 }
 
 impl Walk<'_> {
-    /// Any value between the two.
+    /// A nondeterministic value between `a` and `b`, which may come in either order.
     pub fn between(&mut self, a: Poly, b: Poly, role: Role, span: Span) -> Result<Poly, TooLarge> {
         let width = self.budget.sum(&[b.clone(), -&a])?.as_constant();
         if width.as_ref().is_some_and(Rat::is_zero) {
@@ -237,7 +239,7 @@ impl Walk<'_> {
             self.assume_any([above_a]);
             self.assume_any([below_b]);
         } else {
-            // Either end may be the larger. The product says it all; the clauses say it linearly.
+            // Either end may be the larger. The product says so exactly; the clauses serve linear proofs.
             let product = self.budget.multiply(&above_a, &below_b)?;
             self.assume_any([product]);
             self.assume_any([above_a.clone(), -&below_b]);

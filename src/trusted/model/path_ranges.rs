@@ -1,4 +1,4 @@
-//! What interval reasoning knows along a path. It decides how large a rounding error can be.
+//! Interval analysis along one path. It decides how large a rounding error can be.
 //!
 //! Polynomials hold real numbers only. An infinity stands as `H` or `-H`, where `H` is any number
 //! above the largest double, and a NaN as any real at all. A fact holds for every such stand-in, so
@@ -11,21 +11,20 @@ use super::{Atom, Relation};
 use crate::trusted::algebra::{Interval, Poly, Rat, Var};
 use crate::trusted::front::Towards;
 
-/// A guard in so few variables also bounds each of them by the others.
+/// A linear guard with at most this many terms also bounds each of its variables by the others.
 const MAX_PROPAGATED_TERMS: usize = 4;
 
 #[derive(Clone, Debug, Default)]
 pub struct PathRanges {
-    /// Of the state at the path's start, and of its locals.
+    /// The range of each state variable at the path's start, and of each local.
     ranges: BTreeMap<Var, Interval>,
-    /// Of longer polynomials, by their shape.
+    /// The ranges that guards give to other polynomials, keyed by [`Poly::shape`].
     forms: HashMap<Poly, Interval>,
-    /// The symbols that may be NaN, and those that are.
-    suspect: BTreeSet<Var>,
-    not_numbers: BTreeSet<Var>,
-    /// For variables, what their polynomials do not tell.
+    /// The symbols that may be NaN, and those that surely are.
+    maybe_nan: BTreeSet<Var>,
+    surely_nan: BTreeSet<Var>,
     pub held: BTreeMap<Var, StoredValue>,
-    /// Each division so far with its remainder, so that `a / b` and `a % b` agree.
+    /// `(dividend, divisor, rounding)` to `[quotient, remainder]`, so that `a / b` and `a % b` agree.
     pub divisions: Vec<((Poly, Poly, Towards), [Poly; 2])>,
 }
 
@@ -42,26 +41,26 @@ impl PathRanges {
         self.ranges.insert(var, known.meet(range));
     }
 
-    pub fn suspect(&mut self, var: Var) {
-        self.suspect.insert(var);
+    pub fn mark_maybe_nan(&mut self, var: Var) {
+        self.maybe_nan.insert(var);
     }
 
     pub fn may_be_nan(&self, poly: &Poly) -> bool {
-        !self.suspect.is_empty() && !self.suspect.is_disjoint(&poly.vars())
+        !self.maybe_nan.is_empty() && !self.maybe_nan.is_disjoint(&poly.vars())
     }
 
     pub fn is_nan(&self, poly: &Poly) -> bool {
-        !self.not_numbers.is_disjoint(&poly.vars())
+        !self.surely_nan.is_disjoint(&poly.vars())
     }
 
-    /// Notes the outcome of a comparison: that no operand is NaN, or that one is.
+    /// Records that a comparison was `ordered` (no operand is NaN), or was not (one is).
     pub fn compared(&mut self, operands: [&Poly; 2], ordered: bool) {
         let vars = operands.into_iter().flat_map(Poly::vars);
-        let suspects: BTreeSet<_> = vars.filter(|var| self.suspect.contains(var)).collect();
+        let candidates: BTreeSet<_> = vars.filter(|var| self.maybe_nan.contains(var)).collect();
         if ordered {
-            self.suspect.retain(|var| !suspects.contains(var));
-        } else if suspects.len() == 1 {
-            self.not_numbers.extend(suspects);
+            self.maybe_nan.retain(|var| !candidates.contains(var));
+        } else if candidates.len() == 1 {
+            self.surely_nan.extend(candidates);
         }
     }
 
@@ -97,6 +96,7 @@ impl PathRanges {
         }
     }
 
+    /// Narrows the ranges by an atom that holds on the path.
     pub fn learn(&mut self, atom: &Atom) {
         let poly = &atom.poly;
         let hi = (atom.relation == Relation::Zero).then_some(Rat::ZERO);
@@ -116,7 +116,7 @@ impl PathRanges {
     }
 }
 
-/// The polynomial's shape, and the factor that gives it back but for its constant.
+/// `(shape, factor)` with `poly = factor * shape + constant`.
 fn shaped(poly: &Poly) -> (Poly, Rat) {
     let shape = poly.shape();
     let factor = poly.leading_coefficient() / shape.leading_coefficient();

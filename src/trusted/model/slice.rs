@@ -1,6 +1,6 @@
 //! The part of a program that some of its variables depend on.
 //!
-//! Each run of the program has one in the slice that passes the same heads and assertions, with the
+//! Each run of the program has a twin in the slice that passes the same heads and assertions, with the
 //! same values of the kept variables. The kernel refuses a fact about any other variable.
 
 use std::collections::BTreeSet;
@@ -10,7 +10,7 @@ use crate::trusted::front::ast::{
 };
 use crate::trusted::front::{Fault, Operator};
 
-/// Refuses a set of variables that depends on another one.
+/// The slice on `kept`. Fails if it would read a variable outside that set.
 pub fn sliced(program: &Program, kept: &BTreeSet<VariableId>) -> Result<Program, Fault> {
     let slice = without_the_rest(program, kept);
     for expr in slice.statements().into_iter().flat_map(Statement::expressions) {
@@ -23,7 +23,7 @@ pub fn sliced(program: &Program, kept: &BTreeSet<VariableId>) -> Result<Program,
     Ok(slice)
 }
 
-/// Drops the assignments to other variables, and the branches and jumps that then make no difference.
+/// Drops the assignments to variables outside `kept`, and the branches and jumps left with no effect.
 pub fn without_the_rest(program: &Program, kept: &BTreeSet<VariableId>) -> Program {
     let body = Slicer { program, kept }.block(&program.body, Vec::new());
     Program { body, ..program.clone() }
@@ -35,7 +35,7 @@ struct Slicer<'a> {
 }
 
 impl Slicer<'_> {
-    /// `next` are the labels that a run comes to from the block's end, with nothing done on the way.
+    /// `next` holds the labels that the block's end falls through to, so a jump to one can be dropped.
     fn block(&self, statements: &[Statement], mut next: Vec<Label>) -> Vec<Statement> {
         let mut slice = Vec::new();
         for statement in statements.iter().rev() {
@@ -91,7 +91,7 @@ impl Slicer<'_> {
         pairs.iter().filter(|(id, _)| self.kept.contains(id))
     }
 
-    /// Assertions share their hidden operands. In one that is outside the slice, they are arbitrary.
+    /// Assertions share their hidden operands, so an operand that reads outside the slice is havocked.
     fn operand(&self, (id, value): &(VariableId, Expr)) -> (VariableId, Expr) {
         if value.variables().iter().all(|read| self.kept.contains(read)) {
             return (*id, value.clone());

@@ -10,12 +10,12 @@ use crate::trusted::algebra::{Interval, Poly, Var};
 use crate::trusted::front::Span;
 use crate::trusted::front::ast::{Loop, Names, VariableId};
 
-/// Whether the variable is as the paths left it each time that a run is at the location.
+/// Whether the variable keeps its entry value at the cut point: true unless the loop assigns it.
 fn is_steady(id: VariableId, repetition: Option<&Loop>) -> bool {
     repetition.is_none_or(|repetition| !repetition.assigned.contains(&id))
 }
 
-/// The steady variables that all the paths leave at the same number.
+/// The steady variables that have the same constant value on all the paths.
 pub fn constants(paths: &[Edge], repetition: Option<&Loop>) -> BTreeMap<Var, Poly> {
     let steady =
         |var: Var| matches!(Symbol::of(var), Symbol::State(id) if is_steady(id, repetition));
@@ -29,7 +29,8 @@ pub fn constants(paths: &[Edge], repetition: Option<&Loop>) -> BTreeMap<Var, Pol
         .collect()
 }
 
-/// The range of each variable: from the paths if it is steady, or as assumed, or else from its type.
+/// The ranges at a cut point: each variable's type, narrowed by the paths if it is steady, and by
+/// any assumed range.
 pub fn known(
     names: &Names,
     paths: &[Edge],
@@ -73,15 +74,15 @@ pub fn known(
         }
         match assumed {
             Some((lo, hi)) => known.bound(var, Interval::between(lo.clone(), hi.clone())),
-            None if may_be_nan => known.suspect(var),
+            None if may_be_nan => known.mark_maybe_nan(var),
             None => {}
         }
     }
     known
 }
 
-/// Makes each of the variables that may be NaN arbitrary, so that not even `x == x` can be proved.
-pub fn forget_suspects(path: &mut Edge, vars: &BTreeSet<Var>, span: Span) {
+/// Havocs each of `vars` that may be NaN, so that not even `x == x` can be proved.
+pub fn havoc_possible_nans(path: &mut Edge, vars: &BTreeSet<Var>, span: Span) {
     for var in vars {
         let value = path.new_value(*var).map_or_else(|| Poly::var(*var), Poly::clone);
         if path.known.as_ref().is_some_and(|known| known.may_be_nan(&value)) {
@@ -91,7 +92,7 @@ pub fn forget_suspects(path: &mut Edge, vars: &BTreeSet<Var>, span: Span) {
     }
 }
 
-/// Drops the ranges, after noting for the search how far the guards have narrowed each choice.
+/// Drops the path's ranges, after narrowing each choice's `between` to them for the search.
 pub fn finished(mut path: Edge) -> Edge {
     let Some(known) = path.known.take() else { return path };
     for (at, local) in path.locals.iter_mut().enumerate() {

@@ -62,7 +62,7 @@ impl Poly {
         self.written(|size, monomial| show_term(size, monomial, &name))
     }
 
-    /// The terms with signs between them, given a text for a monomial times a positive number.
+    /// Joins the terms with their signs. `term` writes one from its absolute coefficient and monomial.
     pub fn written(&self, term: impl Fn(&Rat, &Monomial) -> String) -> String {
         // `x - 2*y^3` reads better than `-2*y^3 + x`.
         let mut terms: Vec<_> = self.terms().collect();

@@ -16,9 +16,9 @@ const IDENTITY: &str = include_str!("../../../smt-templates/identity.smt2");
 const SIGN: &str = include_str!("../../../smt-templates/sign.smt2");
 const CASES: &str = include_str!("../../../smt-templates/cases.smt2");
 
-/// Linear witnesses with no more terms than this are left out, and their goals asked directly.
+/// If an edge's witnesses are linear and this small in total, Z3 gets their goals without them.
 const MAX_DIRECT_TERMS: usize = 64;
-/// Of one query. Solvers slow down with the number of names.
+/// The most proof steps in one query. Solvers slow down with the number of names.
 const MAX_STEPS: usize = 64;
 /// Z3's simplifier needs gigabytes to expand the identity of a large ellipsoid.
 const LONG_IDENTITY_BYTES: usize = 100_000;
@@ -28,10 +28,10 @@ const LONG_IDENTITY_BYTES: usize = 100_000;
 pub enum Shape {
     Linear,
     Identity,
-    /// One that would cost gigabytes to simplify, and has no division, which only the simplifier reads.
+    /// An identity too large to simplify. It has no division, which only the simplifier can read.
     LongIdentity,
     Sign,
-    /// This and the searches may be hard.
+    /// A direct non-linear query. Like the two searches, it may be hard.
     NonLinear,
     LinearSearch,
     NonLinearSearch,
@@ -67,24 +67,23 @@ impl Writer<'_> {
         let split =
             steps.iter().copied().filter(|step| !step.branch.cases.is_empty()).collect_vec();
         let mut queries = Vec::from_iter((!split.is_empty()).then(|| self.cases(&split)));
-        let mut counterexample = Vec::new();
+        let mut witnessed = Vec::new();
         for &step in steps {
             match &step.argument {
                 Argument::Solver(_) => queries.push(self.direct(&[step])),
                 Argument::Witness(witness) | Argument::Ranged(witness) => {
-                    counterexample.push((step, witness))
+                    witnessed.push((step, witness))
                 }
             }
         }
-        let short =
-            counterexample.iter().map(|(_, witness)| 1 + witness.terms.len()).sum::<usize>()
-                <= MAX_DIRECT_TERMS;
-        if short && counterexample.iter().all(|(step, witness)| self.is_linear(step, witness)) {
-            let steps = counterexample.iter().map(|(step, _)| *step).collect_vec();
+        let short = witnessed.iter().map(|(_, witness)| 1 + witness.terms.len()).sum::<usize>()
+            <= MAX_DIRECT_TERMS;
+        if short && witnessed.iter().all(|(step, witness)| self.is_linear(step, witness)) {
+            let steps = witnessed.iter().map(|(step, _)| *step).collect_vec();
             queries.extend((!steps.is_empty()).then(|| self.direct(&steps)));
         } else {
             queries.par_extend(
-                counterexample
+                witnessed
                     .par_chunks(MAX_STEPS)
                     .flat_map_iter(|steps| [self.identities(steps), self.signs(steps)]),
             );
@@ -115,6 +114,7 @@ impl Writer<'_> {
                 .all(|term| plain(term) && term.premises.iter().all(premise_is_flat))
     }
 
+    /// Asks whether each goal follows from its premises, with no witness.
     fn direct(&self, steps: &[&Step]) -> Query {
         let mut symbols = Symbols::defined(self.model, self.edge);
         let mut lines = Vec::new();
@@ -130,6 +130,7 @@ impl Writer<'_> {
         self.query(DIRECT, shape, steps[0], &symbols, &lines)
     }
 
+    /// Asks whether each witness's terms add up to its goal.
     fn identities(&self, steps: &[(&Step, &Witness)]) -> Query {
         let mut symbols = Symbols::defined(self.model, self.edge);
         let mut lines = Vec::new();
@@ -164,6 +165,7 @@ impl Writer<'_> {
         self.query(IDENTITY, shape, steps[0].0, &symbols, &lines)
     }
 
+    /// Asks whether the witnesses' terms have the signs that their goals need.
     fn signs(&self, steps: &[(&Step, &Witness)]) -> Query {
         let mut symbols = Symbols::opaque(self.model, self.edge);
         let mut lightest: BTreeMap<Product, &Rat> = BTreeMap::new();
@@ -198,6 +200,7 @@ impl Writer<'_> {
         self.query(SIGN, Shape::Sign, steps[0].0, &symbols, &lines)
     }
 
+    /// Asks whether the case splits are exhaustive.
     fn cases(&self, steps: &[&Step]) -> Query {
         let mut symbols = Symbols::opaque(self.model, self.edge);
         let mut lines = Vec::new();
@@ -242,7 +245,7 @@ fn any(atoms: &[Named]) -> String {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Product {
     premises: Vec<Named>,
-    /// How many times an arbitrary polynomial is a factor.
+    /// The power of an arbitrary polynomial in the term: 1 for a cofactor, 2 for a square.
     arbitrary: usize,
     sign: Relation,
 }

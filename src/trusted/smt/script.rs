@@ -23,7 +23,7 @@ const CLOSING: &str = include_str!("../../../smt-templates/closing.smt2");
 /// A longer formula is cut in the comments. The queries still have all of it.
 const MAX_FORMULA_CHARS: usize = 2000;
 
-/// `assumptions` are those of the report.
+/// The whole file. Its header lists `assumptions`, which are the report's.
 pub fn script(ledger: &Ledger, assumptions: &[String]) -> String {
     let model = ledger.model();
     let lemma = |proved: &Arc<Proved>| {
@@ -47,7 +47,7 @@ pub fn script(ledger: &Ledger, assumptions: &[String]) -> String {
             .collect_vec();
         [heading(context)]
             .into_iter()
-            .chain(whole_numbers(context))
+            .chain(integer_steps(context))
             .chain(empty)
             .chain(queries.into_iter().map(|query| query.text))
     };
@@ -80,7 +80,7 @@ pub fn script(ledger: &Ledger, assumptions: &[String]) -> String {
     fill(HEADER, &values) + &parts.concat() + &closing(ledger)
 }
 
-/// Each line with the number that the comments call it by. Of a header, only those that they call.
+/// The program with line numbers, as comments. Of a header, only the lines that the model uses.
 fn listing(model: &Model) -> String {
     let numbered = |number: usize, line: &str| comment(&format!("{number:>4} | {line}"));
     let Some(compiled) = model.source.compiled() else {
@@ -164,8 +164,8 @@ fn heading(context: LemmaContext) -> String {
     fill(LEMMA, &[("rule", rule), ("facts", &lines.join("\n"))])
 }
 
-/// The step from the goal `x < k + 1` to the clause `x <= k`, wherever the lemma takes it.
-fn whole_numbers(context: LemmaContext) -> Option<String> {
+/// The query that takes each integer goal `x < k + 1` to its clause `x <= k`. `None` if there is none.
+fn integer_steps(context: LemmaContext) -> Option<String> {
     let (names, mut lines) = (context.ledger.model().names(), Vec::new());
     for (fact, id) in context.lemma.facts.iter().zip(context.first..) {
         for (index, clause) in
@@ -206,7 +206,7 @@ fn without_obligations(model: &Model, fact: &Fact, id: FactId, at: usize) -> Str
     )
 }
 
-/// That the facts show each range that the edges rest on.
+/// The query that the facts imply each assumed range. Empty if no range is assumed.
 fn closing(ledger: &Ledger) -> String {
     let (model, mut lines) = (ledger.model(), Vec::new());
     for (&(scope, id), range) in &model.abstraction.ranges {

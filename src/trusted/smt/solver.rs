@@ -12,18 +12,19 @@ use super::worker::{Answer, Reply, Request, WORKER_ARGUMENT};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::kernel::{Doubt, Ledger, Lemma, Referee, Step};
 
-/// Of Z3's steps in one query, at the usual effort.
+/// Limits on Z3's steps (its `rlimit`) in one query, at effort 1.
 const MAX_LINEAR_STEPS: u64 = 3_000_000;
 const MAX_NON_LINEAR_STEPS: u64 = 300_000;
 const MIN_STEPS: u64 = 10_000;
-/// In linear steps.
+/// What one non-linear step costs, in linear steps.
 const NON_LINEAR_STEP_COST: u64 = 2;
-/// Z3 can ignore its count of steps. These are several times what a query and a linear step take.
+/// A time limit, since Z3 can ignore `rlimit`: several times what a query and a linear step take.
 const MIN_BACKSTOP: Duration = Duration::from_millis(300);
-const BACKSTOP: Duration = Duration::from_nanos(1500);
+const BACKSTOP_PER_STEP: Duration = Duration::from_nanos(1500);
 const MAX_REPLY_BYTES: u64 = 64 << 20;
 
-/// How long Z3 may try on a search, or on a non-linear direct query. Other queries run until the deadline.
+/// How long Z3 may try on a direct non-linear query. Searches are always counted, and other queries
+/// run until the deadline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Patience {
     /// As long as [`Solver::allowance`] lasts, so that results do not depend on the machine's speed.
@@ -41,11 +42,11 @@ pub struct Solver {
     worker: Option<Worker>,
     requests: u64,
     patience: Patience,
-    /// How many of the latest queries met a broken worker.
+    /// How many of the latest queries in a row ended in [`Doubt::Failed`].
     pub failures_in_a_row: usize,
     /// The linear steps that are left for searches and non-linear direct queries.
     pub allowance: u64,
-    /// What multiplies the limits of one query.
+    /// Scales the most steps that one query may take.
     pub effort: u64,
 }
 
@@ -89,7 +90,7 @@ impl Solver {
             let steps =
                 (self.allowance / step_cost).clamp(MIN_STEPS, most.saturating_mul(self.effort));
             let steps = u32::try_from(steps).unwrap_or(u32::MAX);
-            (steps, left.min(MIN_BACKSTOP + BACKSTOP * steps * step_cost as u32))
+            (steps, left.min(MIN_BACKSTOP + BACKSTOP_PER_STEP * steps * step_cost as u32))
         };
         let (steps, wait) = match (query.shape, self.patience) {
             (_, Patience::None) => return Err(Doubt::TurnedOff),

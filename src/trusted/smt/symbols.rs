@@ -39,7 +39,7 @@ enum Name {
     Variable(Var, Time),
     Local(usize),
     Split(usize),
-    /// Each with the number of the atom, if its clause has several.
+    /// In these three, the last field is the atom's index, if its clause has several.
     Guard(usize, Option<usize>),
     Fact(FactId, usize, Option<usize>),
     Goal(FactId, usize, Option<usize>),
@@ -107,7 +107,7 @@ impl Named {
 pub struct Symbols<'a> {
     model: &'a Model,
     edge: &'a Edge,
-    /// Leaves the named polynomials undefined.
+    /// Whether named polynomials are declared as free constants, and not defined.
     opaque: bool,
     known: FxHashMap<Name, String>,
     atoms: FxHashMap<Premise, Named>,
@@ -180,7 +180,8 @@ impl<'a> Symbols<'a> {
         step.branch.case(premise).map_or_else(|| whole.clone(), |case| vec![whole[case].clone()])
     }
 
-    /// A premise that the kernel has found to be one atom, or none.
+    /// The one atom of a premise that the kernel has found to be no disjunction. An empty clause is
+    /// `0 > 0`.
     pub fn atom(&mut self, context: LemmaContext, step: &Step, premise: Premise) -> Named {
         let shared = matches!(premise, Premise::Guard(_) | Premise::Fact(..))
             && step.branch.case(premise).is_none();

@@ -31,7 +31,7 @@ pub fn polynomial(poly: &Poly, name: &mut dyn FnMut(Var) -> String) -> String {
     apply("+", parts.chain((!constant.is_zero()).then(|| number(&constant))), "0")
 }
 
-/// An operator that needs two operands, applied to any number of them.
+/// Applies an associative operator to any number of operands. With none, the result is `unit`.
 pub fn apply(operator: &str, operands: impl IntoIterator<Item = String>, unit: &str) -> String {
     let mut operands: Vec<_> = operands.into_iter().collect();
     match operands.len() {
@@ -55,7 +55,7 @@ pub fn comment(text: &str) -> String {
     format!("; {}", text.chars().map(plain).collect::<String>().trim_end())
 }
 
-/// Fills each `{{name}}` of a template. The values are never searched for more.
+/// Fills each `{{name}}` of a template. Placeholders inside the values are left as they are.
 pub fn fill(template: &str, values: &[(&str, &str)]) -> String {
     let value =
         |key: &str| values.iter().find(|(name, _)| *name == key).expect("a known placeholder").1;

@@ -95,7 +95,7 @@ fn exit_now() -> ! {
 fn cap_memory() {
     use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
     z3::set_global_param("memory_max_size", &Z3_MEMORY_MIB.to_string());
-    // Z3 does not count all that it allocates, so the system backs it up.
+    // Z3 does not count all that it allocates, so the operating system enforces a second cap.
     for (resource, cap) in [(Resource::As, (2 * Z3_MEMORY_MIB) << 20), (Resource::Core, 0)] {
         let cap = Some(getrlimit(resource).current.map_or(cap, |current| current.min(cap)));
         let _ = setrlimit(resource, Rlimit { current: cap, maximum: cap });
@@ -161,7 +161,7 @@ fn answer(solver: &z3::Solver, request: Request) -> Answer {
     }
 }
 
-/// Whether Z3 refutes `(not (and ...))` part by part, with its compact polynomials alone.
+/// Whether Z3 refutes `(not (and ...))` one identity at a time, with `nlsat` and no simplifier.
 fn identities_hold(assertions: &[Bool], limits: &Params) -> bool {
     let operands = |formula: &Bool, kind: DeclKind| -> Option<Vec<Bool>> {
         (formula.safe_decl().ok()?.kind() == kind).then_some(())?;

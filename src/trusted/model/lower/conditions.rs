@@ -17,7 +17,7 @@ impl Lowering<'_> {
         paths: Paths,
         condition: &Condition,
     ) -> Result<(Paths, Paths), Fault> {
-        let paths = self.gathered(paths)?;
+        let paths = self.joined_if_many(paths)?;
         match condition {
             Condition::Constant(true) => Ok((paths, Vec::new())),
             Condition::Constant(false) => Ok((Vec::new(), paths)),
@@ -72,7 +72,7 @@ impl Lowering<'_> {
         Ok((yes, no))
     }
 
-    /// Each way in which one comparison can go, and whether it then holds.
+    /// The feasible branches of one comparison, each with its truth value there.
     fn outcomes(
         &mut self,
         mut path: Edge,

@@ -8,11 +8,11 @@ use crate::trusted::front::ast::{self};
 use crate::trusted::front::{Fault, Span};
 use crate::trusted::model::{Assigned, Edge, LocationKind, Loop, Symbol, clauses};
 
-/// An inner loop is unrolled if constants end it within so many iterations.
+/// An inner loop is unrolled if its trip count is a constant of at most this.
 const MAX_TRIPS: usize = 32;
 
 impl Lowering<'_> {
-    pub(super) fn any_loop(
+    pub(super) fn lower_loop(
         &mut self,
         paths: Paths,
         repetition: &ast::Loop,
@@ -21,17 +21,18 @@ impl Lowering<'_> {
             return self.unrolled(paths, repetition);
         }
         if self.breaks.is_empty() || self.abstraction.keeps_loops {
-            return self.repetition(paths, repetition);
+            return self.cut_loop(paths, repetition);
         }
-        // An inner loop keeps its own locations for its own sake. Its exits are those of the copy.
+        // An unrolled loop still gets its own locations, for facts about it. The paths that go on
+        // are the copy's.
         let waiting = std::mem::take(&mut self.jumps);
-        let before = self.escapes.len();
+        let before = self.wrapping_paths.len();
         let copy = self.try_unrolling(&paths, repetition);
-        let between = self.escapes.len();
-        let exits = self.repetition(paths, repetition)?;
-        // Either has every run of the loop, so either shows that nothing in it wraps.
-        let after = self.escapes.len();
-        self.escapes.drain(if copy.is_some() { between..after } else { before..between });
+        let between = self.wrapping_paths.len();
+        let exits = self.cut_loop(paths, repetition)?;
+        // The loop and its copy each cover every run, so only one's wrapping paths are kept.
+        let after = self.wrapping_paths.len();
+        self.wrapping_paths.drain(if copy.is_some() { between..after } else { before..between });
         let own = (exits, std::mem::replace(&mut self.jumps, waiting));
         let (exits, jumps) = copy.unwrap_or(own);
         for (label, paths) in jumps {
@@ -40,11 +41,12 @@ impl Lowering<'_> {
         Ok(exits)
     }
 
-    fn repetition(&mut self, mut paths: Paths, repetition: &ast::Loop) -> Result<Paths, Fault> {
+    /// Lowers a loop with a cut point at its head, and gives the paths that leave it.
+    fn cut_loop(&mut self, mut paths: Paths, repetition: &ast::Loop) -> Result<Paths, Fault> {
         let ast::Loop { id, guard, claims, body, assigned, outline, existing, namesakes } =
             repetition;
         claims.iter().try_for_each(|claim| clauses(&claim.formula).map(drop))?;
-        let head = self.cut(LocationKind::Head, &paths, Some(repetition))?;
+        let head = self.cut_point(LocationKind::Head, &paths, Some(repetition))?;
         let variables = self.program.names.list().len();
         self.spend(paths.len() * variables)?;
         for path in &mut paths {
@@ -72,14 +74,15 @@ impl Lowering<'_> {
         Ok(leaving)
     }
 
+    /// The exits and the pending jumps of an unrolled copy. `None` if the loop cannot be unrolled.
     fn try_unrolling(&mut self, paths: &Paths, repetition: &ast::Loop) -> Option<(Paths, Jumps)> {
-        std::mem::swap(&mut self.budget, &mut self.spare);
+        std::mem::swap(&mut self.budget, &mut self.unrolling_budget);
         let (depth, span, place) = (self.breaks.len(), self.span, self.place);
         self.unrolling = true;
         let exits = self.copies(paths).and_then(|paths| self.unrolled(paths, repetition));
         (self.unrolling, self.span, self.place) = (false, span, place);
         self.breaks.truncate(depth);
-        std::mem::swap(&mut self.budget, &mut self.spare);
+        std::mem::swap(&mut self.budget, &mut self.unrolling_budget);
         exits.ok().zip(Some(std::mem::take(&mut self.jumps)))
     }
 

@@ -20,7 +20,7 @@ use crate::trusted::front::ast::{
 use crate::trusted::front::{Fault, Operator, Span};
 use crate::trusted::limits::MAX_EXPANSION_WORK;
 
-/// More open paths than this are gathered at a join before they can split again.
+/// More open paths than this are merged at a join before they can split again.
 const MAX_PATHS: usize = 16;
 const MAX_UNROLLING_WORK: usize = 500_000;
 
@@ -44,7 +44,7 @@ pub fn lower(
         wraps: &abstraction.wraps,
         place: 0,
         unsettled: Unsettled::default(),
-        escapes: Vec::new(),
+        wrapping_paths: Vec::new(),
     };
     let mut lowering = Lowering {
         system: System::default(),
@@ -55,19 +55,19 @@ pub fn lower(
         products: fusing::holders(program),
         breaks: Vec::new(),
         jumps: Jumps::new(),
-        escapes: Vec::new(),
+        wrapping_paths: Vec::new(),
         asserted: BTreeMap::new(),
         // Tracking ranges costs about as much again as the polynomials do.
         budget: Budget::new(MAX_EXPANSION_WORK * if program.is_typed { 2 } else { 1 }),
         span: Span::default(),
         place: 0,
         unrolling: false,
-        spare: Budget::new(MAX_UNROLLING_WORK),
+        unrolling_budget: Budget::new(MAX_UNROLLING_WORK),
     };
-    let start = lowering.cut(LocationKind::Start, &Vec::new(), None)?;
+    let start = lowering.cut_point(LocationKind::Start, &Vec::new(), None)?;
     lowering.block(vec![lowering.leaving(start)], &slice.as_ref().unwrap_or(program).body)?;
     lowering.dead_ends()?;
-    // An attempt at unrolling that the deadline has cut short would else pass for one that failed.
+    // Checks the deadline, or unrolling that ran out of time would pass for unrolling that failed.
     lowering.spend(0)?;
     lowering.system.loops.sort_by_key(|found| found.id);
     let unsettled = lowering.typing.map(|typing| typing.unsettled).unwrap_or_default();
@@ -76,7 +76,7 @@ pub fn lower(
 
 /// Edges that have left a location and not yet arrived at one.
 type Paths = Vec<Edge>;
-/// The paths that wait for each label.
+/// The paths that have jumped to each label, until lowering reaches it.
 type Jumps = BTreeMap<Label, Paths>;
 
 struct Lowering<'a> {
@@ -89,18 +89,18 @@ struct Lowering<'a> {
     /// For each enclosing loop, the paths that have left it by `break`.
     breaks: Vec<Paths>,
     jumps: Jumps,
-    /// The paths that wait for [`Lowering::dead_ends`].
-    escapes: Vec<(Site, Edge)>,
+    /// The paths that break a no-wrap assumption, until [`Lowering::dead_ends`] places them.
+    wrapping_paths: Vec<(Site, Edge)>,
     /// The location of each assertion so far, by its place.
     asserted: BTreeMap<usize, LocationId>,
     budget: Budget,
-    /// The statement at hand.
+    /// The span and the place of the current statement.
     span: Span,
     place: usize,
-    /// Whether this is an unrolled copy of a loop. It has no locations, and fails if it needs one.
+    /// Whether a loop is being unrolled. The copy gets no locations, and fails if it needs one.
     unrolling: bool,
-    /// For all unrolled copies together.
-    spare: Budget,
+    /// Shared by all attempts at unrolling.
+    unrolling_budget: Budget,
 }
 
 impl Lowering<'_> {
@@ -108,7 +108,7 @@ impl Lowering<'_> {
         statements.iter().try_fold(paths, |paths, statement| {
             let around = (self.span, self.place);
             (self.span, self.place) = (statement.span, statement.place);
-            let paths = self.gathered(paths)?;
+            let paths = self.joined_if_many(paths)?;
             let paths = self.statement(paths, statement)?;
             (self.span, self.place) = around;
             Ok(paths)
@@ -124,7 +124,7 @@ impl Lowering<'_> {
             }
             StatementKind::Assign(pairs) => {
                 let paths = self.assignment(paths, pairs)?;
-                // The cases of each element would multiply in whatever reads them all.
+                // After a store at an unknown index, the elements' cases would multiply without a join.
                 let selects = |(_, value): &(_, Expr)| {
                     matches!(value.kind, ExprKind::Apply(Operator::Select(_), _))
                 };
@@ -135,8 +135,8 @@ impl Lowering<'_> {
                 }
             }
             StatementKind::Assume(condition) => Ok(self.branch(paths, condition)?.0),
-            StatementKind::While(repetition) => self.any_loop(paths, repetition),
-            // The loop's own locations judge it, but they leave the escapes to the copy.
+            StatementKind::While(repetition) => self.lower_loop(paths, repetition),
+            // The loop's own locations check the assertion, but the copy supplies the wrapping paths.
             StatementKind::Assert(operands, _) if self.unrolling => {
                 if !self.abstraction.wraps.is_empty() {
                     self.discard(&paths, operands.iter().map(|(_, operand)| operand))?;
@@ -193,7 +193,7 @@ impl Lowering<'_> {
         };
         let vars: BTreeSet<_> =
             clauses.iter().flatten().flat_map(|atom| atom.poly.vars()).collect();
-        paths.iter_mut().for_each(|path| summary::forget_suspects(path, &vars, self.span));
+        paths.iter_mut().for_each(|path| summary::havoc_possible_nans(path, &vars, self.span));
         self.arrive(paths, location);
         Ok(())
     }
@@ -238,11 +238,12 @@ impl Lowering<'_> {
         self.spend(0)?;
         self.typing.iter_mut().for_each(|typing| typing.place = self.place);
         let values = evaluations(path, exprs, &mut self.budget, &mut self.typing);
-        self.escapes.extend(self.typing.iter_mut().flat_map(|typing| typing.escapes.drain(..)));
+        self.wrapping_paths
+            .extend(self.typing.iter_mut().flat_map(|typing| typing.wrapping_paths.drain(..)));
         values
     }
 
-    /// Evaluates only to note what may go wrong.
+    /// Evaluates the expressions only to record their hazards and wraparounds.
     fn discard<'e>(
         &mut self,
         paths: &Paths,
@@ -253,9 +254,9 @@ impl Lowering<'_> {
             .try_for_each(|path| self.evaluations(path, exprs.clone()).map(drop))
     }
 
-    /// Gives each conversion that is assumed not to wrap a location, for the paths on which it does.
+    /// Adds a dead end for each conversion assumed not to wrap, and ends its wrapping paths there.
     fn dead_ends(&mut self) -> Result<(), Fault> {
-        for (site, path) in std::mem::take(&mut self.escapes) {
+        for (site, path) in std::mem::take(&mut self.wrapping_paths) {
             if !self.system.wraparounds.contains_key(&site) {
                 (self.span, self.place) = (Span { start: site.start, end: site.start }, site.place);
                 let location = self.location(LocationKind::Wraparound, BTreeMap::new())?;
@@ -266,18 +267,18 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn gathered(&mut self, paths: Paths) -> Result<Paths, Fault> {
+    fn joined_if_many(&mut self, paths: Paths) -> Result<Paths, Fault> {
         if paths.len() <= MAX_PATHS { Ok(paths) } else { self.joined(paths) }
     }
 
     fn joined(&mut self, paths: Paths) -> Result<Paths, Fault> {
-        let join = self.cut(LocationKind::Join, &paths, None)?;
+        let join = self.cut_point(LocationKind::Join, &paths, None)?;
         self.arrive(paths, join);
         Ok(vec![self.leaving(join)])
     }
 
-    /// A location that runs pass through, with what is known of every run that comes by these paths.
-    fn cut(
+    /// Adds a cut point, with the constants and ranges that hold on all the paths into it.
+    fn cut_point(
         &mut self,
         kind: LocationKind,
         paths: &Paths,

@@ -8,7 +8,7 @@ use crate::trusted::algebra::{Format, Interval, Monomial, Poly, Rat, TooLarge, V
 use crate::trusted::front::{Hazard, Operator, Semantics, Type};
 use crate::trusted::model::{Atom, Role, Symbol};
 
-/// A factor whose range is narrower than this share of its size is taken as a constant with an error.
+/// A factor whose radius is at most `2^NARROW` of its centre is taken as a constant with an error.
 const NARROW: isize = -16;
 
 impl TypedWalk<'_, '_, '_> {
@@ -17,16 +17,16 @@ impl TypedWalk<'_, '_, '_> {
             && !self.known().may_be_nan(&value.poly)
     }
 
-    /// The result of an operation that may overflow, or whose operand may not be finite.
-    pub(super) fn lost(&mut self) -> Value {
+    /// Any float, NaN included: the result after a possible overflow or a non-finite operand.
+    pub(super) fn havoc_float(&mut self) -> Value {
         self.arbitrary(Type::Float(Format::Double), Role::Computed)
     }
 
     pub(super) fn add_floats(&mut self, format: Format, terms: Vec<Value>) -> Computed {
         if !terms.iter().all(|term| self.is_finite(term)) {
-            return Ok(self.lost());
+            return Ok(self.havoc_float());
         }
-        let (bounds, unrounded) = (pushed_one_way(&terms), fusing::of_sum(&terms));
+        let (bounds, unrounded) = (monotone_bounds(&terms), fusing::of_sum(&terms));
         // The polynomial of `sum` leaves out `waiting`, which is added in one go.
         let (mut sum, mut waiting) = (None::<Value>, Vec::new());
         for term in terms {
@@ -50,7 +50,7 @@ impl TypedWalk<'_, '_, '_> {
                 }
             };
             if sum.is_none() {
-                return Ok(self.lost());
+                return Ok(self.havoc_float());
             }
         }
         let sum = sum.unwrap_or_else(|| Value::constant(Rat::ZERO));
@@ -58,7 +58,7 @@ impl TypedWalk<'_, '_, '_> {
         Ok(Value { poly: self.walk.sum(waiting)?, bounds, unrounded, ..sum })
     }
 
-    /// The operand of an addition, which may use a product before it is rounded.
+    /// Widens an operand of an addition to cover a fused multiply-add, which skips a rounding.
     fn fused(&self, term: Value) -> Value {
         let slack = term.unrounded.slack(&term.range);
         if slack.is_zero() {
@@ -75,7 +75,7 @@ impl TypedWalk<'_, '_, '_> {
 
     pub(super) fn multiply_floats(&mut self, format: Format, a: &Value, b: &Value) -> Computed {
         if !self.is_finite(a) || !self.is_finite(b) {
-            return Ok(self.lost());
+            return Ok(self.havoc_float());
         }
         let product = match (a.as_constant(), b.as_constant()) {
             (Some(a), Some(b)) => format.nearest(&(&a * &b)).map(|near| Value {
@@ -87,7 +87,7 @@ impl TypedWalk<'_, '_, '_> {
             _ => {
                 let is_square = a.poly == b.poly && a.error.is_zero() && b.error.is_zero();
                 let range = if is_square { a.range.power(2) } else { a.range.times(&b.range) };
-                let (a, b) = (self.plain_factor(a), self.plain_factor(b));
+                let (a, b) = (self.simplified_factor(a), self.simplified_factor(b));
                 let size = |factor: &Value| factor.range.size().unwrap_or_default();
                 let exact = Value {
                     error: size(&a) * &b.error + (size(&b) + &b.error) * &a.error,
@@ -97,14 +97,14 @@ impl TypedWalk<'_, '_, '_> {
                 self.rounded_product(format, exact)
             }
         };
-        let passed_on = |product| {
-            fusing::passed_on(Operator::Multiply(format), &[a.clone(), b.clone()], product)
+        let propagate = |product| {
+            fusing::propagate(Operator::Multiply(format), &[a.clone(), b.clone()], product)
         };
-        Ok(product.map_or_else(|| self.lost(), passed_on))
+        Ok(product.map_or_else(|| self.havoc_float(), propagate))
     }
 
-    /// The same value, with what is tiny moved into its error, so that products stay simple.
-    fn plain_factor(&self, factor: &Value) -> Value {
+    /// Moves a tiny range, or else the rounding locals, into the error, so that products stay simple.
+    fn simplified_factor(&self, factor: &Value) -> Value {
         let Some((centre, radius)) = factor.range.centre_and_radius() else {
             return factor.clone();
         };
@@ -150,7 +150,7 @@ impl TypedWalk<'_, '_, '_> {
         if rational::abs(factor) >= least {
             return Ok(Some(exact));
         }
-        // The true bound is so small that it would only trouble the numerics.
+        // The true bound on underflow is so small that it would only trouble the numerics.
         let error = format.error(&(size * power_of_two(-8)));
         let range = outwards(format, &exact.range);
         Ok(Some(Value {
@@ -169,10 +169,10 @@ impl TypedWalk<'_, '_, '_> {
         })
     }
 
-    /// `None` if it may overflow.
+    /// Adds the error of one rounding. `None` if the value may overflow.
     fn rounded(&mut self, format: Format, exact: Value) -> Option<Value> {
         let size = exact.range.size().filter(|size| *size <= format.largest())?;
-        if exact.is_whole && size <= format.whole_limit() {
+        if exact.is_whole && size <= format.exact_integer_limit() {
             return Some(exact);
         }
 
@@ -186,14 +186,14 @@ impl TypedWalk<'_, '_, '_> {
     pub(super) fn convert(&mut self, format: Format, value: &Value) -> Value {
         let exact = Value { unrounded: Unrounded::default(), bounds: Vec::new(), ..value.clone() };
         let rounded = if self.is_finite(value) { self.rounded(format, exact) } else { None };
-        rounded.unwrap_or_else(|| self.lost())
+        rounded.unwrap_or_else(|| self.havoc_float())
     }
 
     pub(super) fn divide(&mut self, format: Option<Format>, a: &Value, b: &Value) -> Computed {
-        let divisor = if format.is_some() { self.plain_factor(b) } else { b.clone() };
+        let divisor = if format.is_some() { self.simplified_factor(b) } else { b.clone() };
         let inverse = b.range.inverse();
         if format.is_some() && !(self.is_finite(a) && self.is_finite(b) && inverse.is_some()) {
-            return Ok(self.lost());
+            return Ok(self.havoc_float());
         }
         let range = inverse.as_ref().map(|inverse| a.range.times(inverse)).unwrap_or_default();
         let exact =
@@ -201,10 +201,11 @@ impl TypedWalk<'_, '_, '_> {
                 (Some(format), Some(constant)) if divisor.error.is_zero() => {
                     return Ok(self
                         .scaled(format, a, &(Rat::ONE / constant))?
-                        .unwrap_or_else(|| self.lost()));
+                        .unwrap_or_else(|| self.havoc_float()));
                 }
                 (_, Some(constant)) => {
-                    // With d the divisor and c its stand-in: a/d - p/c = (a - p)/c + (a/d)*(c - d)/c.
+                    // With d the divisor, c its constant and p the polynomial of a:
+                    // a/d - p/c = (a - p)/c + (a/d)*(c - d)/c.
                     let spread = range.size().unwrap_or_default() * &divisor.error;
                     let poly =
                         self.walk.multiply(a.poly.clone(), Poly::constant(Rat::ONE / &constant))?;
@@ -214,7 +215,7 @@ impl TypedWalk<'_, '_, '_> {
                     }
                 }
                 (_, None) => {
-                    let (a, b) = (self.settled(a.clone()), self.settled(b.clone()));
+                    let (a, b) = (self.error_to_local(a.clone()), self.error_to_local(b.clone()));
                     let quotient = self.local(Role::Computed, range.clone());
                     let product = self.walk.multiply(quotient.clone(), b.poly.clone())?;
                     let mut clause = vec![Atom::zero(&product - &a.poly)];
@@ -227,17 +228,17 @@ impl TypedWalk<'_, '_, '_> {
                 }
             };
         Ok(match format {
-            Some(format) => self.rounded(format, exact).unwrap_or_else(|| self.lost()),
+            Some(format) => self.rounded(format, exact).unwrap_or_else(|| self.havoc_float()),
             None => exact,
         })
     }
 }
 
-/// A variable to which terms of one sign are added, as in `y - step`, moves that way only.
-fn pushed_one_way(terms: &[Value]) -> Vec<(Poly, Side)> {
+/// Adding terms of one sign to a stored float, as in `y - step`, leaves it a bound on the rounded sum.
+fn monotone_bounds(terms: &[Value]) -> Vec<(Poly, Side)> {
     let Some((first, rest)) = terms.split_first() else { return Vec::new() };
     let is_stored = first.error.is_zero()
-        && first.unrounded.clone().settled().slack(&first.range).is_zero()
+        && first.unrounded.clone().uncovered().slack(&first.range).is_zero()
         && first.poly.degree() == 1;
     let sides = [
         (Interval::is_non_negative as fn(&Interval) -> bool, Side::AtLeast),
@@ -250,7 +251,7 @@ fn pushed_one_way(terms: &[Value]) -> Vec<(Poly, Side)> {
     kept.map(|(_, side)| (first.poly.clone(), side)).collect()
 }
 
-/// Rounding is monotone, so this holds the rounded values, and the unrounded ones too.
+/// Rounds the ends outwards. By monotonicity the result holds both rounded and unrounded values.
 fn outwards(format: Format, range: &Interval) -> Interval {
     let end = |end: &Option<Rat>, direction| end.as_ref().map(|end| format.round(end, direction));
     Interval { lo: end(&range.lo, Round::Down), hi: end(&range.hi, Round::Up) }

@@ -1,7 +1,9 @@
-//! An addition may use a product before it is rounded, wherever the compiler can see that its operand is one.
+//! Fused multiply-add: an addition may use a product unrounded, wherever the compiler can see that
+//! its operand is one.
 //!
-//! It can see through variables, branches and loops, and through each operation that it may find to
-//! change nothing: a sign, `fabs`, `fmin`, `fmax`, a conversion, a factor of 1 or 2, and a term of 0.
+//! The compiler can see through variables, branches and loops, and through each operation that it
+//! may find to change nothing: a sign, `fabs`, `fmin`, `fmax`, a conversion, a factor of 1 or 2,
+//! and a term of 0.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,18 +18,20 @@ use crate::trusted::front::ast::{Condition, Expr, ExprKind, Program, StatementKi
 #[derive(Clone, Debug, Default)]
 pub struct Unrounded {
     is_product: bool,
+    /// The part of that distance which the value's `error` does not cover.
     slack: Rat,
-    /// A part that the value's own error still covers, until that is settled.
+    /// The part that the value's `error` covers, until that error becomes a local.
     covered: Rat,
-    /// Set if it may have been rounded before this path began. Its size then tells how much.
+    /// Set if the product may predate this path. The distance is then bounded from its magnitude.
     carried: Option<Carried>,
 }
 
+/// A product that may be carried across a cut point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Carried {
-    /// The narrowest that it has been through.
+    /// The narrowest format that the product has been rounded to.
     format: Format,
-    /// Whether the model has a run on which it was not rounded, so that its range holds for that too.
+    /// Whether the model has a run with the product unrounded, so that its range covers that value too.
     keeps_range: bool,
 }
 
@@ -61,11 +65,12 @@ impl Unrounded {
         self.is_product
     }
 
-    pub fn settled(self) -> Self {
+    /// The same distance, once the value's `error` no longer covers any of it.
+    pub fn uncovered(self) -> Self {
         Self { slack: self.slack + self.covered, covered: Rat::ZERO, ..self }
     }
 
-    /// For a value that is one of the two.
+    /// The join: covers a value that may be either of the two.
     pub fn or(self, other: Self) -> Self {
         self.combined(other, Rat::max)
     }
@@ -83,7 +88,7 @@ impl Unrounded {
         self.slack.is_zero() && self.carried.is_none_or(|carried| carried.keeps_range)
     }
 
-    /// What an addition adds to the error of its operand, which lies in the range.
+    /// The extra error that fusing gives an addition's operand, which lies in `range`.
     pub fn slack(&self, range: &Interval) -> Rat {
         // The product may lie in the next binade, and may have been rounded twice.
         let carried = self.carried.zip(range.size()).map(|(Carried { format, .. }, size)| {
@@ -93,13 +98,13 @@ impl Unrounded {
     }
 }
 
-/// Whether a compiler may write a multiplication by it without one.
+/// Whether a compiler may turn a multiplication by `factor` into a copy, a negation or an addition.
 fn is_trivial(factor: &Rat) -> bool {
     [Rat::ONE, Rat::from(2)].contains(&abs(factor))
 }
 
-/// The result of an operation, with the allowance of the operand that it may turn out to be.
-pub fn passed_on(operator: Operator, operands: &[Value], result: Value) -> Value {
+/// Passes an operand's [`Unrounded`] on to the result, where the compiler may optimise the operation away.
+pub fn propagate(operator: Operator, operands: &[Value], result: Value) -> Value {
     let scaled = |value: &Value, factor: Option<Rat>| {
         let (factor, own) = (abs(&factor.filter(is_trivial)?), value.unrounded.clone());
         Some(Unrounded { slack: own.slack * &factor, covered: own.covered * factor, ..own })
@@ -134,13 +139,13 @@ pub fn passed_on(operator: Operator, operands: &[Value], result: Value) -> Value
     }
 }
 
-/// That of the one term which is not 0.
+/// A sum inherits the [`Unrounded`] of its only non-zero term, if it has just one.
 pub fn of_sum(terms: &[Value]) -> Unrounded {
     let mut others = terms.iter().filter(|term| {
         term.as_constant().is_none_or(|own| !own.is_zero()) || term.unrounded.is_product
     });
     match (others.next(), others.next()) {
-        (Some(only), None) => only.unrounded.clone().settled(),
+        (Some(only), None) => only.unrounded.clone().uncovered(),
         _ => Unrounded::default(),
     }
 }
@@ -148,13 +153,13 @@ pub fn of_sum(terms: &[Value]) -> Unrounded {
 /// The variables that may hold a product.
 pub type Holders = BTreeMap<VariableId, Carried>;
 
-/// What holds of a program's variables wherever a run is.
+/// The state of the flow-insensitive fixpoint in [`holders`].
 #[derive(Clone, Default, PartialEq)]
-struct Survey {
+struct Dataflow {
     holders: Holders,
-    /// Those that the model may know for a constant. It gives a product of such no error to stand for its rounding.
+    /// The variables that the model may fold to constants. Their products get no error term.
     constants: BTreeSet<VariableId>,
-    /// Whether a float decides a path, which it might not have taken unrounded.
+    /// Whether some branch depends on a float, and so might go the other way without rounding.
     tests_floats: bool,
 }
 
@@ -175,21 +180,21 @@ pub fn holders(program: &Program) -> Holders {
     let tests_floats =
         conditions.flat_map(Condition::terms).flat_map(Expr::variables).any(is_float)
             || assignments.iter().any(|(_, value)| has_cases(value));
-    let mut survey = Survey { tests_floats, ..Survey::default() };
-    // A delay line is written from its end, so it is read in both directions.
+    let mut dataflow = Dataflow { tests_floats, ..Dataflow::default() };
+    // A delay line is assigned from its far end, so sweeping both ways converges sooner.
     loop {
-        let before = survey.clone();
+        let before = dataflow.clone();
         for (id, value) in assignments.iter().chain(assignments.iter().rev()) {
-            survey.constants.extend(survey.is_constant(value).then_some(*id));
-            let carried = survey
+            dataflow.constants.extend(dataflow.is_constant(value).then_some(*id));
+            let carried = dataflow
                 .product_in(value)
                 .into_iter()
-                .chain(survey.holders.get(id).copied())
+                .chain(dataflow.holders.get(id).copied())
                 .reduce(Carried::or);
-            survey.holders.extend(carried.map(|carried| (*id, carried)));
+            dataflow.holders.extend(carried.map(|carried| (*id, carried)));
         }
-        if survey == before {
-            return survey.holders;
+        if dataflow == before {
+            return dataflow.holders;
         }
     }
 }
@@ -205,7 +210,7 @@ fn has_cases(expr: &Expr) -> bool {
     splits || expr.operands().into_iter().any(has_cases)
 }
 
-impl Survey {
+impl Dataflow {
     fn is_constant(&self, expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Variable(id) => self.constants.contains(id),
@@ -243,7 +248,7 @@ impl Survey {
             ExprKind::Apply(Operator::Multiply(format) | Operator::Power(format, _), _) => {
                 own(format)
             }
-            // By a power of two, it is a product.
+            // Division by a power of two compiles to a product.
             ExprKind::Apply(Operator::Divide(Some(format)), operands) => match &operands[1].kind {
                 ExprKind::Number(divisor) if is_power_of_two(divisor) => own(format),
                 _ => inner(),

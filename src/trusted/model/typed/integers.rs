@@ -13,6 +13,7 @@ impl TypedWalk<'_, '_, '_> {
         value.range.clone().meet(self.known().range(&value.poly)).whole_part()
     }
 
+    /// The value, assumed to lie between `lo` and `hi`. Records the hazard if it may not.
     pub(super) fn within(
         &mut self,
         hazard: Hazard,
@@ -36,7 +37,7 @@ impl TypedWalk<'_, '_, '_> {
         let site = Site { place: self.typing.place, start: self.walk.span.start };
         self.typing.unsettled.wraps.push((site, poly.clone()));
         let chosen = self.typing.wraps.get(&site).copied();
-        // How far the value is inside each end of the type, and what a turn past that end adds.
+        // For each end of the type: the value's margin, the margin's range, and what wrapping adds.
         let ends = [
             (
                 poly.plus(&-integer.least()),
@@ -54,7 +55,7 @@ impl TypedWalk<'_, '_, '_> {
         {
             let outside = (-&inside).plus(&Rat::NEG_ONE);
             if chosen == Some(Wraparound::Absent) {
-                self.escape(site, Atom::non_negative(outside))?;
+                self.fork_wrapping(site, Atom::non_negative(outside))?;
                 self.walk.path.known_mut().learn(&Atom::non_negative(inside));
                 continue;
             }
@@ -78,12 +79,12 @@ impl TypedWalk<'_, '_, '_> {
         Ok(Value::whole(poly.clone(), range.meet(integer.range())))
     }
 
-    /// Sends the runs that pass the test to the site's dead end. The path itself goes on without a guard.
-    fn escape(&mut self, site: Site, test: Atom) -> Result<(), TooLarge> {
+    /// Forks the runs that satisfy `test` to the site's dead end. The path itself gets no guard.
+    fn fork_wrapping(&mut self, site: Site, test: Atom) -> Result<(), TooLarge> {
         let mut path = self.walk.path.fork(self.walk.budget)?;
         path.update.clear();
         if path.assume(vec![test], self.walk.span) {
-            self.typing.escapes.push((site, summary::finished(path)));
+            self.typing.wrapping_paths.push((site, summary::finished(path)));
         }
         Ok(())
     }
@@ -97,7 +98,7 @@ impl TypedWalk<'_, '_, '_> {
             }
             self.hazard(Hazard::Conversion);
         }
-        let value = self.settled(value.clone());
+        let value = self.error_to_local(value.clone());
         let fraction = if value.is_whole {
             Poly::ZERO
         } else {
@@ -106,7 +107,7 @@ impl TypedWalk<'_, '_, '_> {
         Value::whole(&value.poly - &fraction, range.meet(integer.range()))
     }
 
-    /// What rounding the value to a multiple takes off it: at most `most`, and towards zero with its sign.
+    /// The remainder that rounding takes off the value, of magnitude at most `most`.
     fn leftover(&mut self, value: &Value, most: Rat, towards: Towards) -> Poly {
         let lo = if towards == Towards::Below || value.range.is_non_negative() {
             Rat::ZERO
@@ -126,6 +127,7 @@ impl TypedWalk<'_, '_, '_> {
         leftover
     }
 
+    /// Bounds a remainder by its dividend, whose sign it has when rounding towards zero.
     fn follow_sign(&mut self, value: &Value, leftover: &Poly, towards: Towards) {
         if towards == Towards::Zero {
             self.derive([Atom::positive(-&value.poly), Atom::non_negative(leftover.clone())]);

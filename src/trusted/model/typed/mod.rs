@@ -25,7 +25,7 @@ pub struct Value {
     pub is_whole: bool,
     error: Rat,
     unrounded: Unrounded,
-    /// A float that the exact value is at least, or else at most. Rounding cannot cross it.
+    /// Floats that bound the exact value from one side. Rounding is monotone, so it cannot cross them.
     bounds: Vec<(Poly, Side)>,
 }
 
@@ -55,14 +55,14 @@ impl Value {
     }
 
     pub fn held(&self) -> StoredValue {
-        StoredValue { range: self.range.clone(), unrounded: self.unrounded.clone().settled() }
+        StoredValue { range: self.range.clone(), unrounded: self.unrounded.clone().uncovered() }
     }
 }
 
-/// The operations that may go wrong, for all that intervals show.
+/// The hazards and wraparounds that interval analysis could not rule out.
 #[derive(Debug, Default)]
 pub struct Unsettled {
-    /// Each with where its expression starts.
+    /// Each hazard, with the start of its expression's span.
     pub hazards: BTreeSet<(Hazard, usize)>,
     /// Each conversion that may wrap, with its operand on one path.
     pub wraps: Vec<(Site, Poly)>,
@@ -72,11 +72,11 @@ pub struct Unsettled {
 pub struct Typing<'a> {
     pub program: &'a Program,
     pub wraps: &'a BTreeMap<Site, Wraparound>,
-    /// That of the statement at hand.
+    /// The `place` of the current statement.
     pub place: usize,
     pub unsettled: Unsettled,
-    /// The paths on which a conversion wraps that is assumed not to.
-    pub escapes: Vec<(Site, Edge)>,
+    /// The paths that break a conversion's no-wrap assumption.
+    pub wrapping_paths: Vec<(Site, Edge)>,
 }
 
 pub struct TypedWalk<'a, 'b, 'c> {
@@ -100,8 +100,8 @@ impl Edge {
 }
 
 impl TypedWalk<'_, '_, '_> {
-    /// Gives the error a name, so that the polynomial is the value itself.
-    pub fn settled(&mut self, mut value: Value) -> Value {
+    /// Turns the error bound into a local, so that the polynomial equals the value.
+    pub fn error_to_local(&mut self, mut value: Value) -> Value {
         if value.error.is_zero() {
             return value;
         }
@@ -121,7 +121,7 @@ impl TypedWalk<'_, '_, '_> {
                 &bound - &poly
             })]);
         }
-        Value { poly, error: Rat::ZERO, unrounded: value.unrounded.settled(), ..value }
+        Value { poly, error: Rat::ZERO, unrounded: value.unrounded.uncovered(), ..value }
     }
 
     fn known(&self) -> &PathRanges {
@@ -132,7 +132,7 @@ impl TypedWalk<'_, '_, '_> {
         self.walk.path.bounded_local(role, range, self.walk.span)
     }
 
-    /// Adds a clause that every run passes, unless the ranges show that already.
+    /// Adds a guard that every run satisfies, unless the ranges already imply it.
     fn derive(&mut self, clause: impl Into<Vec<Atom>>) {
         let clause = clause.into();
         if !clause.iter().any(|atom| self.known().truth(atom) == Some(true)) {
@@ -143,7 +143,7 @@ impl TypedWalk<'_, '_, '_> {
     fn arbitrary(&mut self, kind: Type, role: Role) -> Value {
         let poly = self.local(role, kind.range());
         if kind.format().is_some() {
-            poly.vars().into_iter().for_each(|var| self.walk.path.known_mut().suspect(var));
+            poly.vars().into_iter().for_each(|var| self.walk.path.known_mut().mark_maybe_nan(var));
         }
         Value { is_whole: kind.is_integer(), ..Value::exactly(poly, kind.range()) }
     }
@@ -151,7 +151,7 @@ impl TypedWalk<'_, '_, '_> {
     fn chosen(&mut self, kind: Type, role: Role, ends: Vec<Value>, span: Span) -> Computed {
         let value = match <[Value; 2]>::try_from(ends) {
             Ok(ends) if kind.format().is_none() || ends.iter().all(|end| self.is_finite(end)) => {
-                let [a, b] = ends.map(|end| self.settled(end));
+                let [a, b] = ends.map(|end| self.error_to_local(end));
                 let (poly, range) =
                     (self.walk.between(a.poly, b.poly, role, span)?, a.range.hull(b.range));
                 Value { is_whole: kind.is_integer(), ..Value::exactly(poly, range) }
@@ -162,11 +162,11 @@ impl TypedWalk<'_, '_, '_> {
         Ok(value)
     }
 
-    /// One of the values. Which one is left open, so that the path need not split.
+    /// Any one of the values, as a local between the least and the greatest, so the path need not split.
     fn selected(&mut self, kind: Type, values: Vec<Value>) -> Value {
-        let values: Vec<_> = values.into_iter().map(|value| self.settled(value)).collect();
+        let values: Vec<_> = values.into_iter().map(|value| self.error_to_local(value)).collect();
         if kind.format().is_some() && !values.iter().all(|value| self.is_finite(value)) {
-            return self.lost();
+            return self.havoc_float();
         }
         let range = values
             .iter()
@@ -206,10 +206,10 @@ impl TypedWalk<'_, '_, '_> {
                     self.multiply_floats(format, &power, base)
                 }),
             (Operator::Divide(format), [a, b]) => {
-                Ok(fusing::passed_on(operator, &operands, self.divide(format, a, b)?))
+                Ok(fusing::propagate(operator, &operands, self.divide(format, a, b)?))
             }
             (Operator::Round(format), [value]) => {
-                Ok(fusing::passed_on(operator, &operands, self.convert(format, value)))
+                Ok(fusing::propagate(operator, &operands, self.convert(format, value)))
             }
             (Operator::Truncate(integer), [value]) => Ok(self.truncate(integer, value)),
             (Operator::Wrap(integer), [value]) => self.wrap(integer, value),
@@ -259,12 +259,12 @@ impl Semantics for TypedWalk<'_, '_, '_> {
         let range =
             terms.iter().fold(Interval::point(Rat::ZERO), |sum, term| sum.plus(&term.range));
         let is_whole = terms.iter().all(|term| term.is_whole);
-        let polys = terms.into_iter().map(|term| self.settled(term).poly).collect();
+        let polys = terms.into_iter().map(|term| self.error_to_local(term).poly).collect();
         Ok(Value { is_whole, ..Value::exactly(self.walk.sum(polys)?, range) })
     }
 
     fn multiply(&mut self, left: Value, right: Value) -> Computed {
-        let (left, right) = (self.settled(left), self.settled(right));
+        let (left, right) = (self.error_to_local(left), self.error_to_local(right));
         let range = if left.poly == right.poly {
             left.range.power(2)
         } else {
@@ -275,15 +275,18 @@ impl Semantics for TypedWalk<'_, '_, '_> {
     }
 
     fn max(&mut self, left: Value, right: Value) -> Computed {
-        let (left, right) = (self.settled(left), self.settled(right));
-        // The size of a NaN's stand-in is still unbounded, but a clamp of it would not be.
-        let suspect = [&left, &right].iter().any(|side| self.known().may_be_nan(&side.poly));
-        if suspect && left.poly != -&right.poly {
-            return Ok(self.lost());
+        let (left, right) = (self.error_to_local(left), self.error_to_local(right));
+        // `abs` of a NaN's stand-in stays unbounded, but a clamp of it would look finite.
+        let may_be_nan = [&left, &right].iter().any(|side| self.known().may_be_nan(&side.poly));
+        if may_be_nan && left.poly != -&right.poly {
+            return Ok(self.havoc_float());
         }
-        let range = left.range.larger(&right.range);
-        let range =
-            if left.poly == -&right.poly { range.meet(Interval::from(Rat::ZERO)) } else { range };
+        let range = left.range.max(&right.range);
+        let range = if left.poly == -&right.poly {
+            range.meet(Interval::at_least(Rat::ZERO))
+        } else {
+            range
+        };
         let poly = match self.known().truth(&Atom::non_negative(&left.poly - &right.poly)) {
             Some(left_wins) => {
                 if left_wins {
@@ -294,9 +297,9 @@ impl Semantics for TypedWalk<'_, '_, '_> {
             }
             None => self.walk.max(left.poly, right.poly)?,
         };
-        if suspect {
+        if may_be_nan {
             // Past the limit on splits, the result is a new local.
-            poly.vars().into_iter().for_each(|var| self.walk.path.known_mut().suspect(var));
+            poly.vars().into_iter().for_each(|var| self.walk.path.known_mut().mark_maybe_nan(var));
         }
         let (range, unrounded) =
             (range.meet(self.known().range(&poly)), left.unrounded.or(right.unrounded));
@@ -308,8 +311,8 @@ impl Semantics for TypedWalk<'_, '_, '_> {
     }
 
     fn abs(&mut self, value: Value) -> Computed {
-        // Settled first, so that both sides have the same error.
-        let value = self.settled(value);
+        // The error becomes a local first, so that both sides share it.
+        let value = self.error_to_local(value);
         let opposite = self.negate(value.clone())?;
         self.max(value, opposite)
     }
@@ -324,7 +327,7 @@ impl Semantics for TypedWalk<'_, '_, '_> {
         let may_fuse =
             matches!(operator, Operator::Add(_) | Operator::Multiply(_) | Operator::Power(..));
         if let Some(value) = constants.filter(|_| !may_fuse).and_then(|all| operator.exact(&all)) {
-            return Ok(fusing::passed_on(operator, &operands, Value::constant(value)));
+            return Ok(fusing::propagate(operator, &operands, Value::constant(value)));
         }
         let around = std::mem::replace(&mut self.walk.span, span);
         let value = self.operation(operator, operands, span);
