@@ -22,7 +22,7 @@ pub fn is_exhausted() -> bool {
     left() == 0
 }
 
-/// Runs `work` on an allowance, and gives how much of that it has used.
+/// Runs `work` on an allowance of effort. Returns how much was used.
 pub fn within(allowance: u64, work: impl FnOnce()) -> u64 {
     let outer = LEFT.replace(allowance);
     work();

@@ -22,16 +22,16 @@ use crate::trusted::front::{Arithmetic, Entry, Fault, Language, Reading, Source,
 use crate::trusted::limits::MAX_BASIS;
 use crate::trusted::model::{Model, Symbol};
 
-/// How far past the deadline a program may be read, and its report prepared. Without them there is nothing to show.
+/// How far past the deadline reading the program and preparing its report may go. No result can be shown without both.
 const GRACE: Duration = Duration::from_millis(300);
 
 pub struct Job {
     pub detail: Detail,
-    /// `None` judges nothing, not even what the program itself claims.
+    /// With `None` no claim is judged, not even those written in the program.
     pub claims: Option<Claims>,
     /// Where the runs of a C program start, unless the options name a function.
     pub entry: Entry,
-    /// Keeps every loop of the model a loop.
+    /// Whether to keep the inner loops that the model would otherwise unroll.
     pub keeps_loops: bool,
 }
 
@@ -131,7 +131,7 @@ impl Job {
     }
 }
 
-/// The reader of C leaves out a loop that constants decide.
+/// The error for a model with no loop. The source may have one: the C reader drops loops that constants decide.
 fn no_loop(model: &Model) -> Fault {
     let whole = |message, hint| Fault::new(Span::default(), message, hint);
     let hint = "call the step from a `while` loop, or choose another --function";

@@ -1,6 +1,6 @@
 //! Proves the results of an earlier revision's certificate again, on today's model.
 //!
-//! Nothing here is trusted. It finds places for the stated formulas, and proofs for the kernel to check.
+//! Nothing here is trusted: this finds a location for each stated formula, and a proof for the kernel to check.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
@@ -26,13 +26,13 @@ use crate::trusted::kernel::{
 };
 use crate::trusted::model::{Assertion, AssumedRanges, LocationId, LocationKind, Model};
 
-/// A result that was proved once must not be lost to a limit on work.
+/// The multiple of the usual effort. A result that was proved once must not be lost to a limit on work.
 const EFFORT: f64 = 30.0;
 
 /// The results that the certificate states at one of its locations.
 struct Group<'a> {
     facts: Vec<&'a format::Fact>,
-    /// Today's locations that it may be about.
+    /// The locations of today's model that may match the certificate's.
     candidates: Vec<LocationId>,
 }
 
@@ -45,7 +45,7 @@ struct Migration<'a> {
     violated: BTreeSet<LocationId>,
 }
 
-/// The error says which result could not be proved.
+/// A ledger that proves the certificate's results. The error says which one could not be proved.
 pub fn migrate(
     file: &File,
     original: &Arc<Model>,
@@ -72,7 +72,7 @@ pub fn migrate(
         }
         Migration { file, context, prover, proved: HashMap::new(), violated: BTreeSet::new() }.run()
     };
-    // The stored ranges give the rounding errors that its constants were made for.
+    // The stored ranges come first: they give the rounding errors that the certificate's constants allow for.
     attempt(Some(stored)).or_else(|_| attempt(None))
 }
 
@@ -100,10 +100,10 @@ impl<'a> Migration<'a> {
         for stage in 0..3 {
             match stage {
                 0 => {}
-                1 => self.take_hints(),
-                _ => self.audit(&groups),
+                1 => self.replay_lemmas(),
+                _ => self.check_as_claims(&groups),
             }
-            outcome = self.placed(&groups);
+            outcome = self.place_groups(&groups);
             if outcome.is_ok() && self.prover.ledger().is_unconditional() {
                 break;
             }
@@ -139,7 +139,8 @@ impl<'a> Migration<'a> {
                 }
             };
             let mut candidates = if is_assertion {
-                // Clang may have folded the condition into another shape. One that has the shape is the one that is meant.
+                // Clang may have folded the condition into another shape, but an assertion of the
+                // same shape is preferred.
                 let (alike, others): (Vec<_>, Vec<_>) = model.assertions.iter().partition(is_alike);
                 if alike.is_empty() || facts[0].place.is_some() {
                     [alike, others].concat()
@@ -177,7 +178,7 @@ impl<'a> Migration<'a> {
         by_location.into_values().map(group).collect()
     }
 
-    /// What the group says, if it is about this location.
+    /// The formulas to prove if the group belongs at this location.
     fn formulas(&self, group: &Group, at: LocationId) -> Vec<String> {
         match self.model().assertions.iter().find(|own| own.location == at) {
             Some(own) => vec![own.claimed.text.clone()],
@@ -185,8 +186,8 @@ impl<'a> Migration<'a> {
         }
     }
 
-    /// Gives each group a location of its own, as nearly in their old order as can be.
-    fn placed(&mut self, groups: &[Group]) -> Result<Results, String> {
+    /// Proves each group at a location of its own, keeping the old order where possible.
+    fn place_groups(&mut self, groups: &[Group]) -> Result<Results, String> {
         let (mut results, mut taken) = (Results::new(), BTreeSet::new());
         for group in groups {
             let last = results.last().map_or(0, |(_, at)| *at);
@@ -207,7 +208,7 @@ impl<'a> Migration<'a> {
                 Some((facts?, at))
             });
             let Some((facts, at)) = found else {
-                results.extend(self.scattered(group).ok_or_else(|| self.failure(group))?);
+                results.extend(self.place_along_line(group).ok_or_else(|| self.failure(group))?);
                 continue;
             };
             results.extend(facts.into_iter().map(|fact| (fact, at)));
@@ -216,8 +217,9 @@ impl<'a> Migration<'a> {
         Ok(results)
     }
 
-    /// Format 1 set all the parameters of a call in one statement. Now each has its own, on the same line.
-    fn scattered(&mut self, group: &Group) -> Option<Results> {
+    /// Proves a group's facts at several assignments of one line.
+    /// Format 1 set all the parameters of a call in one statement, where today each has its own.
+    fn place_along_line(&mut self, group: &Group) -> Option<Results> {
         let (model, first) = (self.model(), group.facts[0]);
         let is_plain = first.place.is_none() && group.facts.iter().all(|fact| fact.at.len() == 1);
         let assignments = (0..model.locations.len())
@@ -284,8 +286,8 @@ impl<'a> Migration<'a> {
         Some(id)
     }
 
-    /// Proves what it can of the stored facts about loops: with their own proofs, or else with new ones.
-    fn take_hints(&mut self) {
+    /// Proves as many of the stored loop facts as possible, by their stored proofs or else by new ones.
+    fn replay_lemmas(&mut self) {
         let (model, mut numbers, mut first) = (self.model(), HashMap::new(), 0);
         for stored in &self.file.lemmas {
             let scopes = stored
@@ -309,7 +311,7 @@ impl<'a> Migration<'a> {
                     facts.iter().map(|(old, _)| *old).zip(self.prover.ledger().facts().len()..),
                 );
                 let proofs = stored.facts.iter().flat_map(|fact| &fact.proofs).map(|proof| {
-                    proof.read(&model).ok().and_then(|proof| with_facts(proof, &renumbered))
+                    proof.read(&model).ok().and_then(|proof| renumber_facts(proof, &renumbered))
                 });
                 let lemma = Lemma {
                     rule: stored.rule,
@@ -334,8 +336,8 @@ impl<'a> Migration<'a> {
         }
     }
 
-    /// Goes after what is still open, as `check` would.
-    fn audit(&mut self, groups: &[Group]) {
+    /// Treats the results that are still unproved as claims, and searches as `check` would.
+    fn check_as_claims(&mut self, groups: &[Group]) {
         let model = self.model();
         let is_proved =
             |formula: &String, at: &LocationId| self.proved.contains_key(&(formula.clone(), *at));
@@ -370,8 +372,8 @@ impl<'a> Migration<'a> {
     }
 }
 
-/// The proof with today's number for each fact. `None` if one has none.
-fn with_facts(proof: Proof, numbers: &HashMap<FactId, FactId>) -> Option<Proof> {
+/// The proof with its facts renumbered. `None` if it uses a fact that `numbers` lacks.
+fn renumber_facts(proof: Proof, numbers: &HashMap<FactId, FactId>) -> Option<Proof> {
     let premise = |old: Premise| {
         if let Premise::Fact(id, clause) = old {
             Some(Premise::Fact(*numbers.get(&id)?, clause))
@@ -380,7 +382,7 @@ fn with_facts(proof: Proof, numbers: &HashMap<FactId, FactId>) -> Option<Proof> 
         }
     };
     let all = |cases: Vec<Proof>| {
-        cases.into_iter().map(|case| with_facts(case, numbers)).collect::<Option<Vec<_>>>()
+        cases.into_iter().map(|case| renumber_facts(case, numbers)).collect::<Option<Vec<_>>>()
     };
     Some(match proof {
         Proof::Cases { on, cases } => Proof::Cases { on: premise(on)?, cases: all(cases)? },

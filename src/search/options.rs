@@ -1,4 +1,4 @@
-//! What steers a search.
+//! The options of a search.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -20,7 +20,7 @@ pub enum ProverKind {
     /// Find a witness and let Z3 check it. Ask directly only about non-linear loops.
     #[default]
     Witness,
-    /// Ask directly every time. This is a baseline: it rarely ends beyond two variables.
+    /// Ask directly every time. This is a baseline: Z3 rarely answers beyond two variables.
     Direct,
 }
 
@@ -30,7 +30,7 @@ pub enum ProverKind {
 pub struct Options {
     /// The highest degree of invariants. `None` is 2, and up to 6 for equalities where that is cheap.
     pub degree: Option<usize>,
-    /// The only variables that invariants may mention. Empty is all.
+    /// The only variables that invariants may mention. An empty list allows all.
     pub vars: Vec<String>,
     /// A hard deadline. What is proved by then is reported.
     pub timeout: Duration,
@@ -42,7 +42,7 @@ pub struct Options {
     pub survey: bool,
     /// The first level tried for a convergent invariant. `None` lets numerics propose it.
     pub k_start: Option<Number>,
-    /// How near the least level the search ends, as a share of it.
+    /// The relative tolerance of the search for the least level.
     pub k_tolerance: Number,
     /// How much wider than the true one a range of a linear loop may be, as a share of its width.
     /// `None` is 1 %, but leaves the ranges of more than about 30 dense states coarse.
@@ -91,7 +91,7 @@ impl Options {
         self.precision.unwrap_or(self.usual_precision)
     }
 
-    /// Whoever asks for a harder search than the usual one has granted the work for it.
+    /// The multiplier of every allowance. Options that make the search harder also grant the work for it.
     pub(crate) fn effort(&self) -> f64 {
         let usual = Self::default();
         let is_harder = self.degree.is_some_and(|degree| degree > 2)

@@ -15,26 +15,27 @@ use super::task::{LoopTask, Task};
 use super::witness::Methods;
 use crate::trusted::model::{Edge, LocationId, Model};
 
-/// The allowances are for a program of up to so many terms, and grow with a larger one.
+/// Allowances grow once the program has more terms than this.
 const SMALL_PROGRAM_TERMS: f64 = 120.0;
-/// And for up to so many claims.
+/// Allowances grow once there are more claims than this.
 const FEW_CLAIMS: usize = 4;
-/// For the whole search. Past it, each turn gets only a share of its allowance.
+/// The effort budget of the whole search. Past it, a turn gets its allowance divided by `LEAST_SHARE`.
 const TOTAL: u64 = 1100 * MILLISECOND;
 const LEAST_SHARE: u64 = 8;
 
 pub struct Scheduler<'a> {
     pub task: Task<'a>,
-    /// By their heads. Each is made when it gets its first turn.
+    /// The task of each loop, by its head. It is made at the loop's first turn.
     loops: BTreeMap<LocationId, LoopTask<'a>>,
     /// The strategies that have not had their turn.
     pending: Vec<&'static dyn Strategy>,
     /// The heads and joins that the goals depend on, in the order of the program.
     cuts: Vec<LocationId>,
-    /// What multiplies each allowance.
+    /// The multiplier of each allowance, from the options and the size of the problem.
     scale: f64,
-    /// How much was known when the claims were last tried with the program's own methods.
+    /// The value of `known()` when the claims were last tried with more than linear methods.
     settled_with: Option<usize>,
+    /// Whether a turn that looks for invariants or ranges, or surveys, has used up its allowance.
     has_given_up: bool,
 }
 
@@ -61,7 +62,7 @@ impl<'a> Scheduler<'a> {
         Self { task, loops, pending, cuts, scale, settled_with: None, has_given_up: false }
     }
 
-    /// It can be run again, with more detail or a higher ceiling.
+    /// Runs the wanted strategies up to the cost `ceiling`. A later call may add detail or raise the ceiling.
     pub fn run(&mut self, ceiling: Cost) {
         while let Some((cost, round)) = self.next_round(ceiling) {
             for strategy in &round {
@@ -77,21 +78,21 @@ impl<'a> Scheduler<'a> {
                 } else if finds_ranges
                     && !regions.iter().any(|region| region.locations.contains(&location))
                 {
-                    self.carry_ranges(location);
+                    self.bound_join(location);
                 }
             }
             if cost > Cost::Lowest {
                 self.settle(self.task.prover.methods());
             }
         }
-        self.task.wait();
+        self.task.join_background();
         self.explain();
     }
 
-    /// The wanted strategies of the lowest cost.
+    /// Takes the cheapest wanted strategies out of `pending`. `None` ends the run.
     fn next_round(&mut self, ceiling: Cost) -> Option<(Cost, Vec<&'static dyn Strategy>)> {
         let task = &self.task;
-        // What is wanted in any case is done loop by loop, so that each loop starts from tight ranges.
+        // Tight ranges that are wanted anyway join the `Low` round, so that later loops start from them.
         let rank = |strategy: &dyn Strategy| match strategy.offer(task) {
             (Product::TightRanges, cost) if task.detail >= Detail::TightRanges => (Cost::Low, cost),
             (_, cost) => (cost, cost),
@@ -135,7 +136,7 @@ impl<'a> Scheduler<'a> {
     }
 
     /// Bounds the variables at a join outside the loops, for the code after it.
-    fn carry_ranges(&mut self, join: LocationId) {
+    fn bound_join(&mut self, join: LocationId) {
         let region = Region::single(self.task.model, join, self.task.context.chosen);
         self.metered("bounding a join", (Product::Invariants, Cost::Low), |this| {
             ranges::by_induction(this.task.prover, &region, &region.vars, Methods::Linear);
@@ -195,14 +196,14 @@ impl<'a> Scheduler<'a> {
                 .update(|findings| findings.loops[at.region.id].obstacles = obstacles);
         }
         task.context.progress.update(|findings| {
-            findings.interruption = task.prover.breakdown.clone().map(Obstacle::Solver);
+            findings.interruption = task.prover.solver_failure.clone().map(Obstacle::Solver);
         });
     }
 }
 
 /// Whether a goal that is still open calls for the product.
 fn wants(task: &Task, product: Product) -> bool {
-    // With every claim broken, nothing rests on what the model assumes.
+    // With every claim broken, no result rests on the model's assumptions.
     let is_used = || {
         task.detail > Detail::Nothing
             || (0..task.stated).any(|at| task.is_proved(at))
@@ -231,7 +232,7 @@ fn wants(task: &Task, product: Product) -> bool {
     }
 }
 
-/// The work of one turn on a small program.
+/// The effort allowed to one turn on a small program.
 fn allowance(product: Product, cost: Cost) -> u64 {
     MILLISECOND
         * match (product, cost) {

@@ -8,11 +8,11 @@ use rustix::process::{Resource, getrlimit};
 use super::findings::Obstacle;
 use crate::trusted::deadline::{Deadline, Ending};
 
-/// What it takes to write one term of a proof to both files of a certificate.
+/// The time to write one term of a proof to both files of a certificate.
 const WRITING_TIME_PER_TERM: Duration = Duration::from_nanos(3000);
 /// How far past the deadline the writing may go.
 const WRITING_GRACE: Duration = Duration::from_millis(400);
-/// What is kept free under a limit on the address space, since an allocation that fails ends the process.
+/// The bytes kept free under a limit on the address space, since a failed allocation ends the process.
 const SPARE_ADDRESSES: u64 = 24 << 20;
 
 pub struct Watchdog {

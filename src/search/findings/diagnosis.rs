@@ -41,7 +41,7 @@ pub fn switching(corners: &Corners) -> Option<Cause> {
     })
 }
 
-/// For an eigenvector of the body with its choices at an end of their ranges.
+/// Reports growth if the candidate, an eigenvector for choices at an end of their ranges, has `|eigenvalue| > 1`.
 pub fn growth(region: &Region, edge: &Edge, candidate: &Candidate) -> Option<Cause> {
     let vars = candidate.form.poly.vars().into_iter().collect_vec();
     let is_free =
@@ -55,7 +55,7 @@ pub fn growth(region: &Region, edge: &Edge, candidate: &Candidate) -> Option<Cau
     })
 }
 
-/// Whether a value that the program computes multiplies the state. The ends of its range need not be attained.
+/// Whether a computed value multiplies the state. Unlike a choice, it need not reach the ends of its range.
 fn has_computed_coefficient(edge: &Edge, vars: &[Var]) -> bool {
     let is_computed = |var: &Var| matches!(Symbol::of(*var), Symbol::Local(at) if edge.locals[at].role == Role::Computed);
     let is_mixed = |monomial: &Monomial| {
@@ -65,7 +65,7 @@ fn has_computed_coefficient(edge: &Edge, vars: &[Var]) -> bool {
     vars.iter().filter_map(|var| edge.new_value(*var)).any(|value| value.monomials().any(is_mixed))
 }
 
-/// For a loop whose body is never run. `start` gives the range of a variable on entry.
+/// `Some` if the loop is never reached or never iterates. `start` gives the range of a variable on entry.
 pub fn idle(region: &Region, start: impl Fn(Var) -> Interval) -> Option<Obstacle> {
     let is_shut = |edge: &&Edge| {
         edge.guards.iter().any(|guard| match &guard.clause[..] {

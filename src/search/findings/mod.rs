@@ -46,11 +46,11 @@ pub struct ShownFact {
 pub struct LoopFindings {
     pub shown: Vec<ShownFact>,
     pub obstacles: Vec<Obstacle>,
-    /// Values that real runs get below and above.
+    /// For each location and variable, values that some run gets below (`lo`) and above (`hi`).
     pub reached: BTreeMap<(LocationId, Var), Interval>,
     /// About how far rounding errors can move each value.
     pub rounding: BTreeMap<(LocationId, Var), Rat>,
-    /// About how many iterations it takes to come near its bounds.
+    /// The settling time: about how many iterations a run needs to come near the bounds.
     pub settling: usize,
 }
 
@@ -61,7 +61,7 @@ pub struct Findings {
     pub searches: Vec<LevelSearch>,
     /// One for each claim.
     pub judgements: Vec<Judgement>,
-    /// What kept the search from its end.
+    /// What stopped the search early, if anything did.
     pub interruption: Option<Obstacle>,
     /// About how many terms the certificate of the ledger has.
     pub proof_terms: usize,
@@ -81,13 +81,13 @@ impl Findings {
         }
     }
 
-    /// Takes over what the prover has proved and tried.
+    /// Copies the prover's ledger, and its record of the levels tried.
     pub fn take_proofs(&mut self, prover: &Prover) {
         (self.ledger, self.proof_terms) = (prover.ledger().clone(), prover.proof_terms);
         self.searches.clone_from(&prover.searches);
     }
 
-    /// What still stands for another model of the same program: all but the proofs.
+    /// What still stands for another model of the same program: the judgements, without their proofs.
     pub fn without_proofs(&self, model: &Arc<Model>) -> Self {
         let judgements = self.judgements.iter().map(Judgement::without_proofs).collect();
         Self { judgements, ..Self::new(model) }

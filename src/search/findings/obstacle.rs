@@ -37,8 +37,8 @@ pub enum Obstacle {
 }
 
 impl Obstacle {
-    /// Whether it is about the program, and not about how far the search got.
-    pub fn is_of_the_program(&self) -> bool {
+    /// Whether the obstacle is about the program, and not about how far the search got.
+    pub fn is_about_the_program(&self) -> bool {
         matches!(
             self,
             Self::NeverReached
@@ -48,7 +48,7 @@ impl Obstacle {
         )
     }
 
-    /// The words for an obstacle that has ended the search.
+    /// The message for an obstacle that has ended the search.
     pub fn as_interruption(&self) -> String {
         match self {
             Self::Solver(_) => self.to_string(),

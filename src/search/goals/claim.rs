@@ -15,12 +15,12 @@ pub struct Claim {
     pub text: String,
     /// The claim as its author wrote it.
     pub label: String,
-    /// Why it cannot be judged.
+    /// Why the claim cannot be judged, if it cannot.
     pub unreadable: Option<String>,
-    /// `None` if it is not written in the program.
+    /// The claim's place in the source. `None` if it is not written in the program.
     pub span: Option<Span>,
     pub location: LocationId,
-    /// The innermost loop that it is in.
+    /// The innermost loop around the claim.
     pub scope: Option<LoopId>,
     pub condition: Condition,
     pub clauses: Vec<Clause>,
@@ -47,21 +47,21 @@ impl Claim {
         })
     }
 
-    /// The loop at whose head it stands. `None` for an assertion.
+    /// The loop at whose head the claim stands. `None` for an assertion.
     pub fn head_of(&self, model: &Model) -> Option<LoopId> {
         self.scope.filter(|_| model.locations[self.location].kind == LocationKind::Head)
     }
 }
 
-/// A loop's claim, read as `sign * text <= sign * k`.
-pub struct Bounding {
+/// A claim at a loop's head that compares with a constant, read as `sign * subject <= sign * k`.
+pub struct ClaimedBound {
     pub subject: Subject,
     pub sign: Rat,
     /// `sign * k`
     pub level: Rat,
 }
 
-impl Bounding {
+impl ClaimedBound {
     pub fn of(claim: &Claim, model: &Model) -> Option<Self> {
         claim.head_of(model).filter(|_| claim.unreadable.is_none())?;
         let Condition::Compare { terms, comparisons } = &claim.condition else { return None };
@@ -106,13 +106,14 @@ pub enum Ruling {
 #[derive(Clone, Debug, Default)]
 pub struct Judgement {
     pub ruling: Ruling,
-    /// Whether a run breaks it in floating point, though none could be replayed.
+    /// Whether a run breaks the claim in floating point, though no replay confirmed it.
     pub is_probably_false: bool,
     /// The most fuel that a search for a breaking run was allowed.
     pub fuel: usize,
+    /// Whether the claim is inductive by itself. `None` if undecided, or for an assertion.
     pub inductive: Option<bool>,
     pub bad_step: Option<BadStep>,
-    /// The best bound that could be proved in its place, and the best that is inductive by itself.
+    /// The best bound that could be proved in the claim's place, and the best that is inductive by itself.
     pub repair: Option<Repair>,
     pub inductive_repair: Option<Repair>,
 }

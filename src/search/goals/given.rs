@@ -42,7 +42,7 @@ impl Claims {
         self
     }
 
-    /// Adds a claim for each line of a text, but for blank lines and comments.
+    /// Adds a claim for each line of a text, except blank lines and comments.
     #[must_use]
     pub fn with_list(mut self, list: Source, loop_number: usize) -> Self {
         let source = Arc::new(list);
@@ -91,7 +91,7 @@ impl Given {
             )));
         };
         let text = self.source.slice(self.span).trim_end().trim_end_matches(';');
-        // Read once as it stands, so that a mistake has its place.
+        // Parse the text with its comments first, so that an error has the right span.
         let read = parse_formula(text, model.names(), Some(around.id)).and_then(|formula| {
             unambiguous(&formula, around, model).and_then(|()| clauses(&formula))
         });
@@ -106,7 +106,7 @@ impl Given {
     }
 }
 
-/// Refuses a name that the source, at this loop, has for another variable than the reports do.
+/// Refuses a name that means one variable in the source at this loop, and another in the reports.
 fn unambiguous(formula: &Formula, around: &Loop, model: &Model) -> Result<(), Fault> {
     let (names, mut used) =
         (model.names().list(), formula.condition.terms().into_iter().flat_map(Expr::variables));

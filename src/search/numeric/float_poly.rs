@@ -4,7 +4,7 @@ use crate::trusted::algebra::{Poly, Var, rational};
 
 #[derive(Clone, Debug)]
 pub struct FloatPoly {
-    /// Each factor is a place in the list of variables.
+    /// Each term's coefficient, and its factors as indices into the list of variables.
     terms: Vec<(f64, Vec<usize>)>,
 }
 

@@ -1,4 +1,4 @@
-//! Whether a polynomial is a sum of multiples of others, by linear algebra up to a degree.
+//! Ideal membership: whether a polynomial is a sum of multiples of others, by linear algebra up to a degree.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -23,7 +23,7 @@ impl<'a> Ideal<'a> {
         Self { headroom, ..self }
     }
 
-    /// The cofactor of each generator that has one.
+    /// The cofactors that give the goal, by generator index. `None` if none are found.
     pub fn cofactors(&self, goal: &Poly) -> Option<BTreeMap<usize, Poly>> {
         let plain = self
             .generators

@@ -22,7 +22,7 @@ pub struct Problem {
     pub rows: DMatrix<f64>,
 }
 
-/// A matrix with a diagonal beside it.
+/// A block-diagonal matrix: a dense block for the LMI, and a diagonal one for the linear constraints.
 #[derive(Clone)]
 struct Blocks {
     matrix: DMatrix<f64>,

@@ -86,7 +86,7 @@ impl Field {
         relations
     }
 
-    /// For one of [`PRIMES`], which are so near `2^62` that no division is needed.
+    /// `sum + left * right`, for one of [`PRIMES`] only: they are so near `2^62` that no division is needed.
     fn add_product(self, sum: u64, left: u64, right: u64) -> u64 {
         let fold = |value: u128| {
             (value >> 62) * u128::from((1 << 62) - self.0) + (value & ((1 << 62) - 1))
@@ -96,7 +96,7 @@ impl Field {
     }
 }
 
-/// The rational with these residues, if it is so short that it cannot be chance.
+/// Rational reconstruction: the rational with these residues, if it is too short to be chance.
 pub fn lift(residues: impl IntoIterator<Item = (Field, u64)>) -> Option<Rat> {
     const SPARE_BITS: usize = 16;
     let (mut value, mut modulus) = (IBig::ZERO, IBig::ONE);

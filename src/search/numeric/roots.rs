@@ -1,7 +1,7 @@
 //! The rational eigenvalues of a rational matrix, exactly.
 //!
-//! Times the common denominator they are whole roots of a monic polynomial. Those are found
-//! modulo a small prime, and lifted by Newton's method.
+//! Scaled by the common denominator, they are integer roots of a monic polynomial. Those are found
+//! modulo a small prime, and raised by Hensel lifting.
 
 use std::collections::BTreeSet;
 
@@ -29,7 +29,7 @@ pub fn rational_eigenvalues(matrix: &DMatrix<Rat>) -> BTreeSet<Rat> {
     roots.into_iter().map(|root| Rat::from_parts(root, scale.clone())).collect()
 }
 
-/// Berkowitz's method, which never divides. The highest power comes first.
+/// The characteristic polynomial, highest power first, by Berkowitz's division-free method.
 fn characteristic(matrix: &DMatrix<IBig>) -> Vec<IBig> {
     let mut coefficients = vec![IBig::ONE];
     for size in 0..matrix.nrows() {

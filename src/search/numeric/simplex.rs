@@ -3,9 +3,9 @@
 use crate::search::effort;
 use crate::trusted::algebra::{Rat, rational};
 
-/// In operations on short numbers. Exact pivots make numbers grow, so their count is no measure.
+/// The budget of one program, in operations on short numbers. Exact pivots make numbers grow, so pivots are no measure.
 const MAX_WORK: usize = 1_500_000;
-/// In units of effort.
+/// The effort of setting up one cell of the tableau.
 const CELL_COST: usize = 60;
 const OPERATION_COST: usize = 100;
 
@@ -80,7 +80,8 @@ impl Tableau {
         true
     }
 
-    /// Pivots while the gain rises, by Bland's rule. Gives a column along which it never stops.
+    /// Pivots while the gain rises, by Bland's rule.
+    /// Returns a column along which the gain is unbounded, if it meets one.
     fn climb(&mut self, mut gain: Vec<Rat>) -> Option<usize> {
         while self.work < MAX_WORK {
             let column = gain[..self.width].iter().position(|gain| *gain > Rat::ZERO)?;

@@ -21,7 +21,7 @@ impl Wide {
         Self { entries: exact.map(|value| (value.numerator() << bits) / value.denominator()), bits }
     }
 
-    /// Enough bits for a problem whose numbers are so long.
+    /// Enough fractional bits for a problem whose numbers have `data_bits` bits.
     pub fn bits_for(data_bits: usize) -> usize {
         96 + 2 * data_bits.min(2048)
     }
@@ -57,7 +57,7 @@ impl Wide {
         })
     }
 
-    /// No entry reaches `2^exponent` in size.
+    /// The least `e` for which every entry is below `2^e` in size.
     pub fn exponent(&self) -> isize {
         self.entries.iter().map(BitTest::bit_len).max().unwrap_or(0) as isize - self.bits as isize
     }
@@ -153,7 +153,7 @@ impl Wide {
     }
 }
 
-/// The length of the longest number in the matrix.
+/// The length in bits of the longest number in the matrix.
 pub fn data_bits(matrix: &DMatrix<Rat>) -> usize {
     matrix.iter().map(rational::bits).max().unwrap_or(0)
 }

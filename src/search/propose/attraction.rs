@@ -46,7 +46,7 @@ impl Shape {
         self.axes.row_iter().map(|row| row.norm().ln()).sum()
     }
 
-    /// The change is in the shape's own coordinates: a shift, and then a symmetric stretch.
+    /// The shape after a change in its own coordinates: a shift, and then a symmetric stretch.
     fn changed(&self, change: &[f64]) -> Option<Self> {
         let size = self.centre.len();
         let entry = |row: usize, column: usize| {
@@ -60,9 +60,9 @@ impl Shape {
     }
 }
 
-/// Something that must lie inside the ellipsoid.
+/// A point that must lie inside the ellipsoid: a corner of the start, or the image of a sample.
 #[derive(Clone, Copy)]
-enum Demand {
+enum Constraint {
     Start(usize),
     Image { sample: usize, map: usize },
 }
@@ -78,7 +78,7 @@ pub struct Fitter<'a> {
     pace: f64,
 }
 
-/// A simulated run has left for infinity.
+/// A simulated run has diverged.
 pub struct Escaped;
 
 impl<'a> Fitter<'a> {
@@ -135,12 +135,13 @@ impl<'a> Fitter<'a> {
         Ok(Some(fitter))
     }
 
-    /// An ellipsoid that the samples enter with so much to spare, to be proved at level 1.
+    /// An ellipsoid whose samples map inside it, aiming for `margin` to spare. It is to be proved at level 1.
     pub fn ellipsoid(&mut self, margin: f64, deadline: &Deadline) -> Option<Ellipsoid> {
         let (size, mut radius) = (self.corners.vars.len(), 0.1);
         let mut worst = self.worst(&self.shape, margin);
-        let merit =
-            |shape: &Shape, worst: &[(f64, Demand)]| shape.cost() + PENALTY * worst[0].0.max(0.0);
+        let merit = |shape: &Shape, worst: &[(f64, Constraint)]| {
+            shape.cost() + PENALTY * worst[0].0.max(0.0)
+        };
         for _ in (0..MAX_ROUNDS).take_while(|_| !deadline.passed() && !effort::is_exhausted()) {
             let (next, promised) = self.improved(&worst, margin, radius / size as f64)?;
             let next_worst = self.worst(&next, margin);
@@ -164,8 +165,13 @@ impl<'a> Fitter<'a> {
         quadric.rounded(2.0 * margin, Origin::Attraction)
     }
 
-    /// The best shape within `radius` by a linear model, and the gain that the model promises.
-    fn improved(&self, worst: &[(f64, Demand)], margin: f64, radius: f64) -> Option<(Shape, f64)> {
+    /// A trust-region step: the best shape within `radius` by a linear model, and the gain that the model predicts.
+    fn improved(
+        &self,
+        worst: &[(f64, Constraint)],
+        margin: f64,
+        radius: f64,
+    ) -> Option<(Shape, f64)> {
         let size = self.corners.vars.len();
         let count = size + size * (size + 1) / 2;
         let nudged = |at: usize| {
@@ -183,9 +189,10 @@ impl<'a> Fitter<'a> {
         }
         let violation = program.unknown();
         program.non_negative(Affine::unknown(violation));
-        for (excess, demand) in worst {
-            let slopes =
-                nudged.iter().map(|shape| (excess - self.excess(shape, *demand, margin)) / NUDGE);
+        for (excess, constraint) in worst {
+            let slopes = nudged
+                .iter()
+                .map(|shape| (excess - self.excess(shape, *constraint, margin)) / NUDGE);
             program
                 .non_negative(Affine::new(-excess, slopes.enumerate().chain([(violation, 1.0)])));
         }
@@ -199,8 +206,8 @@ impl<'a> Fitter<'a> {
         Some((self.shape.changed(&solution[..count])?, PENALTY * worst[0].0.max(0.0) - modelled))
     }
 
-    /// The demands that are nearest to failing, the worst first.
-    fn worst(&self, shape: &Shape, margin: f64) -> Vec<(f64, Demand)> {
+    /// The constraints that are nearest to failing, each with its excess, the worst first.
+    fn worst(&self, shape: &Shape, margin: f64) -> Vec<(f64, Constraint)> {
         let size = self.corners.vars.len();
         let taken = |(sample, map): &(usize, usize)| {
             let guards = &self.maps[*map][1];
@@ -209,11 +216,12 @@ impl<'a> Fitter<'a> {
         };
         let images = itertools::iproduct!(0..self.samples.len(), 0..self.maps.len())
             .filter(taken)
-            .map(|(sample, map)| Demand::Image { sample, map });
-        let scored = |demand| (self.excess(shape, demand, margin), demand);
-        let by_excess = |left: &(f64, Demand), right: &(f64, Demand)| right.0.total_cmp(&left.0);
+            .map(|(sample, map)| Constraint::Image { sample, map });
+        let scored = |constraint| (self.excess(shape, constraint, margin), constraint);
+        let by_excess =
+            |left: &(f64, Constraint), right: &(f64, Constraint)| right.0.total_cmp(&left.0);
         let starts = (0..self.corners.start.len())
-            .map(Demand::Start)
+            .map(Constraint::Start)
             .map(scored)
             .k_smallest_by(32, by_excess);
         starts
@@ -222,10 +230,10 @@ impl<'a> Fitter<'a> {
             .collect()
     }
 
-    fn excess(&self, shape: &Shape, demand: Demand, margin: f64) -> f64 {
-        let excess = match demand {
-            Demand::Start(at) => shape.level(&self.corners.start[at]) - 1.0,
-            Demand::Image { sample, map } => {
+    fn excess(&self, shape: &Shape, constraint: Constraint, margin: f64) -> f64 {
+        let excess = match constraint {
+            Constraint::Start(at) => shape.level(&self.corners.start[at]) - 1.0,
+            Constraint::Image { sample, map } => {
                 (shape.level(&self.step(shape, &self.samples[sample], map).1) - 1.0) / self.pace
             }
         };

@@ -16,7 +16,7 @@ const MAX_START_CORNERS: usize = 256;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Map {
     pub values: Vec<Poly>,
-    /// Non-negative where the edge can be taken. Guards that involve an input are left out.
+    /// Polynomials that are non-negative where the edge can be taken. Guards that involve an input are left out.
     pub guards: Vec<Poly>,
 }
 
@@ -153,7 +153,7 @@ fn maps_along(boxed: &EdgeBox, vars: &[Var]) -> Option<Vec<Map>> {
     Some(open.into_iter().map(|values| Map { values, guards: guards.clone() }).collect())
 }
 
-/// Each group of variables that feed back into each other along some paths, with all upstream of it.
+/// Each group of variables that feed back into each other, paired with that group plus all upstream of it.
 pub fn feedback_groups(region: &Region) -> Vec<(Vec<Var>, Vec<Var>)> {
     let changing =
         region.unknowns().into_iter().filter(|var| region.changing.contains(var)).collect_vec();

@@ -10,7 +10,7 @@ use crate::trusted::kernel::Ledger;
 const MAX_COUNTERS: usize = 2;
 const MAX_EDGES: usize = 64;
 
-/// The forms for each of the variables whose steps are bounded.
+/// The forms `x - k*i`, for each `x` in `vars` whose steps are bounded.
 pub fn forms(ledger: &Ledger, region: &Region, vars: &[Var]) -> Vec<Poly> {
     if vars.is_empty() || region.inside.len() > MAX_EDGES {
         return Vec::new();

@@ -10,7 +10,7 @@ use crate::trusted::algebra::{Budget, Monomial, Poly, Rat, Var, rational};
 use crate::trusted::front::Span;
 use crate::trusted::model::{Atom, Edge, Relation, Role, Symbol};
 
-/// Groups the items that depend on each other. A group comes after those that it depends on.
+/// The strongly connected components of the dependency graph. Each comes after those that it depends on.
 pub fn blocks<T: Ord + Clone>(items: &[T], depends_on: impl Fn(T) -> BTreeSet<T>) -> Vec<Vec<T>> {
     let mut graph = DiGraph::<&T, ()>::new();
     let nodes: BTreeMap<&T, NodeIndex> =
@@ -71,7 +71,7 @@ impl NominalStep {
         Self::at(edge, vars, &rational::ratio(1, 2))
     }
 
-    /// With each choice so far along its range instead. Rounding errors stay at zero.
+    /// The step with each choice at the fraction `share` of its range. Rounding errors stay at zero.
     pub fn at(edge: &Edge, vars: &[Var], share: &Rat) -> Option<Self> {
         let budget = &mut Budget::new(2_000_000);
         let mut middles: BTreeMap<Var, Poly> = BTreeMap::new();
@@ -101,7 +101,7 @@ impl NominalStep {
         &self.0[&var]
     }
 
-    /// Whether the two differ by constants at most.
+    /// Whether the two steps differ by constants at most.
     pub fn has_slopes_of(&self, other: &Self) -> bool {
         self.0.values().zip(other.0.values()).all(|(own, other)| (own - other).degree() == 0)
     }
@@ -137,7 +137,7 @@ impl NominalStep {
 /// How the variables of a block evolve when all else is still.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Behaviour {
-    /// It does not depend on its own past.
+    /// The block does not depend on its own past.
     Memoryless,
     Stable,
     /// An eigenvalue is on or outside the unit circle.

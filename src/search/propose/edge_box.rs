@@ -49,7 +49,7 @@ impl<'a> EdgeBox<'a> {
         }
     }
 
-    /// The range of a polynomial over the start of the edge. It has no ends unless it is linear.
+    /// The range of a polynomial at the start of the edge. It is unbounded unless the polynomial is linear.
     pub fn range(&self, poly: &Poly) -> Interval {
         let mut whole = Interval::point(Rat::ZERO);
         for (monomial, numerator) in poly.numerators() {
@@ -69,7 +69,7 @@ impl<'a> EdgeBox<'a> {
         !self.bands.is_empty()
     }
 
-    /// The range with the help of clamped forms, and the terms that this adds for its lower and upper end.
+    /// The range of a polynomial using the bands too, and the witness terms that they add for its lower and upper end.
     pub fn banded(&self, poly: &Poly) -> (Interval, [Vec<Term>; 2]) {
         let (mut rest, mut clamped) = (poly.clone(), Interval::point(Rat::ZERO));
         let (mut best, mut terms) = (self.range(poly), [Vec::new(), Vec::new()]);

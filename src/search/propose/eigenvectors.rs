@@ -7,7 +7,7 @@ use super::{Candidate, Form, Origin};
 use crate::search::numeric::{Dependencies, rational_eigenvalues};
 use crate::trusted::algebra::{Budget, Monomial, Poly, Rat, rational};
 
-/// Of the rows of a block, whose characteristic polynomial costs their fourth power.
+/// The most rows in a block that is solved exactly. Its characteristic polynomial costs their fourth power.
 const MAX_BLOCK: usize = 21;
 /// A longer eigenvector is unreadable, and is left to be rounded.
 const MAX_BITS: usize = 128;

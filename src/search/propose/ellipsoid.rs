@@ -7,7 +7,7 @@ use crate::trusted::algebra::rational::{self, Round};
 use crate::trusted::algebra::{Monomial, Poly, Rat, Var};
 
 pub struct Ellipsoid {
-    /// Its level is near 1.
+    /// The quadratic form, scaled so that its level is near 1.
     pub candidate: Candidate,
     /// For each variable, its centre and about its half-width at level 1.
     pub axes: Vec<(Var, Rat, Rat)>,

@@ -15,7 +15,7 @@ use crate::trusted::model::{Edge, LocationId, Model, Relation};
 
 /// How many more states than monomials are sampled.
 const SURPLUS: usize = 40;
-/// So many candidates at once mean that the samples were too few.
+/// More candidates than this at one location mean that the samples were too few.
 const MAX_CANDIDATES: usize = 48;
 const WORK: usize = 2_000_000;
 
@@ -25,14 +25,14 @@ pub struct Equalities<'a> {
     pub model: &'a Model,
     /// The variables at each location.
     pub vars: BTreeMap<LocationId, Vec<Var>>,
-    /// What has been proved zero at each.
+    /// The polynomials proved zero at each location.
     pub known: Spaces,
-    /// Of the monomials at one location, once multiples of known leading monomials are left out.
+    /// The most monomials at one location, not counting multiples of known leading monomials.
     pub max_basis: usize,
 }
 
 impl Equalities<'_> {
-    /// The new equalities up to each location's degree. `None` if no location can afford it.
+    /// The new equalities up to each location's degree. `None` if no location has a basis within the limits.
     pub fn candidates(&self, degree: impl Fn(LocationId) -> Option<usize>) -> Option<Spaces> {
         let bases: BTreeMap<_, _> =
             self.vars.keys().filter_map(|at| Some((*at, self.basis(*at, degree(*at)?)?))).collect();
@@ -50,7 +50,7 @@ impl Equalities<'_> {
                         .fold(1, |product, var| field.multiply(product, state[place(var)]))
                 };
                 let states = &states[location];
-                // From all over the sample, since the first states come from few runs.
+                // Take rows from all over the sample, since the first states come from few runs.
                 let rows = (basis.len() + SURPLUS).min(states.len());
                 let column = |monomial| {
                     (0..rows)
@@ -86,7 +86,7 @@ impl Equalities<'_> {
         Some(self.kept(spaces))
     }
 
-    /// From the least monomial up. A later variable counts as greater, so it is the one solved for.
+    /// The monomials up to `degree`, least first. A later variable counts as greater, so it is the one solved for.
     fn basis(&self, location: LocationId, degree: usize) -> Option<Vec<Monomial>> {
         let leads = self
             .known
@@ -111,7 +111,7 @@ impl Equalities<'_> {
         (basis.last()?.degree() == degree).then_some(basis)
     }
 
-    /// The largest subspaces whose members are zero after each edge, if all were zero before it.
+    /// The largest inductive subspaces: their members are zero after each edge, if all were zero before it.
     fn kept(&self, mut spaces: Spaces) -> Spaces {
         loop {
             let size = spaces.values().map(Vec::len).sum::<usize>();
@@ -176,7 +176,8 @@ fn rank(monomial: &Monomial) -> (usize, Vec<Var>) {
     (monomial.degree(), monomial.factors().iter().rev().copied().collect())
 }
 
-/// `found` has the relations modulo each prime so far.
+/// Lifts each relation to the rationals, or to `None` if it needs more primes.
+/// `found` has the relations for each prime.
 fn lifted(basis: &[Monomial], found: &[Vec<Vec<u64>>]) -> Vec<Option<Poly>> {
     let lift = |first: &Vec<u64>| {
         let same: Vec<_> = found

@@ -80,7 +80,7 @@ impl PathBounds<'_> {
         reached.into_iter().collect()
     }
 
-    /// Splits into groups that have no influence on each other.
+    /// Splits the variables into groups that have no influence on each other.
     fn components(&self, vars: &[Var]) -> Vec<Vec<Var>> {
         let reads: BTreeMap<_, _> =
             vars.iter().map(|var| (*var, self.nominal.value(*var).vars())).collect();
@@ -123,7 +123,7 @@ impl PathBounds<'_> {
         }
     }
 
-    /// For a choice whose range grows with the state: its radius at the origin.
+    /// A centre and radius for a choice whose range grows with the state: zero, and its radius at the origin.
     fn spread(&self, source: Var) -> (Rat, Rat) {
         let between = match Symbol::of(source) {
             Symbol::Local(at) => self.edge.locals[at].between.as_ref(),

@@ -12,7 +12,7 @@ use crate::search::numeric::{Wide, data_bits, spectrum};
 use crate::trusted::algebra::rational::{self, Round};
 use crate::trusted::algebra::{Rat, Var};
 
-/// Where `t` is tried, between the square of the spectral radius and 1.
+/// The values of `t` to try, as fractions of the way from the squared spectral radius to 1.
 const SHARES: [f64; 7] = [0.15, 0.35, 0.5, 0.65, 0.8, 0.92, 0.98];
 
 pub fn ellipsoid(system: &LinearSystem) -> Option<Ellipsoid> {

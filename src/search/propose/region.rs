@@ -17,13 +17,13 @@ pub struct Region<'a> {
     pub inside: Vec<&'a Edge>,
     /// The variables that mean something at the head, each after those that it is computed from.
     pub vars: Vec<Var>,
-    /// Those that some edge inside changes.
+    /// The variables that some edge inside the loop changes.
     pub changing: BTreeSet<Var>,
     pub chosen: Option<&'a BTreeSet<Var>>,
 }
 
 impl<'a> Region<'a> {
-    /// `chosen` narrows the variables.
+    /// `chosen`, if given, holds the only variables to consider.
     pub fn new(model: &'a Model, id: LoopId, chosen: Option<&'a BTreeSet<Var>>) -> Self {
         let (head, span) = (model.loops[id].head, &model.loops[id].region);
         // The locations of an inner loop that was unrolled do not lead back to the head.
@@ -36,7 +36,7 @@ impl<'a> Region<'a> {
         Self::of(model, id, locations.into_iter().collect(), chosen)
     }
 
-    /// One for each loop, by its number.
+    /// The region of each loop, indexed by `LoopId`.
     pub fn all(model: &'a Model, chosen: Option<&'a BTreeSet<Var>>) -> Vec<Self> {
         (0..model.loops.len()).map(|id| Self::new(model, id, chosen)).collect()
     }
@@ -116,7 +116,7 @@ impl<'a> Region<'a> {
         self.inside.iter().copied().filter(|edge| edge.from == self.head && edge.to == self.head)
     }
 
-    /// Whether each path through the body is linear, and forgets its past.
+    /// Whether each path through the body is linear and stable.
     pub fn is_damped(&self) -> bool {
         let damps = |nominal: NominalStep| {
             nominal.blocks().iter().all(|block| {
@@ -129,7 +129,7 @@ impl<'a> Region<'a> {
                 .all(|edge| NominalStep::new(edge, &self.unknowns()).is_some_and(damps))
     }
 
-    /// Each variable that each assignment sets, inner loops apart.
+    /// The location and variable of each assignment, except those in inner loops.
     pub fn assignments(&self) -> Vec<(LocationId, Var)> {
         let own = |at: &usize| {
             self.model.locations[*at].kind == LocationKind::Assignment

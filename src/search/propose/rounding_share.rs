@@ -12,10 +12,10 @@ use crate::trusted::algebra::{Poly, Rat, Var};
 use crate::trusted::model::{Edge, LocationId, Role, Symbol};
 
 const MAX_PATHS: usize = 16;
-/// In products, for each path.
+/// The budget for one path's impulse response, in multiplications.
 const MAX_WORK: usize = 50_000_000;
 
-/// For the values that are linear in damped variables, along the path where it is most.
+/// About how far rounding can move each value that is linear in damped variables, along the worst path.
 pub fn of(region: &Region) -> BTreeMap<(LocationId, Var), Rat> {
     let (mut shares, mut missed) = (BTreeMap::<_, f64>::new(), BTreeSet::new());
     let is_plain = region.model.program.rounds

@@ -10,9 +10,9 @@ use crate::search::numeric::modular::Field;
 use crate::trusted::algebra::Var;
 use crate::trusted::model::{Edge, LocationId, Model, Relation, Symbol};
 
-/// In evaluated terms.
+/// The budget of one sampling, in evaluated terms.
 const MAX_WORK: usize = 6_000_000;
-/// In units of effort.
+/// The effort of evaluating one term.
 const WORK_COST: usize = 20;
 
 type Terms = Vec<(u64, Vec<Var>)>;
@@ -20,14 +20,14 @@ type Terms = Vec<(u64, Vec<Var>)>;
 struct Move {
     to: LocationId,
     locals: usize,
-    /// Each must be zero, or must not be.
+    /// Polynomials that must be zero (`true`) or non-zero (`false`).
     tests: Vec<(Terms, bool)>,
     /// A local that an equality defines, as the rest of that equality.
     definitions: Vec<(Var, Terms)>,
     update: Vec<(Var, Terms)>,
 }
 
-/// At least `count` states of the given variables at each location, if runs get there so often.
+/// Up to `count` distinct states of the wanted variables at each location.
 pub fn states(
     model: &Model,
     field: Field,
@@ -122,7 +122,7 @@ impl Move {
         Self { to: edge.to, locals: edge.locals.len(), tests, definitions, update }
     }
 
-    /// Changes the state if the tests pass.
+    /// Applies the move if its tests pass. Returns whether they did.
     fn take(
         &self,
         state: &mut FxHashMap<Var, u64>,

@@ -15,7 +15,7 @@ use crate::trusted::algebra::{Interval, Monomial, Poly, Rat, Var};
 use crate::trusted::deadline::Deadline;
 
 const MAX_STEPS: usize = 1 << 17;
-/// From here on, a chain that is not on course to end within the limit is given up.
+/// From this step on, a chain that is not on course to end within `MAX_STEPS` is given up.
 const FIRST_REVIEW: usize = 1 << 14;
 const MAX_LOOK_AHEAD_WORK: usize = 20_000_000;
 const MAX_DIGITS: usize = 120;
@@ -30,7 +30,7 @@ pub struct Anchor {
 }
 
 pub struct Planner<'a> {
-    /// Edges with the same linear part, but for what a guard clamps. The first one gives the rows.
+    /// Edges with the same linear part, except for what a guard clamps. The first one gives the rows.
     pub following: &'a [EdgeBox<'a>],
     /// The variables that rows may hold.
     pub followed: &'a BTreeSet<Var>,
@@ -46,7 +46,7 @@ pub struct Planner<'a> {
 pub struct Chain {
     /// Each row with its bounds. The first is the form asked for.
     pub slabs: Vec<(Poly, Interval)>,
-    /// What follows the last row, if not the ranges.
+    /// The proved slab that the chain ends in. `None` if it ends in the coarse ranges.
     pub anchor: Option<Anchor>,
     /// The first row after an iteration, before it was rounded to the second.
     pub successor: Poly,
@@ -54,8 +54,8 @@ pub struct Chain {
     pub settling: usize,
 }
 
-enum Setback {
-    /// The rounding errors are so many times too large.
+enum ChainFailure {
+    /// The errors from rounding the rows are too large by this factor.
     Rounding(f64),
     Hopeless,
 }
@@ -77,7 +77,7 @@ fn sides(range: &Interval) -> Sides {
 }
 
 impl Planner<'_> {
-    /// `digits` is raised to what the rows need. `known` is the form's range so far.
+    /// Plans a chain for `form`, whose range so far is `known`. Raises `digits` to what the rows need.
     pub fn chain(&self, form: &Poly, known: &Interval, digits: &mut usize) -> Option<Chain> {
         let (steady, settling) = self.steady_state(form).unwrap_or(([f64::NEG_INFINITY; 2], 0));
         while *digits <= MAX_DIGITS {
@@ -85,10 +85,10 @@ impl Planner<'_> {
                 Ok(chain) => {
                     return Some(Chain { settling: settling.max(chain.slabs.len()), ..chain });
                 }
-                Err(Setback::Rounding(excess)) => {
+                Err(ChainFailure::Rounding(excess)) => {
                     *digits += (1.5 + excess.log10()).clamp(2.0, 20.0) as usize
                 }
-                Err(Setback::Hopeless) => return None,
+                Err(ChainFailure::Hopeless) => return None,
             }
         }
         None
@@ -96,7 +96,7 @@ impl Planner<'_> {
 
     /// How far inputs drive the form in the long run, and in how many steps, by floating point.
     ///
-    /// Knowing it, a chain can end as soon as it is near, which with a slow pole is much sooner.
+    /// A chain can end as soon as its bound is near this, which with a slow pole is much sooner.
     fn steady_state(&self, form: &Poly) -> Option<(Sides, usize)> {
         let main = &self.following[0];
         let values: Vec<_> =
@@ -160,7 +160,7 @@ impl Planner<'_> {
         known: Sides,
         steady: Sides,
         digits: usize,
-    ) -> Result<Chain, Setback> {
+    ) -> Result<Chain, ChainFailure> {
         let main = &self.following[0];
         let radii: FxHashMap<_, _> =
             self.followed.iter().map(|var| (*var, main.radius(*var))).collect();
@@ -170,7 +170,8 @@ impl Planner<'_> {
             ([0.0; 2], steady, 0.0, f64::INFINITY);
         loop {
             let afters = self.following.iter().map(|boxed| boxed.edge.after(&row));
-            let afters: Vec<_> = afters.collect::<Result<_, _>>().map_err(|_| Setback::Hopeless)?;
+            let afters: Vec<_> =
+                afters.collect::<Result<_, _>>().map_err(|_| ChainFailure::Hopeless)?;
             let exact = afters[0].filter(|monomial| self.is_followed(monomial));
             let beyond = |next: &Poly| {
                 let ranges = self
@@ -181,13 +182,13 @@ impl Planner<'_> {
                 ranges
                     .reduce(Interval::hull)
                     .filter(|range| range.ends().is_some())
-                    .ok_or(Setback::Hopeless)
+                    .ok_or(ChainFailure::Hopeless)
             };
             let otherwise = (self.otherwise)(&row);
             let start = otherwise.as_ref().map_or([f64::NEG_INFINITY; 2], sides);
             attained = [0, 1].map(|side| attained[side].max(pushed[side] + start[side]));
             let (next, rounding, tail) =
-                rounded(&exact, &radii, digits).ok_or(Setback::Hopeless)?;
+                rounded(&exact, &radii, digits).ok_or(ChainFailure::Hopeless)?;
             let (push, before) = (beyond(&next)?, pushed[0] + pushed[1]);
             pushed = [0, 1].map(|side| pushed[side] + sides(&push)[side]);
             let centre = main
@@ -204,7 +205,7 @@ impl Planner<'_> {
             let settled = (self.settled)(&exact);
             successor.get_or_insert(exact);
             if gap.is_nan() || attained.contains(&f64::INFINITY) || self.deadline.passed() {
-                return Err(Setback::Hopeless);
+                return Err(ChainFailure::Hopeless);
             }
             let allowed = self.precision * width.max(1e-9 * (known[0] + known[1]));
             if settled.is_some() || next.is_zero() || gap <= 0.25 * allowed {
@@ -219,7 +220,7 @@ impl Planner<'_> {
                         .min(known[0] + known[1])
                         .max(width);
                 if error > 0.04 * allowed {
-                    return Err(Setback::Rounding(error / (0.04 * allowed)));
+                    return Err(ChainFailure::Rounding(error / (0.04 * allowed)));
                 }
                 links.push(Link { row, push, otherwise });
                 return Ok(Chain {
@@ -231,7 +232,7 @@ impl Planner<'_> {
             }
             error += rounding;
             if error > 0.04 * self.precision * (known[0] + known[1]) {
-                return Err(Setback::Rounding(100.0));
+                return Err(ChainFailure::Rounding(100.0));
             }
             links.push(Link { row, push, otherwise });
             row = next;
@@ -240,7 +241,7 @@ impl Planner<'_> {
                 let needed = steps as f64
                     * (1.0 + (4.0 * gap / allowed).ln() / (2.0 * (reviewed / gap).ln().max(0.0)));
                 if steps >= MAX_STEPS || (steps >= FIRST_REVIEW && needed > MAX_STEPS as f64) {
-                    return Err(Setback::Hopeless);
+                    return Err(ChainFailure::Hopeless);
                 }
                 reviewed = gap;
             }
@@ -248,7 +249,7 @@ impl Planner<'_> {
     }
 }
 
-/// The row with each term kept to `digits` of the whole row's reach, the reach of the error, and its own.
+/// The row rounded to `digits` of its reach (its radius over the ranges), about the error's reach, and the row's reach.
 fn rounded(row: &Poly, radii: &FxHashMap<Var, f64>, digits: usize) -> Option<(Poly, f64, f64)> {
     let terms: Vec<(&Monomial, Rat, f64)> =
         row.terms().map(|(monomial, c)| (monomial, c, radii[&monomial.factors()[0]])).collect();

@@ -13,11 +13,11 @@ use crate::search::numeric::spectrum;
 use crate::trusted::algebra::{Poly, rational};
 use crate::trusted::deadline::Deadline;
 
-/// `1 - t` is searched by halving from here.
+/// The first `1 - t` tried, as a share of the most that the spectral radius allows. Later tries shrink it.
 const FIRST_DAMPING: f64 = 0.6;
-const HALVINGS: i32 = 14;
+const DAMPING_TRIES: i32 = 14;
 
-/// Each map and guard acts on `[x, 1]`.
+/// The affine maps with their linear guards, and the corners of the start, all over `[x, 1]`.
 struct Family {
     maps: Vec<(DMatrix<f64>, Vec<DVector<f64>>)>,
     start: Vec<DVector<f64>>,
@@ -36,8 +36,8 @@ pub fn ellipsoid(corners: &Corners, deadline: &Deadline) -> Option<Ellipsoid> {
     let room = Some(1.0 - slowest * slowest).filter(|room| *room > 0.0)?;
     let mut scales = DVector::repeat(size, if reach > 0.0 { reach / room.sqrt() } else { 1.0 });
     let mut best: Option<(f64, f64, Quadric)> = None;
-    for damping in (0..HALVINGS)
-        .map(|halvings| FIRST_DAMPING * room * 0.6f64.powi(halvings))
+    for damping in (0..DAMPING_TRIES)
+        .map(|tries| FIRST_DAMPING * room * 0.6f64.powi(tries))
         .take_while(|_| !deadline.passed() && !effort::is_exhausted())
     {
         let Some((centre, axes)) = family.solve(1.0 - damping, &scales) else { continue };

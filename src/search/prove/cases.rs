@@ -14,7 +14,7 @@ use crate::trusted::model::{Atom, Symbol};
 
 const MAX_LEAVES: usize = 1024;
 const MAX_CASE_DEPTH: usize = 12;
-/// An estimate explores every case, where a proof stops at the first that fails.
+/// Lower than `MAX_CASE_DEPTH`, since an estimate explores every case and a proof stops at the first that fails.
 const MAX_ESTIMATE_DEPTH: usize = 3;
 /// The effort of copying and sorting through one term of a premise.
 const TERM_COST: usize = 300;
@@ -28,7 +28,7 @@ pub struct CaseSearch<'a> {
     pub deadline: &'a Deadline,
 }
 
-/// The premises of one branch.
+/// The premises of one branch: the atomic ones, and each disjunction with its number of cases and its variables.
 struct View<'a> {
     context: Context<'a>,
     disjunctions: Vec<(Premise, usize, BTreeSet<Var>)>,
@@ -46,8 +46,8 @@ impl CaseSearch<'_> {
         self.bound_in(&Branch::default(), objective, supposed)
     }
 
-    /// The premises that shared variables link to the goal, and how many variables that makes.
-    pub fn bearing(&self) -> (Vec<Premise>, usize) {
+    /// The goal's cone of influence: the premises linked to it by shared variables, and the number of those variables.
+    pub fn cone_of_influence(&self) -> (Vec<Premise>, usize) {
         let view = self.view(&self.premises, &Branch::default());
         let mut vars: BTreeSet<_> =
             self.obligation.goal.iter().flat_map(|atom| atom.poly.vars()).collect();

@@ -16,9 +16,9 @@ use crate::trusted::model::{Clause, Edge, Model, Role, Symbol};
 const STARTS: usize = 8;
 const ASCENTS: usize = 400;
 /// Z3 rarely answers a non-linear query in more variables than this.
-const MAX_CURVED_VARS: usize = 5;
+const MAX_NONLINEAR_VARS: usize = 5;
 
-/// One iteration, checked in exact arithmetic. Its first state may be unreachable.
+/// A counterexample to induction, checked in exact arithmetic. Its first state may be unreachable.
 #[derive(Clone, Debug)]
 pub struct BadStep {
     pub before: BTreeMap<Var, Rat>,
@@ -27,7 +27,7 @@ pub struct BadStep {
 }
 
 impl BadStep {
-    /// Whether a machine can take the step. The model's numbers are real, and its errors only bounds.
+    /// Whether the typed program can take the step. The model allows more: real values, and any error within its bound.
     fn is_possible(&self, model: &Model, edge: &Edge) -> bool {
         let fits = |(var, value): (&Var, &Rat)| model.kind(*var).conform(value.clone()) == *value;
         !model.program.is_typed
@@ -37,27 +37,28 @@ impl BadStep {
     }
 }
 
-pub enum Stepping {
-    Leaves(BadStep),
+/// Whether one iteration can lead from a state that satisfies a claim to one that does not.
+pub enum Consecution {
+    Fails(BadStep),
     /// Z3 finds that no single iteration leaves the claim.
-    Stays,
+    Holds,
     Unknown,
 }
 
-pub fn find(prover: &mut Prover, region: &Region, clauses: &[Clause]) -> Stepping {
+pub fn find(prover: &mut Prover, region: &Region, clauses: &[Clause]) -> Consecution {
     let mut ascents =
         region.iterations().filter_map(|edge| Some((edge, by_ascent(prover, edge, clauses)?)));
     if let Some((_, step)) = ascents.find(|(edge, step)| step.is_possible(region.model, edge)) {
-        return Stepping::Leaves(step);
+        return Consecution::Fails(step);
     }
     let mut stays = region.locations.len() == 1;
     for edge in region.iterations() {
         let polys = clauses.iter().flatten().map(|atom| &atom.poly);
         let afters = polys.clone().filter_map(|poly| edge.after(poly).ok()).collect_vec();
         let vars = polys.chain(&afters).flat_map(Poly::vars).unique().count();
-        let is_easy = vars <= MAX_CURVED_VARS || afters.iter().all(|after| after.degree() <= 1);
+        let is_easy = vars <= MAX_NONLINEAR_VARS || afters.iter().all(|after| after.degree() <= 1);
         match if is_easy && !prover.is_spent() {
-            prover.asking(|solver, _| find_step(solver, region.model, edge, clauses))
+            prover.with_solver(|solver, _| find_step(solver, region.model, edge, clauses))
         } else {
             Found::Unknown
         } {
@@ -66,14 +67,15 @@ pub fn find(prover: &mut Prover, region: &Region, clauses: &[Clause]) -> Steppin
             Found::Run(suggestion) => match checked(edge, clauses, &suggestion.start)
                 .filter(|step| step.is_possible(region.model, edge))
             {
-                Some(step) => return Stepping::Leaves(step),
+                Some(step) => return Consecution::Fails(step),
                 None => stays = false,
             },
         }
     }
-    if stays { Stepping::Stays } else { Stepping::Unknown }
+    if stays { Consecution::Holds } else { Consecution::Unknown }
 }
 
+/// The step from `point`, if it is a counterexample to induction in exact arithmetic.
 fn checked(edge: &Edge, clauses: &[Clause], point: &BTreeMap<Var, Rat>) -> Option<BadStep> {
     let before = |var: Var| {
         edge.constants
@@ -108,7 +110,7 @@ fn checked(edge: &Edge, clauses: &[Clause], point: &BTreeMap<Var, Rat>) -> Optio
     })
 }
 
-/// For a claim that is an ellipsoid: moves again and again to its point farthest along the gradient.
+/// Gradient ascent for a claim that is an ellipsoid: each round moves to its farthest point along the gradient.
 fn by_ascent(prover: &Prover, edge: &Edge, clauses: &[Clause]) -> Option<BadStep> {
     let inside = &clauses.first().filter(|clause| clauses.len() == 1 && clause.len() == 1)?[0].poly;
     let own = inside.vars().into_iter().collect_vec();
@@ -153,7 +155,7 @@ fn by_ascent(prover: &Prover, edge: &Edge, clauses: &[Clause]) -> Option<BadStep
         for _ in 0..ASCENTS.min(4_000_000 / (size * size)) {
             gradient = outside.gradient(&farthest(&gradient, 0.0));
         }
-        // The shortest numbers that will do.
+        // Round to the fewest digits that still give a counterexample.
         [3, 6, 10, 15].into_iter().find_map(|digits| {
             let point = farthest(&gradient, 10f64.powi(1 - digits as i32));
             let value = |(at, var): (usize, &Var)| match own.contains(var) {

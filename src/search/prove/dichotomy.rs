@@ -1,4 +1,4 @@
-//! The search for the least constant that can be proved.
+//! Bisection for the least constant that can be proved.
 
 use crate::trusted::algebra::Rat;
 use crate::trusted::algebra::rational::{self, Round, power_of_ten, ratio};
@@ -15,9 +15,9 @@ pub struct Dichotomy {
 
 /// Where the search begins.
 pub enum First {
-    /// Numerics put the least value here.
+    /// A numeric estimate of the least value.
     Estimate(Rat),
-    /// The value is multiplied by the factor until it is proved, at most so many times.
+    /// A guess, multiplied by `factor` after each failure, for at most `tries` attempts.
     Guess { value: Rat, factor: u8, tries: usize },
 }
 
@@ -25,7 +25,7 @@ pub enum First {
 pub enum Trial<T> {
     Proved(T),
     Unproved,
-    /// No later value can be proved either.
+    /// Ends the search: no other value is to be tried.
     Stop,
 }
 
@@ -46,7 +46,7 @@ impl Dichotomy {
         }
         let mut best = best?;
         // The first value proved is often the least, so the next one tried lies just below it.
-        let mut hopeful = true;
+        let mut try_just_below = true;
         for _ in 0..MAX_HALVINGS {
             // Slightly inside the tolerance, since it is measured from the true least value.
             let slack = rational::abs(&best.0) * &self.tolerance / (Rat::ONE + &self.tolerance);
@@ -55,7 +55,7 @@ impl Dichotomy {
                 break;
             }
             let value = match &failed {
-                None if std::mem::take(&mut hopeful) => {
+                None if std::mem::take(&mut try_just_below) => {
                     short_between(&(&best.0 - &slack), &(&best.0 - slack * ratio(4, 5)))
                 }
                 None => self.floor.clone(),

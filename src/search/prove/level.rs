@@ -27,7 +27,7 @@ pub struct Level {
 /// What is to be bounded: the largest of some polynomials.
 pub struct Subject {
     pub sides: Vec<Poly>,
-    /// Its text, and its text at the loop's entry if a formula with `old` will do.
+    /// The subject's text, and its text in `old` values if a formula may use those.
     pub size: String,
     pub old_size: Option<String>,
     pub eigenvalue: Option<Rat>,
@@ -58,7 +58,7 @@ pub struct Template<'a> {
     pub rule: Rule,
     /// The search is for the least `sign * k`.
     pub sign: Rat,
-    /// `None` for a `k` that would say nothing.
+    /// The formula at level `k`. `None` ends the search, as for a `k` that would say nothing.
     pub formula: &'a dyn Fn(&Rat) -> Option<String>,
 }
 
@@ -84,7 +84,7 @@ impl Levels<'_> {
         if step == Bound::Unknown && (self.prover.is_linear || self.region.inside.len() > 2) {
             return None;
         }
-        // Where numerics are blind or may be loose, Z3 may still know. A linear program never needs it.
+        // Where numerics give no estimate or a loose one, Z3 may still decide. A linear loop never needs it.
         let unsure = self.prover.is_curved || step == Bound::Unknown;
         self.methods = if unsure && self.subject.eigenvalue.is_some() {
             Methods::Direct
@@ -122,7 +122,7 @@ impl Levels<'_> {
         )
     }
 
-    /// A level so low that the branches that would need a higher one cannot be taken from within it.
+    /// Tries a level so low that the guards of the branches that need a higher one cannot hold within it.
     fn short_of_branches(&mut self, steps: &[Bound], highest: &Bound) -> Option<Level> {
         let edges = || self.region.inside.iter().zip(steps);
         edges().any(|(edge, _)| edge.is_conditional()).then_some(())?;
@@ -160,7 +160,7 @@ impl Levels<'_> {
         )
     }
 
-    /// `|P| >= k` for the largest `k` that the start allows, or else the general invariant with `old`.
+    /// `|P| >= k` for the largest `k` that the start allows, or else `|old P| < k || |P| >= |old P|`.
     pub fn divergent(&mut self) -> Option<Level> {
         let Subject { sides, size, old_size, .. } = self.subject;
         let nearest = |side: &Poly| {
@@ -214,7 +214,7 @@ impl Levels<'_> {
         self.step_bounds().into_iter().max().unwrap_or(Bound::Empty)
     }
 
-    /// The same for each edge inside the loop.
+    /// For each edge inside the loop, about the least level that it does not leave.
     fn step_bounds(&self) -> Vec<Bound> {
         let raising = |after: &Poly| {
             self.subject.sides.iter().map(|side| Atom::positive(after - side)).collect()
@@ -222,7 +222,7 @@ impl Levels<'_> {
         self.over_steps(|edge, side| edge.after(side).ok().map(|after| (raising(&after), after)))
     }
 
-    /// Runs the dichotomy.
+    /// The best level, from `floor` up, at which the template is proved. The trials are recorded for the report.
     pub fn search(&mut self, first: First, floor: Rat, template: &Template) -> Option<Level> {
         let (means, region) = (Means { support: self.support, methods: self.methods }, self.region);
         let at =
@@ -263,7 +263,8 @@ impl Levels<'_> {
         least.map(|(level, proved)| Level { k: level * &template.sign, proved })
     }
 
-    /// For each edge, the largest bound over the sides of an objective under some suppositions.
+    /// For each edge, the largest bound over the sides.
+    /// `question` gives the atoms to suppose, and the objective to bound.
     fn over_steps(
         &self,
         question: impl Fn(&Edge, &Poly) -> Option<(Vec<Atom>, Poly)>,

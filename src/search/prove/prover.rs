@@ -22,9 +22,9 @@ use crate::trusted::smt::{Patience, Solver};
 
 /// Z3 rarely answers a direct non-linear query in more variables than this.
 const MAX_DIRECT_VARS: usize = 5;
-/// Only a relation in so few variables is offered to every later search.
-const MAX_CURVED_VARS: usize = 6;
-/// In units of effort.
+/// A non-linear relation in more variables than this is not offered to later searches.
+const MAX_NONLINEAR_VARS: usize = 6;
+/// The effort of one unit of Z3's work.
 const Z3_STEP_COST: usize = 600;
 
 /// What a proof may assume besides the guards and its own lemma.
@@ -57,6 +57,7 @@ pub enum Failure {
     Refused(#[from] Refusal),
 }
 
+/// The places in `relations` of the facts that [`Prover::lend`] has added.
 #[must_use]
 pub struct Loan(std::ops::Range<usize>);
 
@@ -66,8 +67,9 @@ pub struct Prover {
     pub deadline: Deadline,
     kind: ProverKind,
     pub is_linear: bool,
-    /// Whether the program is non-linear even when each input is fixed, or in an input by itself.
+    /// Whether a new value is non-linear in the state alone, or in the inputs alone.
     pub is_curved: bool,
+    /// The proved facts, besides ranges, that searches may use under [`Support::All`].
     relations: Vec<FactId>,
     equalities: Vec<FactId>,
     pub searches: Vec<LevelSearch>,
@@ -75,8 +77,8 @@ pub struct Prover {
     pub proof_terms: usize,
     /// The effort that has been spent, on this model and on earlier ones.
     pub effort_spent: u64,
-    /// The first time that the solver broke down.
-    pub breakdown: Option<String>,
+    /// The message of the solver's first failure, if it has failed.
+    pub solver_failure: Option<String>,
 }
 
 impl Prover {
@@ -101,7 +103,7 @@ impl Prover {
             searches: Vec::new(),
             proof_terms: 0,
             effort_spent: 0,
-            breakdown: None,
+            solver_failure: None,
         }
     }
 
@@ -116,8 +118,8 @@ impl Prover {
         &self.ledger
     }
 
-    /// Lends the solver, and counts its work.
-    pub fn asking<T>(&mut self, ask: impl FnOnce(&mut Solver, &Ledger) -> T) -> T {
+    /// Runs `ask` with the solver, and charges the solver's work to the current allowance.
+    pub fn with_solver<T>(&mut self, ask: impl FnOnce(&mut Solver, &Ledger) -> T) -> T {
         let before = effort::left().div_ceil(Z3_STEP_COST as u64);
         self.solver.allowance = before;
         let answer = ask(&mut self.solver, &self.ledger);
@@ -130,12 +132,12 @@ impl Prover {
         self.kind == ProverKind::Direct
     }
 
-    /// The methods that find witnesses, as far as this program can need them.
+    /// The strongest witness methods that this program can need.
     pub fn methods(&self) -> Methods {
         if self.is_curved { Methods::Squares } else { Methods::Vertices }
     }
 
-    /// Whether no further proof can succeed.
+    /// Whether to stop: the time or the allowance has run out, or the solver keeps failing.
     pub fn is_spent(&self) -> bool {
         self.deadline.passed() || effort::is_exhausted() || self.solver.failures_in_a_row > 2
     }
@@ -170,20 +172,21 @@ impl Prover {
             proofs.iter_mut().for_each(forget_witness);
         }
         let confirm = if self.solver.is_on() { confirm } else { Confirm::StepsWithoutWitness };
-        let result = self.asking(|solver, ledger| ledger.prove(lemma, proofs, confirm, solver));
+        let result =
+            self.with_solver(|solver, ledger| ledger.prove(lemma, proofs, confirm, solver));
         if let Err(Refusal::Solver(failure @ Doubt::Failed(_))) = &result {
-            self.breakdown.get_or_insert(failure.to_string());
+            self.solver_failure.get_or_insert(failure.to_string());
         }
         Ok(result?)
     }
 
-    /// Proves and records as many of the facts as stand together. Gives their numbers.
+    /// Proves the facts together, dropping those that fail until the rest hold (Houdini). Returns the recorded facts.
     pub fn establish(&mut self, rule: Rule, facts: Vec<Arc<Fact>>, means: Means) -> Vec<FactId> {
         let labelled = facts.into_iter().map(|fact| ((), fact)).collect();
         self.establish_labelled(rule, labelled, means).into_iter().map(|((), id)| id).collect()
     }
 
-    /// The same for facts that each have a label. Gives the labels of those proved too.
+    /// [`Prover::establish`] for labelled facts. Returns each proved fact with its label.
     pub fn establish_labelled<T>(
         &mut self,
         rule: Rule,
@@ -229,7 +232,7 @@ impl Prover {
     fn holds(&mut self, lemma: &Lemma, task: Task, proof: &Proof) -> bool {
         let Proof::Leaf(argument) = proof else { return true };
         let step = Step { task, branch: Branch::default(), argument: argument.clone() };
-        self.asking(|solver, ledger| solver.confirm(ledger, lemma, &[&step])).is_ok()
+        self.with_solver(|solver, ledger| solver.confirm(ledger, lemma, &[&step])).is_ok()
     }
 
     pub fn record(&mut self, proved: Proved) -> std::ops::Range<FactId> {
@@ -246,7 +249,7 @@ impl Prover {
         let clauses = self.ledger.facts()[id].clauses();
         let cheap = |atom: &Atom| {
             atom.as_bound().is_none()
-                && (atom.poly.degree() == 1 || atom.poly.vars().len() <= MAX_CURVED_VARS)
+                && (atom.poly.degree() == 1 || atom.poly.vars().len() <= MAX_NONLINEAR_VARS)
         };
         if clauses.iter().all(|clause| clause.len() == 1 && cheap(&clause[0])) {
             self.relations.push(id);
@@ -265,14 +268,14 @@ impl Prover {
         self.relations.extend(ids);
     }
 
-    /// Offers facts until they are taken back.
+    /// Offers facts to later searches, until [`Prover::take_back`].
     pub fn lend(&mut self, ids: &[FactId]) -> Loan {
         let before = self.relations.len();
         self.relations.extend(ids);
         Loan(before..self.relations.len())
     }
 
-    /// Loans end in the reverse order of their beginning.
+    /// Withdraws lent facts. The latest loan must be taken back first.
     pub fn take_back(&mut self, loan: Loan) {
         self.relations.drain(loan.0);
     }
@@ -354,7 +357,7 @@ impl Prover {
             deadline: &self.deadline,
         };
         let direct = || {
-            let (premises, vars) = search.bearing();
+            let (premises, vars) = search.cone_of_influence();
             (self.is_direct() || vars <= MAX_DIRECT_VARS)
                 .then_some(Proof::Leaf(Argument::Solver(premises)))
         };

@@ -50,7 +50,7 @@ impl Side {
     }
 }
 
-/// What the ranges already say of each side, at all the region's locations.
+/// The upper bound of each side that the proved ranges give, over all the region's locations.
 fn known(prover: &Prover, region: &Region, sides: &[Side]) -> Vec<Option<Rat>> {
     let boxes = region
         .locations
@@ -63,12 +63,12 @@ fn known(prover: &Prover, region: &Region, sides: &[Side]) -> Vec<Option<Rat>> {
     sides.iter().map(everywhere).collect()
 }
 
-/// Bounds on the variables that each edge keeps, given the other bounds.
+/// Proves bounds on the variables that are inductive together.
 pub fn by_induction(prover: &mut Prover, region: &Region, vars: &[Var], methods: Methods) {
     inductive(prover, region, &Side::of(vars.iter().copied()), methods);
 }
 
-/// The same for other linear forms. They become relations.
+/// Proves inductive bounds on linear forms, and offers them to later searches as relations.
 pub fn of_forms(prover: &mut Prover, region: &Region, forms: Vec<Poly>) {
     let sides = forms.into_iter().flat_map(Side::both).collect_vec();
     let proved = inductive(prover, region, &sides, prover.methods());
@@ -125,7 +125,7 @@ fn on_start(prover: &Prover, region: &Region, side: &Side) -> Bound {
     padded(Methods::Quadratic, |methods| prover.bound_after(&region.entries, &side.poly(), methods))
 }
 
-/// Any bound from this one up is kept by the edge, since only a step that rises can break one.
+/// About the least bound on the side that the edge preserves. Only a step that raises the side can break one.
 fn after_step(
     prover: &Prover,
     edge: &Edge,
@@ -154,9 +154,9 @@ fn after_step(
     })
 }
 
-/// The part of the box around the start that is inductive. A polynomial body may have no larger bound,
+/// Proves the faces of the box around the start that are inductive. A polynomial body may have no larger bound,
 /// and a permutation no smaller one.
-pub fn of_the_start(prover: &mut Prover, region: &Region, vars: &[Var]) {
+pub fn of_start_box(prover: &mut Prover, region: &Region, vars: &[Var]) {
     let sides = Side::of(vars.iter().copied());
     let bound = |(side, known): (_, Option<Rat>)| {
         let start = on_start(prover, region, side).value()?;
@@ -166,7 +166,7 @@ pub fn of_the_start(prover: &mut Prover, region: &Region, vars: &[Var]) {
     establish(prover, region, Rule::Induction, bounds);
 }
 
-/// The integers that start non-negative and stay so. What C's division and remainder give depends on that.
+/// Proves `x >= 0` for the integers that start and stay so. C's division and remainder depend on the sign.
 pub fn of_signs(prover: &mut Prover, region: &Region) {
     let integers = region
         .vars
@@ -186,7 +186,7 @@ pub fn of_signs(prover: &mut Prover, region: &Region) {
     establish(prover, region, Rule::Induction, bounds);
 }
 
-/// Bounds that follow from the given relations, with all else that is known.
+/// Proves the bounds that follow from the given relations, with all else that is known.
 pub fn by_consequence(prover: &mut Prover, region: &Region, vars: &[Var], relations: &[FactId]) {
     let facts = relations.iter().map(|id| &prover.ledger().facts()[*id]);
     let held = facts.filter(|fact| region.locations.iter().all(|at| fact.holds_at(*at)));
@@ -296,7 +296,7 @@ pub fn to_whole_numbers(prover: &mut Prover, points: Vec<(LocationId, Var)>) {
     }
 }
 
-/// The range of an `old` value.
+/// Proves the range of an `old` value.
 pub fn on_entry(prover: &mut Prover, region: &Region, old: Var) -> Vec<FactId> {
     let formula = after_edges(prover, &region.entries, &Poly::var(old))
         .formula(&region.model.names().of(old));
@@ -317,7 +317,7 @@ pub fn after_edges(prover: &Prover, edges: &[&Edge], poly: &Poly) -> Interval {
     Interval { lo: bound(&-poly).map(|bound| -bound), hi: bound(poly) }
 }
 
-/// A short number that can be proved: the exact linear bound, or a numeric one with room to spare.
+/// A short bound that should be provable: the exact linear one, or a numeric one with a margin.
 fn padded(methods: Methods, estimate: impl Fn(Methods) -> Bound) -> Bound {
     let exact = estimate(Methods::Linear);
     let numeric = if methods == Methods::Linear { Bound::Unknown } else { estimate(methods) };

@@ -9,16 +9,16 @@ use crate::trusted::front::{Operator, Type};
 use crate::trusted::model::slice::without_the_rest;
 use crate::trusted::model::{Abstraction, Model, Site, Symbol, Wraparound};
 
-/// A wraparound that is taken out can lay bare another.
+/// How often the ideal model is built, since assuming one wraparound absent can expose another.
 const MAX_LOWERINGS: usize = 4;
 
-/// Whether some slice of the model has an ideal one.
+/// Whether the ideal model may differ from this one, in some slice.
 pub fn may_differ(model: &Model) -> bool {
     !model.loops.is_empty()
         && (rounds(&model.program) || fixed_point_stores(model).next().is_some())
 }
 
-/// `None` where the program is its own ideal.
+/// The ideal model under the abstraction `base`. `None` if it would not differ, or cannot be built.
 pub fn model(original: &Arc<Model>, base: &Abstraction, deadline: &Deadline) -> Option<Arc<Model>> {
     may_differ(original).then_some(())?;
     let slice = base.slice.as_ref().map(|kept| without_the_rest(&original.program, kept));
@@ -36,7 +36,7 @@ pub fn model(original: &Arc<Model>, base: &Abstraction, deadline: &Deadline) -> 
     (is_rounded || !ideal.wraparounds.is_empty()).then_some(ideal)
 }
 
-/// The conversions of a fraction of the state. That is what a fixed-point filter stores, and it is meant not to wrap.
+/// The integer conversions of a fraction of the state. A fixed-point filter stores these, and means them not to wrap.
 pub fn fixed_point_stores(model: &Model) -> impl Iterator<Item = Site> {
     let is_fraction = |value: &Poly| {
         value.terms().any(|(monomial, coefficient)| {

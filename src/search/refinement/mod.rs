@@ -9,7 +9,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::findings::{Cause, LoopFindings, Progress, diagnosis};
-use super::goals::{Bounding, Claim, Claims, Detail, Ruling};
+use super::goals::{Claim, ClaimedBound, Claims, Detail, Ruling};
 use super::propose::Region;
 use super::prove::Prover;
 use super::scheduler::Scheduler;
@@ -17,21 +17,21 @@ use super::strategies::Cost;
 use super::task::{Context, Task};
 use crate::trusted::model::{Abstraction, AssumedRanges, LocationId, Model, Symbol, Wraparound};
 
-/// Ranges that only size the errors need not be tight.
+/// The precision on the ideal model. Its ranges only size the rounding errors, so they need not be tight.
 const ROUGH_PRECISION: f64 = 0.1;
-/// One wraparound can bring on another. After so many attempts, none is assumed absent.
+/// One wraparound can cause another. After this many failed attempts, none is assumed absent.
 const MAX_ATTEMPTS_WITHOUT_WRAPS: usize = 3;
 
 pub struct Refinement<'a> {
     pub original: &'a Arc<Model>,
     pub context: Context<'a>,
     pub detail: Detail,
-    /// `None` judges nothing.
+    /// With `None` no claim is judged.
     pub claims: Option<&'a Claims>,
 }
 
 impl Refinement<'_> {
-    /// It leaves the prover on the last model, whose facts hold without condition unless the time ran out.
+    /// Leaves the prover on the last model tried. Its assumptions may be unproved if the search ended early.
     pub fn run(&self, prover: &mut Prover) {
         let program = &self.original.program;
         if !ideal::may_differ(self.original) && self.slice().is_none() {
@@ -51,7 +51,7 @@ impl Refinement<'_> {
         }
         let base = Abstraction { slice: self.slice(), ..self.original.abstraction.clone() };
         match ideal::model(self.original, &base, &prover.deadline) {
-            Some(ideal) => self.assuming(prover, ideal),
+            Some(ideal) => self.refine_assumptions(prover, ideal),
             None => self.search_on(prover, self.lowered(prover, base)),
         }
     }
@@ -80,8 +80,8 @@ impl Refinement<'_> {
         Scheduler::new(task, self.targets(&model)).run(ceiling);
     }
 
-    /// Searches models that assume ever wider ranges, and ever less, until one proves all that it assumes.
-    fn assuming(&self, prover: &mut Prover, ideal: Arc<Model>) {
+    /// Searches one model after another, weakening the failed assumptions, until a model proves all of its own.
+    fn refine_assumptions(&self, prover: &mut Prover, ideal: Arc<Model>) {
         let Guide { mut model, loops, mut exact } = self.guide(prover, &ideal);
         let first = model.abstraction.ranges.clone();
         for attempt in 1.. {
@@ -140,7 +140,7 @@ impl Refinement<'_> {
         Guide { model, loops: progress.snapshot().loops, exact }
     }
 
-    /// The original model serves where another is too large.
+    /// The model under this abstraction, or the original if that cannot be built.
     fn lowered(&self, prover: &Prover, abstraction: Abstraction) -> Arc<Model> {
         self.original
             .with(abstraction, &prover.deadline)
@@ -151,14 +151,15 @@ impl Refinement<'_> {
         self.claims.and_then(|claims| claims.resolve(model).ok()).unwrap_or_default()
     }
 
-    /// The claims that need facts: for a proof, or for a bound in their place.
+    /// The claims that still need facts: those not broken, and broken bounds, which need a repair.
     fn relevant(&self, model: &Model) -> Vec<Claim> {
         let judgements = self.context.progress.update(|findings| findings.judgements.clone());
         let is_broken = |at: usize| {
             judgements.get(at).is_some_and(|own| matches!(own.ruling, Ruling::Violated(_)))
         };
         let is_relevant = |(at, claim): &(usize, Claim)| {
-            claim.unreadable.is_none() && (!is_broken(*at) || Bounding::of(claim, model).is_some())
+            claim.unreadable.is_none()
+                && (!is_broken(*at) || ClaimedBound::of(claim, model).is_some())
         };
         self.claims(model)
             .into_iter()
@@ -177,7 +178,8 @@ impl Refinement<'_> {
         slice::for_goals(self.original, &self.relevant(self.original), self.detail)
     }
 
-    /// A value that may overflow is arbitrary in the model, so the reasons come from the ideal one.
+    /// Takes the reasons for missing ranges from the ideal model, since in the real one a value
+    /// that may overflow is arbitrary.
     fn explain(&self, prover: &Prover, assumed: &AssumedRanges, ideal: Vec<LoopFindings>) {
         let (ledger, model) = (prover.ledger(), prover.ledger().model());
         self.context.progress.update(|findings| {
@@ -194,9 +196,9 @@ impl Refinement<'_> {
                 let is_searched = self.detail > Detail::Nothing || !found.obstacles.is_empty();
                 let rounding = (is_searched && !lost.is_empty())
                     .then(|| diagnosis::no_range(&region, &lost, Cause::Rounding));
-                found.obstacles.retain(|obstacle| !obstacle.is_of_the_program());
+                found.obstacles.retain(|obstacle| !obstacle.is_about_the_program());
                 let causes =
-                    ideal.obstacles.into_iter().filter(|obstacle| obstacle.is_of_the_program());
+                    ideal.obstacles.into_iter().filter(|obstacle| obstacle.is_about_the_program());
                 found.obstacles.splice(..0, causes.chain(rounding));
             }
         });
@@ -208,6 +210,6 @@ struct Guide {
     /// The first model to try.
     model: Arc<Model>,
     loops: Vec<LoopFindings>,
-    /// The proved ranges, with no margin.
+    /// The ranges proved of the ideal model, with no margin.
     exact: AssumedRanges,
 }

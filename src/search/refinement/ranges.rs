@@ -7,9 +7,9 @@ use crate::trusted::algebra::{Rat, Var};
 use crate::trusted::kernel::Ledger;
 use crate::trusted::model::{AssumedRanges, Model, Symbol};
 
-/// How much of its radius is added to a range at each attempt, in tenths. Then it is given up.
+/// The margin of an assumed range at each attempt, in tenths of its radius. After the last, the range is dropped.
 const MARGINS: [i64; 4] = [1, 2, 10, 100];
-/// One part in so many of a coarse range, which may be 30 times the true one.
+/// An error below one part in this many of a coarse range is negligible. That range may be 30 times the true one.
 const NEGLIGIBLE: u64 = 20_000;
 
 /// The proved ranges, with the first margin.
@@ -21,7 +21,7 @@ pub fn exact(ledger: &Ledger) -> AssumedRanges {
     all_widened(ledger, 0)
 }
 
-/// Widens or drops each range that the ledger has failed to prove. `exact` are those of the ideal model.
+/// Widens or drops each assumed range that the ledger has not proved. `exact` holds the ideal model's ranges.
 pub fn widen(
     assumed: &mut AssumedRanges,
     ledger: &Ledger,
@@ -52,7 +52,7 @@ fn all_widened(ledger: &Ledger, tenths: i64) -> AssumedRanges {
     changing.filter_map(|key| Some((key, widened(ledger, key, tenths)?))).collect()
 }
 
-/// Whether narrower assumed ranges would change nothing that shows.
+/// Whether rounding errors are so small that narrower assumed ranges would not visibly change the results.
 pub fn has_negligible_errors(model: &Model) -> bool {
     (0..model.loops.len()).all(|scope| {
         let region = Region::new(model, scope, None);
@@ -68,7 +68,7 @@ pub fn has_negligible_errors(model: &Model) -> bool {
     })
 }
 
-/// The proved range with a margin. A sign is kept at first, since rounding keeps it too.
+/// The proved range with a margin. An end at zero stays there, since rounding keeps signs.
 fn widened(ledger: &Ledger, (scope, id): (usize, usize), tenths: i64) -> Option<(Rat, Rat)> {
     let range = ledger.range(ledger.model().loops[scope].head, Symbol::State(id).var());
     let ((lo, hi), (centre, radius)) = (range.ends()?, range.centre_and_radius()?);

@@ -12,7 +12,7 @@ use crate::trusted::model::{Model, Symbol};
 
 pub type Variables = BTreeSet<VariableId>;
 
-/// `None` if the rest of the program costs nothing to keep.
+/// The variables of the slice. `None` if slicing would not make the model smaller.
 pub fn for_goals(model: &Model, claims: &[Claim], detail: Detail) -> Option<Variables> {
     let program = &*model.program;
     let atoms = claims.iter().flat_map(|claim| claim.clauses.iter().flatten());
@@ -46,13 +46,13 @@ pub fn for_goals(model: &Model, claims: &[Claim], detail: Detail) -> Option<Vari
         let read = slice.statements().into_iter().flat_map(|statement| statement.expressions());
         pending.extend(read.flat_map(Expr::variables).filter(|id| !kept.contains(id)));
         if pending.is_empty() {
-            return (burden(&slice) < burden(program)).then_some(kept);
+            return (model_size(&slice) < model_size(program)).then_some(kept);
         }
     }
 }
 
 /// How many parts of the program add a path or a variable to its model.
-fn burden(program: &Program) -> usize {
+fn model_size(program: &Program) -> usize {
     fn wraps(expr: &Expr) -> usize {
         let own = matches!(expr.kind, ExprKind::Apply(Operator::Wrap(_), _));
         usize::from(own) + expr.operands().into_iter().map(wraps).sum::<usize>()

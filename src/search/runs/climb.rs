@@ -16,14 +16,14 @@ use crate::trusted::interpreter::{Machine, Place, Stop};
 use crate::trusted::model::{Atom, Relation};
 
 const MAX_ROUNDS: usize = 12;
-/// Of one run. It bounds the tape's memory.
+/// The most operations in one run, which bounds the tape's memory.
 const MAX_RUN_FUEL: usize = 8_000_000;
 
 /// How far a state at some place is from satisfying a clause. It is positive where the clause fails.
 pub struct Objective {
     pub place: Place,
     vars: Vec<Var>,
-    /// The score is the least of these, each by its size if it is marked.
+    /// The score is the least of these polynomials. One marked `true` counts by its absolute value.
     parts: Vec<(FloatPoly, bool)>,
 }
 
@@ -56,12 +56,12 @@ impl Objective {
 pub struct Peak {
     pub script: Script,
     pub score: f64,
-    /// The size of the numbers behind the score.
+    /// The size of the terms in the score, which sets the scale of its rounding errors.
     pub scale: f64,
     /// How many visits to the place come before the best, and how many the run makes.
     pub visit: usize,
     pub visits: usize,
-    /// What the run takes.
+    /// The operations that the run takes.
     pub fuel: usize,
 }
 
@@ -69,7 +69,7 @@ pub struct Climber<'a> {
     pub program: &'a Program,
     pub hints: &'a Hints,
     pub focus: Option<LoopId>,
-    /// What is left for all runs together.
+    /// The operations left for all runs together.
     pub fuel: usize,
     pub deadline: &'a Deadline,
 }

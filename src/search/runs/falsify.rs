@@ -10,16 +10,16 @@ use crate::trusted::interpreter::{Violation, replay};
 use crate::trusted::model::Clause;
 
 const MAX_HORIZON: usize = 1 << 17;
-/// With less, only the first few regular styles are tried, so that they get far.
+/// With less fuel than this, only the first few regular styles are tried, so that they get far.
 const FUEL_FOR_RANDOM_STYLES: usize = 2_000_000;
-/// A replay in exact arithmetic costs so many times what the same run does in floating point.
+/// The cost of a replay in exact arithmetic, as a multiple of the same run in floating point.
 const EXACT_COST: usize = 5;
 
 /// How often a run may break the claim in floating point, and then fail to be replayed.
 const MAX_SUSPICIONS: usize = 6;
 
 pub enum Falsification {
-    Caught(Violation),
+    Confirmed(Violation),
     /// A run breaks the claim in floating point, but its exact replay did not.
     Suspected,
     Nothing,
@@ -53,8 +53,8 @@ fn search(climber: &mut Climber, target: (Place, &Condition), clauses: &[Clause]
     let objectives: Vec<_> =
         clauses.iter().map(|clause| Objective::breaking(target.0, clause)).collect();
 
-    // Rounding hides a breach that is small enough, so some near misses are replayed too.
-    let (mut doubts, mut suspicions) = (fuel / 4, 0);
+    // Rounding can hide a small violation, so some near misses are replayed too.
+    let (mut near_miss_fuel, mut suspicions) = (fuel / 4, 0);
     let horizons = std::iter::successors(Some(1), |horizon| {
         Some(horizon + 1 + horizon / 2 * (1 + horizon / 64).min(2))
     });
@@ -64,25 +64,25 @@ fn search(climber: &mut Climber, target: (Place, &Condition), clauses: &[Clause]
             if climber.is_spent() || suspicions == MAX_SUSPICIONS {
                 return Falsification::unconfirmed(suspicions);
             }
-            // A program without a loop would else get the same few random runs at every horizon.
+            // A program without a loop would otherwise get the same few random runs at every horizon.
             let style =
                 if style < REGULAR_STYLES { style } else { style + STYLE_PERIOD * horizon as u64 };
             let Some(peak) = climber.climb(objective, style, horizon, 0.0) else { continue };
             let blur = 1e-9 * peak.scale;
             let (visits, fuel) = match peak.score {
                 score if score > blur => (peak.visit + 1, 40 * fuel),
-                score if score >= -blur && doubts > 0 => (peak.visits, 4 * doubts),
+                score if score >= -blur && near_miss_fuel > 0 => (peak.visits, 4 * near_miss_fuel),
                 _ => continue,
             };
             if let Some(violation) =
                 replay(program, target, peak.script.play(), visits, fuel, deadline)
             {
-                return Falsification::Caught(violation);
+                return Falsification::Confirmed(violation);
             }
             if peak.score > blur {
                 suspicions += 1;
             } else {
-                doubts = doubts.saturating_sub(EXACT_COST * (20 + peak.fuel));
+                near_miss_fuel = near_miss_fuel.saturating_sub(EXACT_COST * (20 + peak.fuel));
             }
         }
     }

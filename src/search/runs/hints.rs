@@ -1,4 +1,4 @@
-//! Where the guards leave room for the inputs that have no range of their own.
+//! The ranges that the guards suggest for inputs that have no range of their own.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use crate::trusted::model::{Edge, LocationKind, Model, Relation, Role, Symbol};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum OpenInput {
     Initial(VariableId),
-    /// The choice that starts here in the text.
+    /// The choice that starts at this offset in the source.
     Choice(usize),
 }
 
@@ -24,7 +24,7 @@ impl Hints {
         if model.program.is_typed { Self(Arc::new(rooms(model))) } else { Self::default() }
     }
 
-    /// Where the program is likely to accept the input.
+    /// The range in which the program is likely to accept the input.
     pub fn room(&self, input: OpenInput) -> Interval {
         self.0.get(&input).cloned().unwrap_or_default()
     }

@@ -10,7 +10,7 @@ use crate::trusted::deadline::Deadline;
 use crate::trusted::front::ast::{LoopId, Program};
 use crate::trusted::interpreter::{Place, extremes};
 
-/// For one bound, after its first climb. Counts of operations do not depend on the machine.
+/// The operations allowed to one bound after its first climb.
 const EXTRA_FUEL: usize = 200_000;
 
 /// A variable at a place, with its proved range.
@@ -21,7 +21,7 @@ pub struct Wanted {
     pub focus: LoopId,
     /// About how long the loop takes to settle.
     pub horizon: usize,
-    /// Whether to aim runs at it, or only to note what the runs for others give it.
+    /// Whether to aim runs at this variable, or only to observe it in the runs aimed at others.
     pub aimed: bool,
 }
 
@@ -96,7 +96,7 @@ fn observe(
     fuel: usize,
     deadline: &Deadline,
 ) -> Vec<Interval> {
-    // A tiny range needs places before its first digit.
+    // A tiny range needs extra precision, for the zeros before its first digit.
     let smallest = wanted
         .iter()
         .filter_map(|one| one.proved.centre_and_radius())

@@ -13,21 +13,21 @@ use crate::trusted::interpreter::{Choices, Input, Pick};
 
 /// The styles from this one on are random throughout.
 pub const REGULAR_STYLES: u64 = 5;
-/// Random styles that differ by a multiple of this are of one sort.
+/// Random styles that differ by a multiple of this follow the same pattern, with different seeds.
 pub const STYLE_PERIOD: u64 = 12;
 
 /// A plan. Choices are filed by their place in the text, so a change of path does not shift the rest.
 #[derive(Clone, Debug)]
 pub struct Script {
     hints: Hints,
-    /// Decides whatever is not written down. The first few styles are regular, and the rest random.
+    /// The pattern for the choices that the script leaves unset. The first few styles are regular, and the rest random.
     pub style: u64,
     /// How many iterations a `while *` makes.
     pub horizon: usize,
-    /// The loop that is surely given them all.
+    /// The loop that makes all `horizon` iterations in every style. Others may make only a few.
     pub focus: Option<LoopId>,
     pub initial: BTreeMap<VariableId, f64>,
-    /// For each `non_det`, how far along its range each evaluation lies. NaN is not written down.
+    /// For each `non_det`, how far along its range each evaluation lies. NaN means unset.
     pub shares: FxHashMap<usize, Vec<f64>>,
 }
 

@@ -32,7 +32,7 @@ pub struct Sketcher<'a> {
 }
 
 impl Sketcher<'_> {
-    /// The first few styles are regular, and the rest random.
+    /// A run in the given style. The first few styles are regular, and the rest random.
     pub fn sample(&self, style: u64, visits: usize) -> Sketch {
         self.follow(Script::new(&self.hints, style, visits, self.focus).play(), visits)
     }

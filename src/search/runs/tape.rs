@@ -13,7 +13,7 @@ use crate::trusted::interpreter::hardware;
 #[derive(Clone, Copy, Debug)]
 pub struct Traced {
     pub value: f64,
-    /// 0 for a value that no input moves.
+    /// The value's node on the tape, or 0 if it depends on no input.
     node: u32,
 }
 

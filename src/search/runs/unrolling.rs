@@ -1,4 +1,4 @@
-//! Asks Z3 for short runs. Every answer is checked in exact arithmetic.
+//! Bounded model checking: asks Z3 for short runs. Callers check each run in exact arithmetic.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,12 +14,12 @@ const SEARCH: &str = include_str!("../../../smt-templates/search.smt2");
 /// A run that Z3 suggests.
 #[derive(Debug, Default)]
 pub struct Suggestion {
-    /// The state at its first location, and the locals of its first edge.
+    /// The state at the run's first location, and the locals of its first edge.
     pub start: BTreeMap<Var, Rat>,
     pub choices: Vec<Rat>,
 }
 
-/// What a search came to.
+/// Z3's answer: a run, that there is none, or neither.
 #[derive(Debug)]
 pub enum Found {
     Run(Suggestion),

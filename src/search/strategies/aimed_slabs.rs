@@ -9,10 +9,10 @@ use crate::search::task::{LoopTask, Task};
 use crate::trusted::algebra::{Poly, Rat, rational};
 use crate::trusted::model::{Edge, Symbol};
 
-/// How many directions outline the reachable states, for a curved claim in two variables.
+/// How many directions outline the reachable states, for a non-linear claim in two variables.
 const OUTLINE_DIRECTIONS: u32 = 12;
 
-/// One slab for each linear test, as tight as it takes to pass that.
+/// One slab for each linear test in a claim, as tight as it must be to prove that test.
 pub struct AimedSlabs;
 
 impl Strategy for AimedSlabs {
@@ -42,7 +42,7 @@ impl Strategy for AimedSlabs {
     }
 }
 
-/// Slabs along each test and guard, and all round the plane of a curved claim.
+/// Slabs along each test and guard, and in directions all round the plane of a non-linear claim.
 pub struct Outline;
 
 impl Strategy for Outline {
@@ -72,7 +72,7 @@ impl Strategy for Outline {
     }
 }
 
-/// For each clause of an open claim, each edge to it from the loop, with polynomials of which one must not be negative.
+/// For each clause of an open claim and each edge to it from the loop: polynomials of which one must be non-negative.
 fn goals<'a>(task: &Task<'a>, at: &LoopTask) -> Vec<(&'a Edge, Vec<Poly>)> {
     let (model, mut goals) = (task.model, Vec::new());
     for claim in task.open().into_iter().map(|at| &task.claims[at]) {

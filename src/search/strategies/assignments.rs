@@ -15,7 +15,7 @@ use crate::trusted::algebra::{Interval, Poly, Var, rational};
 use crate::trusted::kernel::{Confirm, Fact, Lemma, Rule};
 use crate::trusted::model::{Edge, LocationId};
 
-/// More paths than this to one assignment are not searched.
+/// An assignment with more incoming edges than this gets no range that needs a search.
 const MAX_SEARCHED_EDGES: usize = 32;
 
 pub struct Assignments;
@@ -57,7 +57,7 @@ fn bound(
             .zip(&anchors)
             .map(|(edge, anchor)| by_slab(prover, edge, var, anchor.as_ref()));
         let range = ranges.reduce(Interval::hull).unwrap_or_default();
-        // Guards and curved invariants say more than slabs and ranges do.
+        // Guards and non-linear invariants say more than slabs and ranges do.
         let plain = !prover.is_direct()
             && (chains.is_some() || prover.relations().is_empty())
             && !edges.iter().any(Edge::is_conditional);

@@ -1,4 +1,4 @@
-//! Climbs towards runs that break the open claims. It has a turn at several costs, each with more fuel.
+//! Hill climbing towards runs that break the open claims. It has a turn at several costs, each with more fuel.
 
 use super::{Cost, Product, Strategy};
 use crate::search::effort;
@@ -15,7 +15,7 @@ const OPERATION_COST: usize = 70;
 
 pub struct BreakingRuns {
     cost: Cost,
-    /// In operations, for one claim, if the allowance goes so far.
+    /// The operations to spend on one claim, if the allowance covers them.
     fuel: usize,
 }
 
@@ -51,8 +51,8 @@ impl Strategy for BreakingRuns {
             effort::spend(OPERATION_COST * (given - fuel));
             judgement.fuel = most;
             judgement.is_probably_false |= matches!(found, Falsification::Suspected);
-            if let Falsification::Caught(violation) = found {
-                task.condemn(at, violation);
+            if let Falsification::Confirmed(violation) = found {
+                task.record_violation(at, violation);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! A level for each exact eigenvector of the linearised body that has one.
+//! Invariants from the exact eigenvectors of the linearised body, each at its best level.
 
 use std::collections::HashSet;
 
@@ -58,7 +58,7 @@ impl Strategy for Eigenvectors {
                 at.eigenvectors.push(candidate);
             }
             at.linearised.push(images);
-            at.draw_ranges(task);
+            at.derive_ranges(task);
         }
     }
 }
@@ -79,7 +79,7 @@ fn is_worth_a_level(task: &Task, at: &LoopTask, poly: &Poly, path: &Path) -> boo
     moved && !(path.extreme && poly.vars().into_iter().all(|var| at.is_bounded(task.prover, var)))
 }
 
-/// Rounded literals make an exact ellipsoid too long to read, and a short one does as well.
+/// Whether to leave this ellipsoid to the Lyapunov equation: rounded literals make the exact one too long to read.
 fn yields_to_lyapunov(at: &LoopTask, Candidate { form, eigenvalue, .. }: &Candidate) -> bool {
     at.is_one_map
         && at.region.model.own_program().rounds
@@ -95,12 +95,12 @@ fn prove(task: &mut Task, at: &mut LoopTask, candidate: &Candidate, path: usize)
     let (eigenvalue, poly) =
         (candidate.eigenvalue.clone().unwrap_or_default(), &candidate.form.poly);
     if eigenvalue.is_one() {
-        // Without a start, the equality with `old` says more than any level of a conserved quantity.
+        // With an unbounded start, the equality with `old` says more than any level of a conserved quantity.
         let starts_bounded =
             poly.vars().into_iter().all(|var| at.start(task.prover, var).ends().is_some());
         let conserved = path.edge.after(poly).is_ok_and(|after| after == *poly)
             || path.edge.update.values().all(|new| new.value.degree() <= 1);
-        // With a fixed start it is an equality, which is known already.
+        // With a constant start the invariant is an equality, which is known already.
         let fixed = at
             .region
             .entries
@@ -115,7 +115,7 @@ fn prove(task: &mut Task, at: &mut LoopTask, candidate: &Candidate, path: usize)
     let alone = at.prove_level(task, candidate, kind, Support::Alone);
     let solvable = at.paths.len() == 1 && !task.prover.is_linear;
     if alone.is_none() && kind == Kind::Convergent && poly.degree() > 1 && solvable {
-        at.draw_ranges(task);
+        at.derive_ranges(task);
         at.prove_level(task, candidate, kind, Support::Ranges);
     }
 }

@@ -17,8 +17,8 @@ use crate::trusted::algebra::{Poly, Var, rational};
 use crate::trusted::model::Symbol;
 
 const MAX_SWITCHED_VARS: usize = 10;
-const MAX_CURVED_VARS: usize = 5;
-/// Samples leave gaps, which a wider margin covers.
+const MAX_NONLINEAR_VARS: usize = 5;
+/// The margins tried in a region of attraction. Samples leave gaps, which a wider margin covers.
 const MARGINS: [f64; 2] = [0.01, 0.06];
 
 pub struct Ellipsoids;
@@ -43,7 +43,7 @@ struct Search<'s, 'a> {
 }
 
 impl Search<'_, '_> {
-    /// A part that has been bounded can be the input of another, so each kind gets another turn.
+    /// Alternates between families of maps and linear systems, since a newly bounded part can be the input of another.
     fn run(&mut self) {
         let (mut families, mut systems) = (BTreeSet::new(), BTreeSet::new());
         loop {
@@ -63,7 +63,7 @@ impl Search<'_, '_> {
         }
     }
 
-    /// For variables that several linear maps move, or a polynomial one.
+    /// Looks for ellipsoids over the variables that several linear maps move, or a polynomial one.
     fn for_families(&mut self, tried: &mut BTreeSet<Vec<Var>>) {
         if self.at.is_one_map {
             return;
@@ -84,18 +84,19 @@ impl Search<'_, '_> {
                     continue;
                 };
                 let proved = if corners.is_affine() {
-                    // It can tighten the ranges of several variables, where it is cheap to prove.
-                    // The paths of integers are mostly wraps, which slabs show dead.
+                    // A common ellipsoid can tighten bounded variables too, so it is also tried
+                    // where it is cheap to prove.
+                    // Not for integers: their paths are mostly wraparounds, which slabs show to be dead.
                     let is_whole =
                         block.iter().all(|var| self.at.region.model.kind(*var).is_integer());
                     corners.modes() > 1
                         && (block.len() > 1 && !corners.sampled && !is_whole
                             || !unbounded(self).is_empty())
-                        && self.common(&corners)
+                        && self.prove_common_ellipsoid(&corners)
                 } else {
                     let vars = unbounded(self);
-                    ranges::of_the_start(self.task.prover, self.at.region, &vars);
-                    unbounded(self).is_empty() || self.attracted(&corners)
+                    ranges::of_start_box(self.task.prover, self.at.region, &vars);
+                    unbounded(self).is_empty() || self.prove_attraction(&corners)
                 };
                 if proved {
                     tried.insert(block.clone());
@@ -116,7 +117,7 @@ impl Search<'_, '_> {
         Corners::new(self.task.prover.ledger(), self.at.region, vars, &start)
     }
 
-    fn common(&mut self, corners: &Corners) -> bool {
+    fn prove_common_ellipsoid(&mut self, corners: &Corners) -> bool {
         let proved = self.prove_ellipsoid(
             switched::ellipsoid(corners, &self.task.prover.deadline),
             Support::Ranges,
@@ -130,8 +131,8 @@ impl Search<'_, '_> {
         proved
     }
 
-    fn attracted(&mut self, corners: &Corners) -> bool {
-        if corners.vars.len() > MAX_CURVED_VARS {
+    fn prove_attraction(&mut self, corners: &Corners) -> bool {
+        if corners.vars.len() > MAX_NONLINEAR_VARS {
             return false;
         }
         let Ok(fitter) = Fitter::new(corners) else {
@@ -159,12 +160,12 @@ impl Search<'_, '_> {
         if has_start && (self.at.is_one_map || !self.task.prover.relations().contains(&fact)) {
             ranges::by_enclosure(self.task.prover, self.at.region, &ellipsoid, fact);
         }
-        self.at.draw_ranges(self.task);
+        self.at.derive_ranges(self.task);
         true
     }
 
     fn next_system(&self, tried: &BTreeSet<(usize, Vec<Var>)>) -> Option<(usize, LinearSystem)> {
-        // With no start there will be no range, so one invariant over a system's variables is enough.
+        // An unbounded start gives no range, so one invariant over a system's variables is enough.
         let shown = self.at.shown(self.task);
         let covers = |system: &LinearSystem, shown: &ShownFact| {
             let clauses = self.task.prover.ledger().facts()[shown.fact].clauses();

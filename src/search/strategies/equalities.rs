@@ -20,7 +20,7 @@ use crate::trusted::limits::MAX_BASIS;
 use crate::trusted::model::{LocationId, Model, Relation, Symbol};
 
 const DEFAULT_DEGREE: usize = 6;
-/// The default search stays below so many monomials, or the number of variables if that is more.
+/// The most monomials in a default search, unless degree 1 alone needs more.
 const CHEAP_BASIS: usize = 260;
 /// A longer equality is an accident of long coefficients, and is not shown.
 const MAX_SHOWN_BITS: usize = 128;
@@ -46,7 +46,7 @@ impl Strategy for Equalities {
     }
 }
 
-/// Proves what it finds. Gives a small basis for each loop.
+/// Finds and proves equalities. Returns a small basis of them for each loop.
 fn establish(prover: &mut Prover, regions: &[Region], options: &Options) -> Vec<Vec<ShownFact>> {
     let Some(model) = regions.first().map(|region| region.model) else { return Vec::new() };
     let vars = variables(regions);
@@ -83,7 +83,7 @@ fn establish(prover: &mut Prover, regions: &[Region], options: &Options) -> Vec<
         .collect()
 }
 
-/// Which of the equalities were proved, and as which facts.
+/// The index and the fact of each equality that was proved.
 fn prove(
     prover: &mut Prover,
     rule: Rule,
@@ -139,7 +139,7 @@ fn shown(prover: &mut Prover, region: &Region, known: Vec<Poly>) -> Vec<ShownFac
     prove(prover, Rule::Consequence, &basis).into_iter().map(described).collect()
 }
 
-/// `poly` with a variable that `other` defines put in, if that makes it plainer.
+/// `poly` with the variable that `other` defines substituted away. `None` unless that is simpler.
 fn shortened(poly: &Poly, other: &Poly) -> Option<Poly> {
     let var = solved_for(other).filter(|var| poly.mentions(*var))?;
     let value = other.at(var, &Rat::ZERO).scale(&(Rat::NEG_ONE / other.slope(var)));
@@ -247,7 +247,8 @@ fn scope(poly: &Poly) -> Option<LoopId> {
     })
 }
 
-/// The last variable that occurs once, and alone.
+/// The variable to solve `poly == 0` for: the last that occurs only as a linear term.
+/// `None` if `poly` has `old` values.
 fn solved_for(poly: &Poly) -> Option<Var> {
     let alone = |var: &Var| {
         poly.monomials()

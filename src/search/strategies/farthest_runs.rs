@@ -14,9 +14,9 @@ use crate::trusted::interpreter::Place;
 use crate::trusted::kernel::Ledger;
 use crate::trusted::model::{Edge, LocationId, Symbol};
 
-/// How long a run is first made where nothing says how long the loop takes to settle.
+/// The first length of a run, in iterations, when the loop's settling time is unknown.
 const DEFAULT_HORIZON: usize = 100;
-/// In operations, for all runs of a loop.
+/// The least number of operations allowed to all runs of a loop together.
 const MIN_FUEL: usize = 16_000_000;
 
 pub struct FarthestRuns;
@@ -36,7 +36,7 @@ impl Strategy for FarthestRuns {
         let (hints, progress) = (task.context.hints.clone(), task.context.progress.clone());
         let (chosen, precision) = (task.context.chosen.cloned(), task.context.options.precision());
         // What follows mostly waits for Z3, so the runs are made meanwhile.
-        task.meanwhile(move || {
+        task.in_background(move || {
             let region = Region::new(ledger.model(), id, chosen.as_ref());
             let reached = by_runs(&ledger, &hints, &region, settling, precision, &deadline);
             let rounding = rounding_share::of(&region);

@@ -2,7 +2,7 @@
 
 use super::{Cost, Product, Strategy};
 use crate::search::propose::Region;
-use crate::search::prove::counterexample::{self, Stepping};
+use crate::search::prove::counterexample::{self, Consecution};
 use crate::search::prove::{Means, Support};
 use crate::search::task::Task;
 use crate::search::witness::Methods;
@@ -20,7 +20,7 @@ impl Strategy for InductionAlone {
     }
 
     fn on_program(&self, task: &mut Task) {
-        // Edges that rest on an assumption cannot tell what a claim keeps by itself.
+        // A model that assumes something cannot tell whether a claim is inductive by itself.
         if task.model.abstraction.assumes_nothing() {
             (0..task.stated).for_each(|at| decide(task, at));
         }
@@ -41,15 +41,15 @@ fn decide(task: &mut Task, at: usize) {
     let methods = task.prover.methods();
     if !alone(task, methods) {
         let stepping = match known {
-            Some(_) => Stepping::Stays,
+            Some(_) => Consecution::Holds,
             // A step of a slice is no step of the program.
-            None if task.model.abstraction.slice.is_some() => Stepping::Unknown,
+            None if task.model.abstraction.slice.is_some() => Consecution::Unknown,
             None => counterexample::find(task.prover, &region, &claim.clauses),
         };
         match stepping {
-            Stepping::Stays if alone(task, Methods::Direct) => {}
-            Stepping::Stays | Stepping::Unknown => return,
-            Stepping::Leaves(step) => task.judgements[at].bad_step = Some(step),
+            Consecution::Holds if alone(task, Methods::Direct) => {}
+            Consecution::Holds | Consecution::Unknown => return,
+            Consecution::Fails(step) => task.judgements[at].bad_step = Some(step),
         }
     }
     task.judgements[at].inductive = Some(task.judgements[at].bad_step.is_none());

@@ -1,4 +1,4 @@
-//! Bounds on single variables that each step keeps.
+//! Inductive bounds on single variables.
 
 use super::{Cost, Product, Strategy};
 use crate::search::prove::ranges;
@@ -17,6 +17,6 @@ impl Strategy for Intervals {
 
     fn on_loop<'a>(&self, task: &mut Task<'a>, at: &mut LoopTask<'a>) {
         ranges::of_signs(task.prover, at.region);
-        at.draw_ranges(task);
+        at.derive_ranges(task);
     }
 }

@@ -48,16 +48,16 @@ pub const ALL: &[&dyn Strategy] = &[
 ];
 
 pub trait Strategy {
-    /// What it does, as the progress line says it.
+    /// The strategy's words for the progress line.
     fn activity(&self) -> &'static str;
 
-    /// What it is good for here, and what that costs.
+    /// What the strategy produces for this task, and at what cost.
     fn offer(&self, task: &Task) -> (Product, Cost);
 
-    /// Its turn on the whole program, which comes before those on the loops.
+    /// The turn on the whole program, which comes before the turns on the loops.
     fn on_program(&self, _: &mut Task) {}
 
-    /// Its turn on each loop that the goals depend on, in the order of the program.
+    /// The turn on one loop. Each loop that the goals depend on gets one, in program order.
     fn on_loop<'a>(&self, _: &mut Task<'a>, _: &mut LoopTask<'a>) {}
 }
 
@@ -70,13 +70,13 @@ pub enum Product {
     Proofs,
     Invariants,
     TightRanges,
-    /// What only the report has a use for.
+    /// Results that only the report uses: the ranges of assignments, and what runs reach.
     Survey,
-    /// What is said of a claim besides its verdict.
+    /// What is said of a claim besides its verdict: whether it is inductive, and a provable bound.
     Advice,
 }
 
-/// It decides when a strategy runs, and how much work it may do.
+/// A strategy's rank: it decides when the strategy runs, and how much work it may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cost {
     Lowest,

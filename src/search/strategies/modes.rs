@@ -1,4 +1,4 @@
-//! A level for each irrational eigenvector of the linearised body, once it is rounded.
+//! Invariants from the irrational eigenvectors of the linearised body, rounded.
 
 use super::eigenvectors::extent;
 use super::{Cost, Product, Strategy};
@@ -9,7 +9,8 @@ use crate::search::task::{LoopTask, Task};
 
 pub struct Modes;
 
-/// Rounded literals make eigenvalues irrational, and a real mode can then spare thousands of slabs.
+/// Whether modes help to tighten ranges. Rounded literals make eigenvalues irrational,
+/// and a real mode can then spare thousands of slabs.
 fn serves_ranges(task: &Task) -> bool {
     task.model.program.rounds
 }

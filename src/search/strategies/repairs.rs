@@ -1,7 +1,7 @@
 //! For a claim `P <= k` or `P >= k` that fails, the best `k` that can be proved.
 
 use super::{Cost, Product, Strategy};
-use crate::search::goals::{Bounding, Repair};
+use crate::search::goals::{ClaimedBound, Repair};
 use crate::search::options::Options;
 use crate::search::propose::Region;
 use crate::search::prove::dichotomy::First;
@@ -29,38 +29,38 @@ impl Strategy for Repairs {
             let claim = &task.claims[index];
             let is_wanted =
                 claim.location == at.region.head && task.judgements[index].inductive != Some(true);
-            if let Some(bounding) = Bounding::of(claim, task.model).filter(|_| is_wanted) {
-                task.with_lemmas(|task| repair(task, at, index, &bounding));
+            if let Some(claimed) = ClaimedBound::of(claim, task.model).filter(|_| is_wanted) {
+                task.with_lemmas(|task| repair(task, at, index, &claimed));
                 task.publish();
             }
         }
     }
 }
 
-fn repair(task: &mut Task, at: &LoopTask, index: usize, bounding: &Bounding) {
+fn repair(task: &mut Task, at: &LoopTask, index: usize, claimed: &ClaimedBound) {
     let (region, options) = (at.region, task.context.options);
     let inductive = task
         .model
         .abstraction
         .assumes_nothing()
-        .then(|| bounding.inductive(task.prover, region, options))
+        .then(|| claimed.inductive(task.prover, region, options))
         .flatten();
     if !task.is_proved(index) {
         let slabs = SlabProver::new(task.prover, region, options.precision());
         if let Some(mut slabs) =
-            slabs.filter(|slabs| at.slabs.is_none() && bounding.is_curved() && !slabs.is_large())
+            slabs.filter(|slabs| at.slabs.is_none() && claimed.is_curved() && !slabs.is_large())
         {
             slabs.variables(task.prover, &|_| {});
         }
-        let better = bounding.implied(task.prover, region, options).filter(|implied| {
-            inductive.as_ref().is_none_or(|inductive| bounding.is_tighter(implied, inductive))
+        let better = claimed.implied(task.prover, region, options).filter(|implied| {
+            inductive.as_ref().is_none_or(|inductive| claimed.is_tighter(implied, inductive))
         });
         task.judgements[index].repair = better.or_else(|| inductive.clone());
     }
     task.judgements[index].inductive_repair = inductive;
 }
 
-impl Bounding {
+impl ClaimedBound {
     /// The least level that is inductive by itself.
     fn inductive(&self, prover: &mut Prover, region: &Region, options: &Options) -> Option<Repair> {
         let levels = self.levels(prover, region, options, Support::Alone);

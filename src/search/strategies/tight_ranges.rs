@@ -48,7 +48,7 @@ impl Strategy for TightRanges {
         }
         if at.is_one_map {
             let relations = prover.relations().to_vec();
-            ranges::of_the_start(prover, region, &loose);
+            ranges::of_start_box(prover, region, &loose);
             ranges::by_consequence(prover, region, &loose, &relations);
         } else {
             ranges::of_forms(prover, region, templates(prover, at, &loose));
@@ -59,7 +59,7 @@ impl Strategy for TightRanges {
     }
 }
 
-/// The linear forms that each path turns into a variable, where that is a real change of direction.
+/// Templates: the linear forms that a path assigns to a loose variable, unless one coefficient dominates.
 fn templates(prover: &Prover, at: &LoopTask, loose: &[Var]) -> Vec<Poly> {
     let usable = |monomial: &Monomial| matches!(monomial.factors(), [var] if at.vars.contains(var) && at.is_bounded(prover, *var));
     let moved = loose.iter().filter(|var| at.vars.contains(var) && at.is_bounded(prover, **var));

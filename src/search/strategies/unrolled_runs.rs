@@ -1,4 +1,4 @@
-//! Asks Z3 for short runs that break the open claims. It finds those that need one exact input.
+//! Bounded model checking: asks Z3 for short runs that break the open claims, even by one exact input.
 
 use super::{Cost, Product, Strategy};
 use crate::search::goals::Claim;
@@ -14,7 +14,7 @@ const REPLAY_FUEL: usize = 10_000_000;
 
 pub struct UnrolledRuns {
     cost: Cost,
-    /// In edges.
+    /// The unrolling depths to try, in edges.
     depths: &'static [usize],
 }
 
@@ -39,16 +39,15 @@ impl Strategy for UnrolledRuns {
                 let target =
                     locations.position(|other| (other.kind, other.place) == (own.kind, own.place));
                 let Some(target) = target.filter(|_| !task.prover.is_spent()) else { return false };
-                match task
-                    .prover
-                    .asking(|solver, _| find_run(solver, model, target, &claim.clauses, *depth))
-                {
+                match task.prover.with_solver(|solver, _| {
+                    find_run(solver, model, target, &claim.clauses, *depth)
+                }) {
                     Found::Nothing => return true,
                     Found::Unknown => {}
                     Found::Run(suggestion) => {
                         replayed(task, &claim, suggestion)
                             .into_iter()
-                            .for_each(|run| task.condemn(*at, run));
+                            .for_each(|run| task.record_violation(*at, run));
                     }
                 }
                 false

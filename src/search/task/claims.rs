@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Task;
-use crate::search::goals::{Bounding, Judgement, Ruling};
+use crate::search::goals::{ClaimedBound, Judgement, Ruling};
 use crate::search::prove::{Means, Support};
 use crate::search::witness::Methods;
 use crate::trusted::interpreter::Violation;
@@ -14,7 +14,7 @@ impl Task<'_> {
         (0..self.claims.len()).filter(|at| self.is_open(*at)).collect()
     }
 
-    /// The open claims that a run of the program can be seen to break.
+    /// The user's open claims, without those added for wraparounds.
     pub fn open_stated(&self) -> Vec<usize> {
         (0..self.stated).filter(|at| self.is_open(*at)).collect()
     }
@@ -27,13 +27,14 @@ impl Task<'_> {
         matches!(self.judgements[at].ruling, Ruling::Proved(_))
     }
 
-    /// Whether a bound is broken or undecided, so that a provable one is wanted in its place.
+    /// Whether a claimed bound is broken or undecided, so that a provable one is wanted in its place.
     pub fn needs_a_repair(&self) -> bool {
-        (0..self.stated)
-            .any(|at| !self.is_proved(at) && Bounding::of(&self.claims[at], self.model).is_some())
+        (0..self.stated).any(|at| {
+            !self.is_proved(at) && ClaimedBound::of(&self.claims[at], self.model).is_some()
+        })
     }
 
-    pub fn condemn(&mut self, at: usize, violation: Violation) {
+    pub fn record_violation(&mut self, at: usize, violation: Violation) {
         let inductive = self.claims[at].head_of(self.model).map(|_| false);
         self.judgements[at] =
             Judgement { ruling: Ruling::Violated(violation), inductive, ..Judgement::default() };
@@ -75,7 +76,7 @@ impl Task<'_> {
         }
     }
 
-    /// Each fact comes with the number of its claim. Gives whether any was proved.
+    /// Tries to prove the facts, each given with the index of its claim. Returns whether any was proved.
     pub fn establish(&mut self, rule: Rule, facts: Vec<(usize, Arc<Fact>)>, means: Means) -> bool {
         let proved = self.with_lemmas(|task| task.prover.establish_labelled(rule, facts, means));
         for &(at, id) in &proved {

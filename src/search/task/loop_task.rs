@@ -27,9 +27,9 @@ pub struct LoopTask<'a> {
     pub paths: Vec<Path<'a>>,
     /// Whether the body is one linear map. Slabs then make ranges tight, so any finite ones will do.
     pub is_one_map: bool,
-    /// For each path, how it moves the monomials.
+    /// For each path, the linearised body: the image of each monomial.
     pub linearised: Vec<Images>,
-    /// The exact eigenvectors of those maps.
+    /// The exact eigenvectors of the maps in `linearised`.
     pub eigenvectors: Vec<Candidate>,
     /// The variables that only a counter can bound.
     pub sums: Vec<Var>,
@@ -46,7 +46,7 @@ pub struct LoopTask<'a> {
 pub struct Path<'a> {
     pub edge: &'a Edge,
     pub nominal: NominalStep,
-    /// Whether the choices are at an end of their ranges, and not the middle.
+    /// Whether the choices are at an end of their ranges, rather than the middle.
     pub extreme: bool,
 }
 
@@ -119,7 +119,7 @@ impl<'a> LoopTask<'a> {
         task.context.progress.update(|findings| findings.loops[self.region.id].shown.push(shown));
     }
 
-    /// Proves the best level of a candidate, and shows it.
+    /// Proves the best level of a candidate, and adds it to the report. `None` if no level is proved.
     pub fn prove_level(
         &self,
         task: &mut Task,
@@ -146,8 +146,8 @@ impl<'a> LoopTask<'a> {
         Some(fact)
     }
 
-    /// Draws ranges from the relations that are new since the last call.
-    pub fn draw_ranges(&mut self, task: &mut Task) {
+    /// Derives ranges from the relations that are new since the last call.
+    pub fn derive_ranges(&mut self, task: &mut Task) {
         let new = task.prover.relations()[self.relations_used..].to_vec();
         let is_first = self.relations_used == 0;
         self.relations_used += new.len();
@@ -169,7 +169,7 @@ impl<'a> LoopTask<'a> {
         all.filter(|var| !self.is_one_map || !self.is_bounded(prover, *var)).collect()
     }
 
-    /// Bounds that hold all through the loop, and then those of each location by itself.
+    /// Proves bounds that hold all through the loop, and then bounds for each location by itself.
     fn intervals(&self, prover: &mut Prover) {
         let Region { model, locations, chosen, .. } = self.region;
         let bound = |prover: &mut Prover, region: &Region| {
@@ -220,7 +220,7 @@ impl<'a> LoopTask<'a> {
         ask(&known.collect_vec())
     }
 
-    /// Why some of its variables have no range, or no tight one.
+    /// Why some of the loop's variables have no range, or no tight one.
     pub fn obstacles(&self, prover: &Prover) -> Vec<Obstacle> {
         if let Some(idle) = diagnosis::idle(self.region, |var| self.start(prover, var)) {
             return vec![idle];

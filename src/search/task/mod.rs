@@ -45,7 +45,7 @@ pub struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    /// The claims keep the judgements that `context` has published.
+    /// Each claim starts from the judgement that `context.progress` already holds.
     pub fn new(
         prover: &'a mut Prover,
         (model, regions): (&'a Arc<Model>, &'a [Region<'a>]),
@@ -73,19 +73,19 @@ impl<'a> Task<'a> {
         }
     }
 
-    /// Does the work on another thread, once the last such work has ended. It is left out if there is no thread to be had.
-    pub fn meanwhile(&mut self, work: impl FnOnce() + Send + 'static) {
-        self.wait();
+    /// Runs `work` on another thread, once earlier background work has ended. Skips it if no thread can be started.
+    pub fn in_background(&mut self, work: impl FnOnce() + Send + 'static) {
+        self.join_background();
         self.background = std::thread::Builder::new().stack_size(16 << 20).spawn(work).ok();
     }
 
-    pub fn wait(&mut self) {
+    pub fn join_background(&mut self) {
         if let Some(Err(panic)) = self.background.take().map(JoinHandle::join) {
             std::panic::resume_unwind(panic);
         }
     }
 
-    /// Shows what is proved so far to whoever waits for the deadline.
+    /// Copies the proofs and judgements into the findings, where they survive the deadline.
     pub fn publish(&self) {
         self.context.progress.update(|findings| {
             findings.take_proofs(self.prover);

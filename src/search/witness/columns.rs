@@ -61,6 +61,7 @@ impl Column {
         }
     }
 
+    /// Whether the weight may have either sign, as that of an equality may.
     pub fn is_free(&self) -> bool {
         self.relation == Relation::Zero
     }
@@ -70,7 +71,7 @@ impl Column {
     }
 }
 
-/// Each equality times each monomial that keeps it within `degree`. None if they exceed `limit`.
+/// Each equality times each monomial that keeps it within `degree`. Empty if there would be more than `limit`.
 pub fn multiples(
     hypotheses: &[Hypothesis],
     vars: &[Var],

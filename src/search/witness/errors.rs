@@ -9,14 +9,14 @@ use crate::trusted::algebra::{Budget, Monomial, Poly, Rat, Var};
 use crate::trusted::kernel::{Premise, Term};
 use crate::trusted::model::Atom;
 
-/// The premises `e + r >= 0` and `r - e >= 0`.
+/// A rounding error `e` of radius `r`, with the premises `e + r >= 0` and `r - e >= 0`.
 struct Error {
     var: Var,
     radius: Rat,
     premises: [Premise; 2],
 }
 
-/// The errors in the polynomial, and the context without any.
+/// The rounding errors in `poly`, and the context without any error. `None` if this method does not apply.
 fn split<'a>(context: &Context<'a>, poly: &Poly) -> Option<(Vec<Error>, Context<'a>)> {
     let error = |var: Var| {
         let end = |sign: Rat| {
@@ -68,7 +68,7 @@ fn steepness(poly: &Poly, var: Var, level: &Rat) -> Option<Rat> {
     rational::from_f64(2.0 * rational::to_f64(&(curvature * rational::abs(level))).sqrt())
 }
 
-/// The outer `None` is where this method does not apply.
+/// `None` if this method does not apply, and `Some(None)` if it applies and finds no witness.
 pub fn prove(context: &Context, goal: &Atom) -> Option<Option<Vec<Term>>> {
     let (errors, free) = split(context, &goal.poly)?;
     let part =
@@ -108,7 +108,7 @@ pub fn prove(context: &Context, goal: &Atom) -> Option<Option<Vec<Term>>> {
     Some(free.prove(&Atom { poly: rest, ..*goal }).map(|own| [own, terms].concat()))
 }
 
-/// The bound without the errors, and about what they add to it.
+/// The bound without the errors, plus about what they add. `None` if this method does not apply.
 pub fn bound(context: &Context, objective: &Poly) -> Option<Bound> {
     let (errors, mut free) = split(context, objective)?;
     let exact = |poly: &Poly| poly.filter(|monomial| count(monomial, &errors) == 0);

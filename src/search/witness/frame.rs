@@ -28,7 +28,7 @@ pub struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    /// Each shape that is an ellipsoid or a cylinder, up to its sign, adds its own measure of distance.
+    /// Fits the frame to the shapes. Only those that are ellipsoids or cylinders, up to sign, count.
     pub fn new<'b>(
         vars: &'a [Var],
         shapes: impl Iterator<Item = &'b Poly>,

@@ -12,7 +12,7 @@ use crate::trusted::kernel::Term;
 use crate::trusted::model::{Atom, Relation};
 
 const MAX_PRODUCTS: usize = 250;
-/// Of rows times columns.
+/// The largest linear program tried, in rows times columns.
 const MAX_CELLS: usize = 400_000;
 
 pub fn prove(hypotheses: &[Hypothesis], goal: &Atom) -> Option<Vec<Term>> {

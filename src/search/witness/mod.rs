@@ -28,7 +28,7 @@ pub struct Hypothesis {
 }
 
 impl Hypothesis {
-    /// One that only estimates use, so that no witness will name it.
+    /// A hypothesis for estimates only. It has no real premise, so no witness may use it.
     pub fn supposed(atom: Atom) -> Self {
         Self { premise: SUPPOSED, atom }
     }
@@ -38,7 +38,7 @@ impl Hypothesis {
     }
 }
 
-/// An upper bound. The order is from the tightest.
+/// An upper bound, ordered from the tightest to the loosest.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Bound {
     /// No state satisfies the hypotheses.
@@ -61,9 +61,9 @@ impl Bound {
 pub enum Methods {
     /// Linear programming over monomials. Its bounds are exact.
     Linear,
-    /// Sums of squares of linear forms.
+    /// The S-procedure, which leaves a sum of squares of linear forms.
     Quadratic,
-    /// The ends of each input's range, one by one.
+    /// The S-procedure at each end of each input's range.
     Vertices,
     /// Sums of squares of any degree.
     Squares,
@@ -92,7 +92,7 @@ impl Context<'_> {
                 (!constant.is_zero()).then(|| Term::product(constant, [])).into_iter().collect(),
             );
         }
-        let relevant = self.bearing_on(&goal.poly);
+        let relevant = self.relevant_to(&goal.poly);
         if goal.relation == Relation::Zero {
             return equality::prove(&relevant.hypotheses, &goal.poly);
         }
@@ -113,7 +113,7 @@ impl Context<'_> {
         if let Some(value) = objective.as_constant() {
             return Bound::At(value);
         }
-        let relevant = self.bearing_on(objective);
+        let relevant = self.relevant_to(objective);
         if let Some(bound) = errors::bound(&relevant, objective) {
             return bound;
         }
@@ -144,7 +144,7 @@ impl Context<'_> {
         Self { hypotheses: kept.cloned().collect(), ..*self }
     }
 
-    /// The variables that a chain of hypotheses links to these.
+    /// The given variables, and all that a chain of hypotheses links to them.
     pub fn linked(&self, mut linked: BTreeSet<Var>) -> BTreeSet<Var> {
         let related = self.hypotheses.iter().map(|given| given.atom.poly.vars());
         let related: Vec<_> = related.filter(|own| own.len() > 1).collect();
@@ -157,7 +157,7 @@ impl Context<'_> {
     }
 
     /// Keeps the hypotheses that are linked to `poly`, or all if it is a constant.
-    fn bearing_on(&self, poly: &Poly) -> Self {
+    fn relevant_to(&self, poly: &Poly) -> Self {
         let linked = self.linked(poly.vars());
         let first_var = |given: &Hypothesis| given.atom.poly.leading()?.factors().first().copied();
         let bears = |given: &&Hypothesis| {

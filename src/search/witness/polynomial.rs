@@ -14,7 +14,7 @@ use crate::trusted::algebra::{Budget, Monomial, Poly, Rat, Var};
 use crate::trusted::kernel::{Factor, Term};
 use crate::trusted::model::{Atom, Relation};
 
-/// The solver's work grows with the sixth power of this.
+/// The most monomials in a Gram matrix's basis. The solver's work grows with the sixth power of their number.
 const MAX_BASIS: usize = 36;
 const MAX_COLUMNS: usize = 12;
 
@@ -70,14 +70,14 @@ pub fn prove(context: &Context, goal: &Atom) -> Option<Vec<Term>> {
 pub fn bound(context: &Context, objective: &Poly) -> Bound {
     let least = || {
         let system = System::new(context, &-objective)?;
-        // Short of the optimum, so that a witness has room.
+        // Stay a little above the optimum, so that a witness has a margin.
         rational::from_f64(5e-4 - system.solve(Spare::Constant)?.1)
             .map(|bound| bound * system.goal_size)
     };
     least().map_or(Bound::Unknown, Bound::At)
 }
 
-/// What the solver takes as much of as it can from the first sum of squares.
+/// What the solver maximises in the first sum of squares: a margin on its whole diagonal, or on its constant only.
 #[derive(PartialEq)]
 enum Spare {
     Margin,
@@ -198,7 +198,7 @@ impl System {
 }
 
 impl Block {
-    /// The exact parts of the multiplier, each with its value.
+    /// The multiplier, rounded to exact parts: each as a witness's factor, and as a polynomial.
     fn multipliers(
         &self,
         solution: &[f64],

@@ -67,9 +67,9 @@ type Combination = Vec<(usize, Rat)>;
 struct System {
     columns: Vec<Column>,
     base: Combination,
-    /// Each with the multiple that one unit of its unknown stands for.
+    /// Each direction, with the multiple of it that one unit of its unknown stands for.
     directions: Vec<(Combination, f64)>,
-    /// Has no gain yet.
+    /// The LMI, with no objective until `with_unknown` adds one.
     problem: lmi::Problem,
     goal_size: f64,
     one: (DMatrix<f64>, f64),
@@ -154,7 +154,7 @@ impl System {
     }
 }
 
-/// Gives a short number near the first, within the second.
+/// Takes a value and a slack, and gives a short number within that slack of the value.
 type Rounding = fn(&Rat, &Rat) -> Rat;
 
 fn decimal(value: &Rat, slack: &Rat) -> Rat {
@@ -211,7 +211,7 @@ fn curvatures(polys: &[&Poly], vars: &[Var]) -> Vec<Poly> {
     derivatives.into_iter().map(|parts| stacked(parts.into_iter().map(Poly::from_terms))).collect()
 }
 
-/// Says that each inequality's weight is non-negative. `None` if one cannot be.
+/// The LMI's `limits` and `rows` that keep each inequality's weight non-negative. `None` if one cannot be.
 fn sign_constraints(
     columns: &[Column],
     base: &Combination,

@@ -11,7 +11,7 @@ use crate::trusted::algebra::rational::{self, power_of_ten};
 use crate::trusted::algebra::{Poly, Rat, Var};
 use crate::trusted::kernel::Term;
 
-/// Exact elimination gives the fewest terms, but its numbers grow with each row.
+/// Up to this many rows times bits, exact elimination is used. It gives the fewest terms, but its numbers grow.
 const SHORT_BITS: usize = 600;
 const MAX_ELIMINATION_BITS: usize = 12_000;
 

@@ -10,7 +10,7 @@ use crate::trusted::model::{Atom, Relation, Symbol};
 
 /// The witness doubles with each input.
 const MAX_INPUTS: usize = 6;
-/// Of the variables that remain, times the vertices.
+/// The limit on the number of other variables times the number of vertices.
 const MAX_SIZE: usize = 48;
 
 struct Input {
@@ -61,7 +61,7 @@ fn interpolate(context: &Context, goal: &Poly, inputs: &[Input]) -> Option<Vec<T
     Some(terms)
 }
 
-/// `None` where this method has nothing to add.
+/// The largest bound over the vertices. `None` if this method does not apply, or a vertex has no bound.
 pub fn bound(context: &Context, objective: &Poly) -> Option<Bound> {
     let inputs = inputs(context, &-objective)?;
     let mut corners =

@@ -19,7 +19,7 @@ use crate::trusted::kernel::{
 };
 use crate::trusted::model::Edge;
 
-/// For all chains of a loop, in products of coefficients.
+/// The budget of one prover's chains, in products of coefficients.
 const MAX_WORK: usize = 150_000_000;
 const MAX_USUAL_COEFFICIENTS: usize = 1100;
 
@@ -28,12 +28,12 @@ pub struct SlabProver<'a> {
     edges: EdgeRoles<'a>,
     /// The variables whose own range is tight.
     tight: BTreeSet<Var>,
-    /// By the shape of the form that they bound, with that form's leading coefficient.
+    /// The proved slabs, by the shape of the form that they bound, each with that form's leading coefficient.
     anchors: HashMap<Poly, (Rat, Anchor)>,
     precision: f64,
     digits: usize,
     work: usize,
-    /// The length of the longest chain.
+    /// The longest settling time of any chain, in iterations.
     pub settling: usize,
 }
 
@@ -43,7 +43,7 @@ impl<'a> SlabProver<'a> {
         Self::with(prover, region, precision, Feedback::Closed)
     }
 
-    /// Takes its rows from a path that saturates, so that a clamped feedback counts as a bounded input.
+    /// A prover whose rows come from a saturated path, so that a clamped feedback counts as a bounded input.
     pub fn open_loop(prover: &Prover, region: &'a Region<'a>, precision: f64) -> Option<Self> {
         let clamped =
             region.inside.iter().any(|edge| EdgeBox::new(prover.ledger(), edge).has_bands());
@@ -65,7 +65,7 @@ impl<'a> SlabProver<'a> {
         Self { region, edges, tight, anchors, precision, digits, work: 0, settling: 0 }
     }
 
-    /// For groups of variables that fewer branches disturb than all together.
+    /// Provers for subsets of the variables, where a subset is disturbed by fewer branches than the whole.
     pub fn parts(&self, prover: &Prover) -> Vec<Self> {
         self.edges
             .parts(prover, self.region)
@@ -74,7 +74,7 @@ impl<'a> SlabProver<'a> {
             .collect()
     }
 
-    /// Tightens the range of each variable, and shows the ledger after each. Gives those that it could not.
+    /// Tightens the range of each variable, calling `publish` after each. Returns the variables that it failed on.
     pub fn variables(&mut self, prover: &mut Prover, publish: &dyn Fn(&Prover)) -> Vec<Var> {
         self.refute_dead_edges(prover);
         let main = self.edges.all[self.edges.main];
@@ -132,7 +132,7 @@ impl<'a> SlabProver<'a> {
             && branches.all(|(edge, role)| *role != Role::Boxed || resets(edge))
     }
 
-    /// The part of a polynomial that slabs can bound.
+    /// The terms that slabs can bound: those linear in a followed variable.
     pub fn part(&self, poly: &Poly) -> Poly {
         poly.filter(
             |monomial| matches!(monomial.factors(), [var] if self.edges.followed.contains(var)),
@@ -186,6 +186,7 @@ impl<'a> SlabProver<'a> {
             .range(form)
     }
 
+    /// `Some` if the form is tightly bounded already: by the slab inside, or else by the ranges.
     fn settled(&self, form: &Poly) -> Option<Option<Anchor>> {
         if form.len() <= 1 && form.vars().is_subset(&self.tight) {
             return Some(None);
@@ -232,7 +233,7 @@ impl<'a> SlabProver<'a> {
         Some(chain)
     }
 
-    /// Proves the chains as one lemma. Gives the first slab.
+    /// Proves the chains as one lemma. Returns the fact of the first slab.
     fn record(&mut self, prover: &mut Prover, chains: Vec<Chain>) -> Option<FactId> {
         let (model, first) = (self.region.model, prover.ledger().facts().len());
         // For each slab, the one that bounds its row after a following edge, and the factor.
@@ -307,7 +308,7 @@ impl<'a> SlabProver<'a> {
         Some(first)
     }
 
-    /// Finds the branches that no run takes, by supposing so and bounding what their guards test.
+    /// Proves branches dead, by presuming so and finding slabs that contradict their guards.
     fn refute_dead_edges(&mut self, prover: &mut Prover) {
         let edges = self.edges.all.clone();
         let tests = |at: usize| {

@@ -16,26 +16,27 @@ use crate::trusted::model::{Edge, Symbol};
 const MAX_MAIN_CANDIDATES: usize = 4;
 const MAX_PARTS: usize = 4;
 
+/// How an edge is shown to preserve the slabs.
 #[derive(Clone, PartialEq)]
 pub enum Role {
     /// Each slab follows from the next.
     Following,
-    /// It leaves the slabs' variables alone.
+    /// The edge leaves the slabs' variables unchanged.
     Keeping,
     /// The ranges of single variables bound each row.
     Boxed,
     /// An entry whose start is not a box, so each row needs a search.
     Searched,
-    /// No run takes it. `None` while that is only presumed.
+    /// No run takes the edge. The proof is `None` while that is only presumed.
     Dead(Option<Proof>),
 }
 
 /// Which path gives the rows.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Feedback {
-    /// The one with the most feedback.
+    /// The path with the most feedback.
     Closed,
-    /// The one with the least, so that a clamped feedback counts as a bounded input.
+    /// The path with the least feedback, so that a clamped feedback counts as a bounded input.
     Open,
 }
 
@@ -67,15 +68,16 @@ impl<'a> EdgeRoles<'a> {
         let likely = inside
             .sorted_by_cached_key(|at| order * couplings(region, edges[*at]) as isize)
             .filter(possible);
-        let options =
-            likely.take(MAX_MAIN_CANDIDATES).map(|at| (at, settling(prover, region, edges[at])));
+        let options = likely
+            .take(MAX_MAIN_CANDIDATES)
+            .map(|at| (at, settling_vars(prover, region, edges[at])));
         let (main, followed) = options
             .min_by_key(|(_, followed)| Reverse(followed.len()))
             .filter(|(_, followed)| !followed.is_empty())?;
         Some(Self::of(prover, region, edges, main, followed, feedback))
     }
 
-    /// Roles for parts of the variables, where branches that differ in the others alone can follow too.
+    /// Roles for subsets of the variables. A branch that differs only in the other variables is then `Following`.
     pub fn parts(&self, prover: &Prover, region: &Region<'a>) -> Vec<Self> {
         let upstream = |var: &Var| {
             let (mut reached, mut pending) = (BTreeSet::new(), vec![*var]);
@@ -157,7 +159,7 @@ fn state_part(edge: &Edge, var: Var) -> Poly {
         .filter(|monomial| !monomial.factors().iter().all(|var| Symbol::is_local(*var)))
 }
 
-/// A counter's own term does not count, or a path that only counts could be chosen.
+/// How many state terms the new values have. A counter's own is left out, or a path that only counts could be chosen.
 fn couplings(region: &Region, edge: &Edge) -> usize {
     let parts = region
         .unknowns()
@@ -167,7 +169,7 @@ fn couplings(region: &Region, edge: &Edge) -> usize {
 }
 
 /// The bounded variables that the edge moves linearly, and either damps or never changes.
-fn settling(prover: &Prover, region: &Region, edge: &Edge) -> BTreeSet<Var> {
+fn settling_vars(prover: &Prover, region: &Region, edge: &Edge) -> BTreeSet<Var> {
     let Some(nominal) = NominalStep::new(edge, &region.unknowns()) else { return BTreeSet::new() };
     let bounded = |var: &Var| {
         region.locations.iter().all(|at| prover.ledger().range(*at, *var).ends().is_some())
