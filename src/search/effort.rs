@@ -28,3 +28,12 @@ pub fn within(allowance: u64, work: impl FnOnce()) -> u64 {
     work();
     allowance - LEFT.replace(outer)
 }
+
+/// Runs `work` on half of the current allowance, so that what follows it is not starved.
+pub fn with_half<T>(work: impl FnOnce() -> T) -> T {
+    let kept = left() / 2;
+    LEFT.set(left() - kept);
+    let result = work();
+    LEFT.set(left() + kept);
+    result
+}

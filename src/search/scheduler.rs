@@ -236,8 +236,8 @@ fn wants(task: &Task, product: Product) -> bool {
 fn allowance(product: Product, cost: Cost) -> u64 {
     MILLISECOND
         * match (product, cost) {
-            (Product::Proofs, Cost::Lowest) => 30,
-            (Product::Violations, Cost::Lowest | Cost::Medium) => 100,
+            (Product::Proofs | Product::Violations, Cost::Lowest) => 30,
+            (Product::Violations, Cost::High) => 100,
             (Product::Proofs, Cost::Medium | Cost::VeryHigh)
             | (Product::Violations, Cost::Highest) => 200,
             (Product::Proofs | Product::Violations | Product::Advice, _) => 400,

@@ -144,20 +144,8 @@ fn cause(
     }
     let behaviour = path.nominal.behaviour(block);
     if behaviour == Behaviour::Undamped {
-        let eigenvalues = spectrum::eigenvalues(
-            &path.nominal.matrix(block).map(|entry| rational::to_f64(&entry)),
-        );
-        let modulus = eigenvalues.iter().map(|eigenvalue| eigenvalue.norm()).fold(1.0, f64::max);
-        // A repeated eigenvalue on the circle is computed as a ring around it.
-        let (excess, blur) = (
-            modulus - 1.0,
-            if block.len() == 1 { 0.0 } else { 1e-15f64.powf(1.0 / block.len().min(3) as f64) },
-        );
-        let shown = rational::from_f64(excess)
-            .map(|excess| rational::round_digits(&excess, 4, rational::Round::Nearest) + Rat::ONE);
-        let path = if region.inside.len() > 1 { "along one path in the body, " } else { "" };
-        let unstable = |modulus| Cause::Unstable { path, modulus: rational::show(&modulus) };
-        return Some(shown.filter(|_| excess > blur).map_or(Cause::Undamped { path }, unstable));
+        let place = if region.inside.len() > 1 { "along one path in the body, " } else { "" };
+        return undamped(&path.nominal.matrix(block), place);
     }
     let values = || block.iter().filter_map(|var| path.edge.new_value(*var));
     let sources =
@@ -186,6 +174,24 @@ fn cause(
                 .any(|input| (path.range)(*input).ends().is_none())
                 .then_some(Cause::Input),
         }
+    }
+}
+
+/// Where the largest eigenvalue lies, for a matrix that was not shown to be stable. `None` if it seems so after all.
+fn undamped(matrix: &DMatrix<Rat>, path: &'static str) -> Option<Cause> {
+    let (size, eigenvalues) =
+        (matrix.nrows(), spectrum::eigenvalues(&matrix.map(|entry| rational::to_f64(&entry))));
+    let excess = eigenvalues.iter().map(|eigenvalue| eigenvalue.norm()).reduce(f64::max)? - 1.0;
+    // A repeated eigenvalue on the circle is computed as a ring around it.
+    let blur = if size == 1 { 0.0 } else { 1e-15f64.powf(1.0 / size.min(3) as f64) };
+    if excess > blur {
+        let excess =
+            rational::round_digits(&rational::from_f64(excess)?, 4, rational::Round::Nearest);
+        Some(Cause::Unstable { path, modulus: rational::show(&(excess + Rat::ONE)) })
+    } else if size == 1 && rational::abs(&matrix[0]).is_one() {
+        Some(Cause::Undamped { path })
+    } else {
+        (excess >= -blur).then_some(Cause::BarelyDamped { path })
     }
 }
 

@@ -69,6 +69,10 @@ pub enum Cause {
     )]
     Undamped { path: &'static str },
     #[error(
+        "{path}an eigenvalue is on the unit circle or very near it, so next to nothing damps what is added"
+    )]
+    BarelyDamped { path: &'static str },
+    #[error(
         "the noise grows with the state, and no level was found at which the contraction outweighs it"
     )]
     Noise,
@@ -85,7 +89,7 @@ pub enum Cause {
     #[error("no bound was found that every path through the body keeps")]
     Paths,
     #[error(
-        "each path is stable, but switching between them can multiply the state by {factor} every {steps} iterations"
+        "switching between stable modes can multiply the state by {factor} every {steps} iterations"
     )]
     Switching { factor: String, steps: usize },
     #[error("some choices multiply {polynomial} by 1 + {excess} at each iteration")]

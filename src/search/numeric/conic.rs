@@ -83,7 +83,8 @@ impl Conic {
         let (rows, columns, values): (Vec<_>, Vec<_>, Vec<_>) =
             entries.filter(|(.., value)| *value != 0.0).collect();
         let limits: Vec<_> = self.rows.iter().map(|row| row.constant).collect();
-        if !values.iter().chain(&limits).chain(&costs).all(|value| value.abs() < 1e15) {
+        let is_huge = !values.iter().chain(&limits).chain(&costs).all(|value| value.abs() < 1e15);
+        if is_huge || effort::is_exhausted() {
             return None;
         }
         let matrix =
@@ -100,10 +101,10 @@ impl Conic {
         solver.solve();
         // Each iteration factors a dense block for each semidefinite cone.
         let block = |cone: &SupportedConeT<f64>| match cone {
-            SupportedConeT::PSDTriangleConeT(size) => 4000 + (size * (size + 1) / 2).pow(3) / 2,
+            SupportedConeT::PSDTriangleConeT(size) => 8000 + (size * (size + 1) / 2).pow(3),
             _ => 100,
         };
-        let iteration = 100 * matrix.nnz() + self.cones.iter().map(block).sum::<usize>();
+        let iteration = 150 * matrix.nnz() + self.cones.iter().map(block).sum::<usize>();
         effort::spend(iteration * (1 + solver.solution.iterations as usize));
         matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved)
             .then_some(solver.solution.x)

@@ -3,7 +3,11 @@
 use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
+use crate::search::effort;
 use crate::trusted::algebra::{Poly, Rat, Var};
+
+/// The effort of one multiplication and addition.
+const PRODUCT_COST: usize = 2;
 
 /// The largest primes below `2^62`.
 pub const PRIMES: [Field; 4] =
@@ -66,6 +70,7 @@ impl Field {
             for (row, pivot) in &pivots {
                 let factor = self.negate(column[*row]);
                 if factor != 0 {
+                    effort::spend(PRODUCT_COST * (pivot.len() - row));
                     column[*row..]
                         .iter_mut()
                         .zip(&pivot[*row..])

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 
 use super::prover::Prover;
 use crate::search::numeric::FloatPoly;
@@ -15,6 +15,7 @@ use crate::trusted::model::{Clause, Edge, Model, Role, Symbol};
 
 const STARTS: usize = 8;
 const ASCENTS: usize = 400;
+const RIDGE: f64 = 1e-13;
 /// Z3 rarely answers a non-linear query in more variables than this.
 const MAX_NONLINEAR_VARS: usize = 5;
 
@@ -116,7 +117,9 @@ fn by_ascent(prover: &Prover, edge: &Edge, clauses: &[Clause]) -> Option<BadStep
     let own = inside.vars().into_iter().collect_vec();
     let (size, outside) = (own.len(), -&edge.after(inside).ok().filter(|_| inside.degree() == 2)?);
     let matrix = -gram(inside, &own).map(|entry| rational::to_f64(&entry));
-    let factored = matrix.view((0, 0), (size, size)).cholesky()?;
+    // The ridge makes a cylinder, such as a mode's, a very long ellipsoid inside it.
+    let form = matrix.view((0, 0), (size, size));
+    let factored = (form + DMatrix::identity(size, size) * (RIDGE * form.trace())).cholesky()?;
     let slopes = matrix.view((0, size), (size, 1)).column(0).into_owned();
     let centre = -factored.solve(&slopes);
     let level = -matrix[(size, size)] - centre.dot(&slopes);

@@ -69,20 +69,23 @@ fn search(climber: &mut Climber, target: (Place, &Condition), clauses: &[Clause]
                 if style < REGULAR_STYLES { style } else { style + STYLE_PERIOD * horizon as u64 };
             let Some(peak) = climber.climb(objective, style, horizon, 0.0) else { continue };
             let blur = 1e-9 * peak.scale;
-            let (visits, fuel) = match peak.score {
+            let (visits, granted) = match peak.score {
                 score if score > blur => (peak.visit + 1, 40 * fuel),
                 score if score >= -blur && near_miss_fuel > 0 => (peak.visits, 4 * near_miss_fuel),
                 _ => continue,
             };
+            let mut left = granted;
             if let Some(violation) =
-                replay(program, target, peak.script.play(), visits, fuel, deadline)
+                replay(program, target, peak.script.play(), visits, &mut left, deadline)
             {
                 return Falsification::Confirmed(violation);
             }
             if peak.score > blur {
                 suspicions += 1;
             } else {
-                near_miss_fuel = near_miss_fuel.saturating_sub(EXACT_COST * (20 + peak.fuel));
+                // A polynomial body makes the numbers so long that one replay takes all the fuel.
+                let used = (EXACT_COST * (20 + peak.fuel)).max(granted - left);
+                near_miss_fuel = near_miss_fuel.saturating_sub(used);
             }
         }
     }

@@ -7,7 +7,7 @@ use crate::search::task::Task;
 use crate::trusted::interpreter::Place;
 
 pub const SHORT: BreakingRuns = BreakingRuns { cost: Cost::Lowest, fuel: 200_000 };
-pub const LONGER: BreakingRuns = BreakingRuns { cost: Cost::Medium, fuel: 3_000_000 };
+pub const LONGER: BreakingRuns = BreakingRuns { cost: Cost::High, fuel: 3_000_000 };
 pub const LONGEST: BreakingRuns = BreakingRuns { cost: Cost::VeryHigh, fuel: 40_000_000 };
 
 /// The effort of one operation of a run.

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 
 use super::{Cost, Product, Strategy};
+use crate::search::effort;
 use crate::search::findings::{Kind, ShownFact};
 use crate::search::numeric::Ideal;
 use crate::search::options::Options;
@@ -62,21 +63,24 @@ fn establish(prover: &mut Prover, regions: &[Region], options: &Options) -> Vec<
     let highest = |location| {
         options.degree.unwrap_or(if damped.contains(&location) { 1 } else { DEFAULT_DEGREE })
     };
-    for degree in 1.. {
-        let Some(found) = search.candidates(|location| {
-            Some(degree).filter(|_| degree <= highest(location) && !prover.is_spent())
-        }) else {
-            break;
-        };
-        let found = found
-            .into_iter()
-            .flat_map(|(location, space)| space.into_iter().map(move |poly| (location, poly)))
-            .collect_vec();
-        for (at, fact) in prove(prover, Rule::Induction, &found) {
-            prover.relate_equality(fact);
-            search.known.entry(found[at].0).or_default().push(found[at].1.clone());
+    // High degrees can take any allowance, and proving the basis to show needs some too.
+    effort::with_half(|| {
+        for degree in 1.. {
+            let Some(found) = search.candidates(|location| {
+                Some(degree).filter(|_| degree <= highest(location) && !prover.is_spent())
+            }) else {
+                break;
+            };
+            let found = found
+                .into_iter()
+                .flat_map(|(location, space)| space.into_iter().map(move |poly| (location, poly)))
+                .collect_vec();
+            for (at, fact) in prove(prover, Rule::Induction, &found) {
+                prover.relate_equality(fact);
+                search.known.entry(found[at].0).or_default().push(found[at].1.clone());
+            }
         }
-    }
+    });
     regions
         .iter()
         .map(|region| shown(prover, region, search.known.remove(&region.head).unwrap_or_default()))

@@ -1,6 +1,7 @@
 //! Decides whether each claim about a loop is inductive by itself, and proves it if so.
 
 use super::{Cost, Product, Strategy};
+use crate::search::effort;
 use crate::search::propose::Region;
 use crate::search::prove::counterexample::{self, Consecution};
 use crate::search::prove::{Means, Support};
@@ -22,9 +23,21 @@ impl Strategy for InductionAlone {
     fn on_program(&self, task: &mut Task) {
         // A model that assumes something cannot tell whether a claim is inductive by itself.
         if task.model.abstraction.assumes_nothing() {
-            (0..task.stated).for_each(|at| decide(task, at));
+            for at in 0..task.stated {
+                if self.0 < Cost::Highest {
+                    effort::with_half(|| decide(task, at));
+                } else if task.is_open(at) || has_earlier_code(task, at) {
+                    decide(task, at);
+                }
+            }
         }
     }
+}
+
+/// Whether facts about an earlier loop or join can bear on the claim's first visit.
+fn has_earlier_code(task: &Task, at: usize) -> bool {
+    let region = task.claims[at].head_of(task.model).map(|id| &task.regions[id]);
+    region.is_some_and(|region| region.entries.iter().any(|edge| edge.from != 0))
 }
 
 fn decide(task: &mut Task, at: usize) {

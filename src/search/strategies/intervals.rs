@@ -1,6 +1,7 @@
 //! Inductive bounds on single variables.
 
 use super::{Cost, Product, Strategy};
+use crate::search::findings::diagnosis;
 use crate::search::prove::ranges;
 use crate::search::task::{LoopTask, Task};
 
@@ -17,6 +18,9 @@ impl Strategy for Intervals {
 
     fn on_loop<'a>(&self, task: &mut Task<'a>, at: &mut LoopTask<'a>) {
         ranges::of_signs(task.prover, at.region);
+        if diagnosis::idle(at.region, |var| at.start(task.prover, var)).is_some() {
+            ranges::of_start_box(task.prover, at.region, &at.region.vars);
+        }
         at.derive_ranges(task);
     }
 }

@@ -63,12 +63,13 @@ fn replayed(task: &Task, claim: &Claim, suggestion: Suggestion) -> Option<Violat
     });
     let recorded = Recorded { initial: initial.collect(), choices: suggestion.choices };
     let target = (Place::of(task.model, claim.location), &claim.condition);
+    let mut fuel = REPLAY_FUEL;
     replay(
         &task.model.program,
         target,
         recorded.play(),
         usize::MAX,
-        REPLAY_FUEL,
+        &mut fuel,
         &task.prover.deadline,
     )
 }

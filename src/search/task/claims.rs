@@ -82,6 +82,10 @@ impl Task<'_> {
         for &(at, id) in &proved {
             self.judgements[at].ruling = Ruling::Proved(id);
             self.lemmas.push(id);
+            // No slabs bound a polynomial loop, so its ranges may need the user's own invariant.
+            if !self.prover.is_linear && self.claims[at].head_of(self.model).is_some() {
+                self.prover.relate(id);
+            }
         }
         if !proved.is_empty() {
             self.publish();

@@ -19,6 +19,10 @@ const MAX_BASIS: usize = 36;
 const MAX_COLUMNS: usize = 12;
 
 pub fn prove(context: &Context, goal: &Atom) -> Option<Vec<Term>> {
+    // Cheaper methods settle a linear goal under linear premises, and a clash of quadratic ones.
+    let settled_degree = if goal.poly.degree() == 0 { 2 } else { 1 };
+    let mut polys = context.hypotheses.iter().map(|given| &given.atom.poly).chain([&goal.poly]);
+    polys.any(|poly| poly.degree() > settled_degree).then_some(())?;
     let system = System::new(context, &goal.poly)?;
     let (solution, margin) = system.solve(Spare::Margin)?;
     // Rounding may use up a small part of the margin.

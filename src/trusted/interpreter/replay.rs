@@ -41,16 +41,16 @@ impl Violation {
 }
 
 /// Runs in exact arithmetic until the claim fails at `place`. `None` if the run ends first, or has
-/// made `visits` visits.
+/// made `visits` visits. `fuel` counts down.
 pub fn replay(
     program: &Program,
     (place, claim): (Place, &Condition),
     choices: impl Choices,
     visits: usize,
-    fuel: usize,
+    fuel: &mut usize,
     deadline: &Deadline,
 ) -> Option<Violation> {
-    let mut machine = Machine::new(program, Exact, choices, fuel, deadline);
+    let mut machine = Machine::new(program, Exact, choices, *fuel, deadline);
     machine.made = Some(Vec::new());
     let mut kept: VecDeque<(usize, Vec<Option<Fraction>>)> = VecDeque::new();
     let mut broken = false;
@@ -69,6 +69,7 @@ pub fn replay(
         }
         if broken || visit + 1 >= visits { Err(Stop) } else { Ok(()) }
     });
+    *fuel = machine.fuel;
     broken.then(|| {
         let initial = machine
             .initial
@@ -107,7 +108,7 @@ mod tests {
             ..Recorded::default()
         };
         let target = (Place::of(&model, model.loops[0].head), &claim);
-        replay(&model.program, target, run.play(), 99, 9999, &Deadline::default()).is_some()
+        replay(&model.program, target, run.play(), 99, &mut 9999, &Deadline::default()).is_some()
     }
 
     #[test]

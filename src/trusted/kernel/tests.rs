@@ -487,7 +487,8 @@ fn a_slice_has_all_that_it_reads_and_no_fact_leaves_it() {
 #[test]
 fn no_model_is_made_past_the_deadline() {
     let (reading, passed) = (Reading::default(), Deadline::after(std::time::Duration::ZERO));
-    let compiled = typed("void f(void) { while (1) {} }", Language::C, Arithmetic::Real);
+    let long = "int a[50]; void f(void) { while (1) for (int i = 0; i < 50; i++) a[i] /= 2; }";
+    let compiled = typed(long, Language::C, Arithmetic::Real);
     let read = crate::trusted::front::read_program(&compiled.source, &reading, &passed);
     assert!(read.unwrap_err().message.contains("time"));
     let lowered = Model::build(Source::new("test.pil", HALVING), reading, false, &passed);

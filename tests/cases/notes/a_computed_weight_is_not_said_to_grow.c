@@ -1,5 +1,6 @@
 // The weight is below 1, though the quotient of its parts' ranges is not. No growth may be claimed.
 // run: synth
+// exit: 3
 // note: a coefficient is computed anew in each iteration
 // not note: multipl
 // not note: outside the unit circle

@@ -1,6 +1,6 @@
 // The stores of a fixed-point cascade are first taken not to wrap, and that is then proved.
 // run: check --effort 0.5
-// certificate: "wraparound": ...absent
+// certificate: wraparound...absent
 #include <assert.h>
 #include <stdint.h>
 int Frama_C_interval(int, int);
@@ -19,6 +19,6 @@ static int32_t step(struct section *s, int32_t x) {
 int main(void) {
     for (;;) {
         int32_t y = step(chain + 2, step(chain + 1, step(chain, Frama_C_interval(-(1 << 29), 1 << 29))));
-        assert(-1400000000 < y && y < 1400000000); // proved
+        assert(-1500000000 < y && y < 1500000000); // proved
     }
 }

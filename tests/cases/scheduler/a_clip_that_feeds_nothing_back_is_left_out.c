@@ -1,7 +1,7 @@
 // The claim does not depend on the clip or on the count of clips, so the model has neither.
 // run: check
-// certificate: "slice"
-// not certificate: "slice": [..."clips"...]..."lemmas"
+// certificate: slice":
+// not certificate: slice":...clips...lemmas":
 #include <assert.h>
 #include <stdint.h>
 int16_t adc(void);
