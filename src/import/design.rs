@@ -104,7 +104,7 @@ pub fn read(kind: Coefficients, sources: &[Source], is_negated: bool) -> Result<
         }
         *section = if is_negated { section.negated() } else { section.clone() };
     }
-    match sections.iter().map(|section| section.b.len().max(section.a.len())).sum::<usize>() {
+    match sections.iter().map(|section| section.b.len().max(section.a.len()) - 1).sum::<usize>() {
         ..=MAX_IMPORTED_STATES => Ok(Design::Cascade(gain, sections)),
         _ => Err(first.fault(
             format!("the filter has more than {MAX_IMPORTED_STATES} delays"),

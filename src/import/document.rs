@@ -1,6 +1,7 @@
 //! The arrays of numbers in a text, whatever its format.
 
-use super::{literal, table};
+use super::literal;
+use super::table;
 use crate::trusted::algebra::{Rat, rational};
 use crate::trusted::front::{Fault, Span};
 use crate::trusted::limits::MAX_LITERAL_DIGITS;

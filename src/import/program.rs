@@ -3,8 +3,9 @@
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
+use super::Form;
+use super::ImportOptions;
 use super::design::{Design, Section};
-use super::{Form, ImportOptions};
 use crate::trusted::algebra::{Rat, rational};
 
 const LINE_WIDTH: usize = 100;

@@ -10,6 +10,8 @@ use crate::trusted::deadline::{Deadline, Ending};
 
 /// The time to write one term of a proof to both files of a certificate.
 const WRITING_TIME_PER_TERM: Duration = Duration::from_nanos(3000);
+/// The memory that this takes.
+const WRITING_BYTES_PER_TERM: usize = 150;
 /// How far past the deadline the writing may go.
 const WRITING_GRACE: Duration = Duration::from_millis(400);
 /// The bytes kept free under a limit on the address space, since a failed allocation ends the process.
@@ -35,10 +37,11 @@ impl Watchdog {
     ) -> Result<T, Obstacle> {
         let mut cause = None;
         let ending = deadline.enforce(work, || {
-            let writing = WRITING_TIME_PER_TERM.mul_f64(proof_terms() as f64);
+            let terms = proof_terms();
+            let writing = WRITING_TIME_PER_TERM.mul_f64(terms as f64);
             let is_late = writing > deadline.remaining() + WRITING_GRACE;
-            cause =
-                cause.take().or_else(|| self.shortage()).or(is_late.then_some(Obstacle::TimeLimit));
+            let shortage = || self.shortage(terms * WRITING_BYTES_PER_TERM);
+            cause = cause.take().or_else(shortage).or(is_late.then_some(Obstacle::TimeLimit));
             cause.is_some()
         });
         match ending {
@@ -49,13 +52,15 @@ impl Watchdog {
         }
     }
 
-    fn shortage(&self) -> Option<Obstacle> {
+    /// Why the process cannot go on and still have `reserve` bytes left.
+    fn shortage(&self, reserve: usize) -> Option<Obstacle> {
         let used = memory_stats()?;
         let addresses = getrlimit(Resource::As).current.unwrap_or(u64::MAX);
-        if used.physical_mem.saturating_sub(self.initial) > self.allowed {
+        if used.physical_mem.saturating_sub(self.initial) + reserve > self.allowed {
             Some(Obstacle::MemoryLimit { mebibytes: self.allowed >> 20 })
         } else {
-            (used.virtual_mem as u64 + SPARE_ADDRESSES > addresses).then_some(Obstacle::NoMemory)
+            ((used.virtual_mem + reserve) as u64 + SPARE_ADDRESSES > addresses)
+                .then_some(Obstacle::NoMemory)
         }
     }
 }

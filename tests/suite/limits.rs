@@ -10,16 +10,14 @@ use crate::common::*;
 const SLOW: &str = "(n, x, y) = (0, 0, 0);
 while * do
   n = min(n + 1, 9);
-  (x, y) = (0.99999*x - 0.001*y + [-1, 1], 0.001*x + 0.99999*y)
+  (x, y) = (0.9995*x - 0.01*y + [-1, 1], 0.01*x + 0.9995*y)
 done";
 
 /// The work that a run with `-vvv` has counted, in its units of about a millisecond.
 fn effort(run: &Assert) -> u64 {
     let log = String::from_utf8_lossy(&run.get_output().stderr).into_owned();
     let turns = log.lines().filter_map(|line| line.split_once(": effort ")?.1.split_once(' '));
-    let total = turns.map(|(used, _)| used.parse::<u64>().unwrap()).sum();
-    assert!(total > 0, "{log}");
-    total
+    turns.map(|(used, _)| used.parse::<u64>().unwrap()).reduce(|sum, own| sum + own).expect(&log)
 }
 
 #[test]

@@ -8,12 +8,9 @@ use serde_json::ser::{Formatter, Serializer};
 /// The file, its lemmas, a lemma, its facts.
 const BROKEN_LEVELS: usize = 4;
 
-pub fn to_string(value: &impl Serialize) -> String {
-    let mut bytes = Vec::new();
-    value
-        .serialize(&mut Serializer::with_formatter(&mut bytes, Shallow { depth: 0 }))
-        .expect("plain data");
-    String::from_utf8(bytes).expect("JSON is UTF-8") + "\n"
+pub fn write(value: &impl Serialize, out: &mut impl Write) -> io::Result<()> {
+    value.serialize(&mut Serializer::with_formatter(&mut *out, Shallow { depth: 0 }))?;
+    writeln!(out)
 }
 
 struct Shallow {

@@ -4,9 +4,10 @@ mod layout;
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::present::files::save;
+use crate::present::files::save_with;
 use crate::trusted::certificate::format;
 use crate::trusted::error::Error;
 use crate::trusted::kernel::{FactId, Ledger};
@@ -28,12 +29,22 @@ impl Certificate {
 
     /// The text of `STEM.cert.json`, which [`verify`](crate::verify) checks.
     pub fn to_json(&self) -> String {
-        layout::to_string(&format::File::new(&self.ledger, &self.results))
+        let mut bytes = Vec::new();
+        self.write_json(&mut bytes).expect("plain data");
+        String::from_utf8(bytes).expect("JSON is UTF-8")
+    }
+
+    fn write_json(&self, out: &mut impl Write) -> io::Result<()> {
+        layout::write(&format::File::new(&self.ledger, &self.results), out)
     }
 
     /// The text of `STEM.smt2`, for any SMT-LIB solver.
     pub fn to_smt2(&self) -> String {
-        smt::script(&self.ledger, &self.assumptions)
+        smt::script(&self.ledger, &self.assumptions).collect()
+    }
+
+    fn write_smt2(&self, out: &mut impl Write) -> io::Result<()> {
+        smt::script(&self.ledger, &self.assumptions).try_for_each(|part| out.write_all(part.as_bytes()))
     }
 
     /// Where [`Certificate::write`] puts the two files.
@@ -47,11 +58,11 @@ impl Certificate {
     /// If a file cannot be written.
     pub fn write(&self, folder: &Path, stem: &str) -> Result<[PathBuf; 2], Error> {
         let paths = Self::paths(folder, stem);
-        let (json, smt2) = rayon::join(|| self.to_json(), || self.to_smt2());
-        for (path, text) in paths.iter().zip([json, smt2]) {
-            save(path, text)?;
-        }
-        Ok(paths)
+        let (json, smt2) = rayon::join(
+            || save_with(&paths[0], |out| self.write_json(out)),
+            || save_with(&paths[1], |out| self.write_smt2(out)),
+        );
+        json.and(smt2).map(|()| paths)
     }
 }
 

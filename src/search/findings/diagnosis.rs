@@ -196,7 +196,7 @@ fn undamped(matrix: &DMatrix<Rat>, path: &'static str) -> Option<Cause> {
 }
 
 pub fn no_range(region: &Region, vars: &[Var], cause: Cause) -> Obstacle {
-    Obstacle::Unbounded { variables: list(region, vars), cause }
+    Obstacle::Unbounded { vars: vars.to_vec(), names: list(region, vars), cause }
 }
 
 pub fn list(region: &Region, vars: &[Var]) -> String {

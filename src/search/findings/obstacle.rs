@@ -1,5 +1,7 @@
 //! Why a result is missing. Each message says only what is known to be so.
 
+use crate::trusted::algebra::Var;
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Obstacle {
     #[error("the loop never runs: no run gets to it")]
@@ -10,8 +12,8 @@ pub enum Obstacle {
         "the body is not solvable: on {place}, the new value of {variable}, `{text}`, has a non-linear term that feeds back into it"
     )]
     NotSolvable { place: String, variable: String, text: String },
-    #[error("no range for {variables}: {cause}")]
-    Unbounded { variables: String, cause: Cause },
+    #[error("no range for {names}: {cause}")]
+    Unbounded { vars: Vec<Var>, names: String, cause: Cause },
     #[error(
         "the ranges of {variables} may be wider than asked: they settle too slowly, or are driven by something that has no tight range"
     )]
@@ -37,15 +39,14 @@ pub enum Obstacle {
 }
 
 impl Obstacle {
-    /// Whether the obstacle is about the program, and not about how far the search got.
-    pub fn is_about_the_program(&self) -> bool {
-        matches!(
-            self,
-            Self::NeverReached
-                | Self::NeverIterates
-                | Self::NotSolvable { .. }
-                | Self::Unbounded { .. }
-        )
+    /// Whether the obstacle says that the loop does nothing.
+    pub fn is_idleness(&self) -> bool {
+        matches!(self, Self::NeverReached | Self::NeverIterates)
+    }
+
+    /// Whether the obstacle is about the loop's updates, and not about how far the search got.
+    pub fn is_about_the_body(&self) -> bool {
+        matches!(self, Self::NotSolvable { .. } | Self::Unbounded { .. })
     }
 
     /// The message for an obstacle that has ended the search.

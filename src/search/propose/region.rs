@@ -20,6 +20,8 @@ pub struct Region<'a> {
     /// The variables that some edge inside the loop changes.
     pub changing: BTreeSet<Var>,
     pub chosen: Option<&'a BTreeSet<Var>>,
+    /// The variables whose value at the head some edge from there reads.
+    live: BTreeSet<Var>,
 }
 
 impl<'a> Region<'a> {
@@ -59,9 +61,10 @@ impl<'a> Region<'a> {
         let (head, incoming) =
             (locations[0], locations.iter().flat_map(|at| &model.locations[*at].incoming));
         let (inside, entries): (Vec<_>, Vec<_>) =
-            incoming.partition(|edge| locations.contains(&edge.from));
-        let (mut read, mut changing) = (BTreeSet::new(), BTreeSet::new());
+            incoming.partition(|edge| locations.binary_search(&edge.from).is_ok());
+        let [mut live, mut read, mut changing] = <[BTreeSet<_>; 3]>::default();
         for edge in &inside {
+            let read = if edge.from == head { &mut live } else { &mut read };
             let new_values =
                 edge.update.iter().filter(|(var, _)| matches!(Symbol::of(**var), Symbol::State(_)));
             for (var, assigned) in new_values {
@@ -77,6 +80,7 @@ impl<'a> Region<'a> {
                     .flat_map(|atom| atom.poly.vars()),
             );
         }
+        read.extend(&live);
         let set_on_entry = |var: &Var| {
             (!model.is_hidden(*var) || model.is_read(*var))
                 && entries.iter().any(|edge| edge.from != 0 || edge.mentions(*var))
@@ -99,16 +103,16 @@ impl<'a> Region<'a> {
         let vars = dynamics::blocks(&vars, |var| {
             inside.iter().filter_map(|edge| edge.new_value(var)).flat_map(Poly::vars).collect()
         });
-        Self { model, id, head, locations, entries, inside, vars: vars.concat(), changing, chosen }
+        let vars = vars.concat();
+        Self { model, id, head, locations, entries, inside, vars, changing, chosen, live }
     }
 
     /// Whether the loop changes the variable, and it is more than a temporary of the body.
     pub fn is_state(&self, var: Var) -> bool {
-        let live = self.inside.iter().any(|edge| edge.from == self.head && edge.reads(var));
-        let set = self.entries.iter().all(|edge| edge.new_value(var).is_some());
+        let is_set = || self.entries.iter().all(|edge| edge.new_value(var).is_some());
         self.changing.contains(&var)
             && self.vars.contains(&var)
-            && (live || set || self.locations.len() == 1)
+            && (self.live.contains(&var) || self.locations.len() == 1 || is_set())
     }
 
     /// The edges from the head straight back to it.

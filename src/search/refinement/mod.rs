@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::findings::{Cause, LoopFindings, Progress, diagnosis};
+use super::findings::{Cause, LoopFindings, Obstacle, Progress, diagnosis};
 use super::goals::{Claim, ClaimedBound, Claims, Detail, Ruling};
 use super::propose::Region;
 use super::prove::Prover;
@@ -184,6 +184,10 @@ impl Refinement<'_> {
         let (ledger, model) = (prover.ledger(), prover.ledger().model());
         self.context.progress.update(|findings| {
             for (id, (found, ideal)) in findings.loops.iter_mut().zip(ideal).enumerate() {
+                // A loop that only a wraparound or a rounding error leads to is idle in the ideal model alone.
+                if found.obstacles.iter().chain(&ideal.obstacles).any(Obstacle::is_idleness) {
+                    continue;
+                }
                 let region = Region::new(model, id, None);
                 let is_lost = |var: &_| {
                     !model.is_hidden(*var)
@@ -196,9 +200,15 @@ impl Refinement<'_> {
                 let is_searched = self.detail > Detail::Nothing || !found.obstacles.is_empty();
                 let rounding = (is_searched && !lost.is_empty())
                     .then(|| diagnosis::no_range(&region, &lost, Cause::Rounding));
-                found.obstacles.retain(|obstacle| !obstacle.is_about_the_program());
-                let causes =
-                    ideal.obstacles.into_iter().filter(|obstacle| obstacle.is_about_the_program());
+                found.obstacles.retain(|obstacle| !obstacle.is_about_the_body());
+                // An integer that grows in the ideal model has the range of its type in the real one.
+                let causes = ideal.obstacles.into_iter().filter_map(|obstacle| match obstacle {
+                    Obstacle::Unbounded { mut vars, cause, .. } => {
+                        vars.retain(|var| ledger.range(region.head, *var).ends().is_none());
+                        (!vars.is_empty()).then(|| diagnosis::no_range(&region, &vars, cause))
+                    }
+                    other => other.is_about_the_body().then_some(other),
+                });
                 found.obstacles.splice(..0, causes.chain(rounding));
             }
         });

@@ -10,7 +10,8 @@ use crate::trusted::model::Symbol;
 pub const SHALLOW: UnrolledRuns = UnrolledRuns { cost: Cost::VeryHigh, depths: &[2, 4] };
 pub const DEEP: UnrolledRuns = UnrolledRuns { cost: Cost::Highest, depths: &[8, 16, 40] };
 
-const REPLAY_FUEL: usize = 10_000_000;
+/// The suggested run is short. This ends one that has left it, and goes on for ever.
+const REPLAY_FUEL: usize = 300_000;
 
 pub struct UnrolledRuns {
     cost: Cost,

@@ -6,7 +6,7 @@ use crate::trusted::deadline::Deadline;
 use crate::trusted::front::Arithmetic;
 use crate::trusted::front::{Hazard, Language, Span};
 use crate::trusted::kernel::Ledger;
-use crate::trusted::model::{Abstraction, Symbol};
+use crate::trusted::model::{Abstraction, Symbol, Wraparound};
 
 const MAX_LINES: usize = 12;
 
@@ -72,7 +72,11 @@ fn hazards(ledger: &Ledger, deadline: &Deadline) -> Vec<(Hazard, usize)> {
         found.assigned.iter().filter_map(range)
     });
     let ranges = ranges.filter_map(|(key, range)| Some((key, range.lo.zip(range.hi)?))).collect();
-    let proved = Abstraction { ranges, slice: None, ..model.abstraction.clone() };
+    let mut proved = Abstraction { ranges, slice: None, ..model.abstraction.clone() };
+    // That a conversion never wraps was proved for the slice's paths only.
+    if model.abstraction.slice.is_some() {
+        proved.wraps.retain(|_, wraparound| *wraparound != Wraparound::Absent);
+    }
     if !open.is_empty()
         && let Ok(narrowed) = model.with(proved, deadline)
     {

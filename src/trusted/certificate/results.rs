@@ -75,6 +75,8 @@ pub fn described(
                 .filter(|statement| is_there(statement.span) && sets(statement))
                 .all(|statement| is_covered(&statement))
         }
+        // A copy that may wrap has no such location.
+        LocationKind::Wraparound => false,
         _ => {
             let mut copies = (0..model.locations.len()).filter(|at| {
                 model.locations[*at].span == own.span && model.locations[*at].kind == own.kind

@@ -20,6 +20,8 @@ const CASES: &str = include_str!("../../../smt-templates/cases.smt2");
 const MAX_DIRECT_TERMS: usize = 64;
 /// The most proof steps in one query. Solvers slow down with the number of names.
 const MAX_STEPS: usize = 64;
+/// So many steps are put into words at once. The text of a whole lemma may not fit in memory.
+const BATCH_STEPS: usize = 64 * MAX_STEPS;
 /// Z3's simplifier needs gigabytes to expand the identity of a large ellipsoid.
 const LONG_IDENTITY_BYTES: usize = 100_000;
 
@@ -44,16 +46,16 @@ pub struct Query {
 }
 
 /// The queries that together say that the steps hold. Steps along one edge share them.
-pub fn queries(context: LemmaContext, steps: &[&Step]) -> Vec<Query> {
+pub fn queries<'a>(context: LemmaContext<'a>, steps: impl IntoIterator<Item = &'a Step>) -> impl Iterator<Item = Query> {
     let mut by_edge: BTreeMap<_, Vec<&Step>> = BTreeMap::new();
     for step in steps {
         by_edge.entry((step.task.location, step.task.edge)).or_default().push(step);
     }
     let model = context.ledger.model();
-    let along = |steps: Vec<&Step>| {
-        Writer { context, model, edge: steps[0].task.edge(model) }.queries(&steps)
+    let along = move |steps: Vec<&'a Step>| {
+        Writer { context, model, edge: steps[0].task.edge(model) }.queries(steps)
     };
-    by_edge.into_values().flat_map(along).collect()
+    by_edge.into_values().flat_map(along)
 }
 
 struct Writer<'a> {
@@ -62,13 +64,13 @@ struct Writer<'a> {
     edge: &'a Edge,
 }
 
-impl Writer<'_> {
-    fn queries(&self, steps: &[&Step]) -> Vec<Query> {
+impl<'a> Writer<'a> {
+    fn queries(self, steps: Vec<&'a Step>) -> impl Iterator<Item = Query> {
         let split =
             steps.iter().copied().filter(|step| !step.branch.cases.is_empty()).collect_vec();
         let mut queries = Vec::from_iter((!split.is_empty()).then(|| self.cases(&split)));
         let mut witnessed = Vec::new();
-        for &step in steps {
+        for step in steps {
             match &step.argument {
                 Argument::Solver(_) => queries.push(self.direct(&[step])),
                 Argument::Witness(witness) | Argument::Ranged(witness) => {
@@ -79,16 +81,15 @@ impl Writer<'_> {
         let short = witnessed.iter().map(|(_, witness)| 1 + witness.terms.len()).sum::<usize>()
             <= MAX_DIRECT_TERMS;
         if short && witnessed.iter().all(|(step, witness)| self.is_linear(step, witness)) {
-            let steps = witnessed.iter().map(|(step, _)| *step).collect_vec();
+            let steps = witnessed.drain(..).map(|(step, _)| step).collect_vec();
             queries.extend((!steps.is_empty()).then(|| self.direct(&steps)));
-        } else {
-            queries.par_extend(
-                witnessed
-                    .par_chunks(MAX_STEPS)
-                    .flat_map_iter(|steps| [self.identities(steps), self.signs(steps)]),
-            );
         }
-        queries
+        let starts = (0..witnessed.len()).step_by(BATCH_STEPS);
+        queries.into_iter().chain(starts.flat_map(move |start| {
+            let batch = &witnessed[start..witnessed.len().min(start + BATCH_STEPS)];
+            let both = |steps| [self.identities(steps), self.signs(steps)];
+            batch.par_chunks(MAX_STEPS).flat_map_iter(both).collect::<Vec<_>>()
+        }))
     }
 
     /// Whether the step is linear arithmetic, which any solver decides with no help.

@@ -1,10 +1,8 @@
 //! The `.smt2` file: every query behind a ledger, with all that a reader needs beside them.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::queries::queries;
 use super::symbols::LemmaContext;
@@ -23,35 +21,29 @@ const CLOSING: &str = include_str!("../../../smt-templates/closing.smt2");
 /// A longer formula is cut in the comments. The queries still have all of it.
 const MAX_FORMULA_CHARS: usize = 2000;
 
-/// The whole file. Its header lists `assumptions`, which are the report's.
-pub fn script(ledger: &Ledger, assumptions: &[String]) -> String {
-    let model = ledger.model();
-    let lemma = |proved: &Arc<Proved>| {
-        let context = LemmaContext { ledger, lemma: proved.lemma(), first: proved.first() };
-        let queries = queries(context, &proved.steps().iter().collect_vec());
-        let queried: BTreeSet<_> =
-            proved.steps().iter().map(|step| (step.task.offset, step.task.location)).collect();
-        let facts = proved.lemma().facts.iter().enumerate();
-        let empty = facts
-            .flat_map(|(offset, fact)| fact.at().iter().map(move |at| (offset, *at)))
-            .filter(|key| !queried.contains(key));
-        let empty = empty
-            .map(|(offset, at)| {
-                without_obligations(
-                    model,
-                    &proved.lemma().facts[offset],
-                    proved.first() + offset,
-                    at,
-                )
-            })
-            .collect_vec();
-        [heading(context)]
-            .into_iter()
-            .chain(integer_steps(context))
-            .chain(empty)
-            .chain(queries.into_iter().map(|query| query.text))
-    };
-    let parts: Vec<_> = ledger.lemmas().par_iter().flat_map_iter(lemma).collect();
+/// The whole file, piece by piece. Its header lists `assumptions`, which are the report's.
+pub fn script(ledger: &Ledger, assumptions: &[String]) -> impl Iterator<Item = String> {
+    let lemmas = ledger.lemmas().iter().flat_map(|proved| lemma(ledger, proved));
+    [header(ledger.model(), assumptions)].into_iter().chain(lemmas).chain([closing(ledger)])
+}
+
+fn lemma(ledger: &Ledger, proved: &Proved) -> impl Iterator<Item = String> {
+    let context = LemmaContext { ledger, lemma: proved.lemma(), first: proved.first() };
+    let queried: BTreeSet<_> =
+        proved.steps().iter().map(|step| (step.task.offset, step.task.location)).collect();
+    let facts = proved.lemma().facts.iter().enumerate();
+    let empty = facts
+        .flat_map(|(offset, fact)| fact.at().iter().map(move |at| (offset, fact, *at)))
+        .filter(move |(offset, _, at)| !queried.contains(&(*offset, *at)))
+        .map(move |(offset, fact, at)| without_obligations(ledger.model(), fact, context.first + offset, at));
+    [heading(context)]
+        .into_iter()
+        .chain(integer_steps(context))
+        .chain(empty)
+        .chain(queries(context, proved.steps()).map(|query| query.text))
+}
+
+fn header(model: &Model, assumptions: &[String]) -> String {
     let arithmetic = match model.reading.arithmetic {
         Arithmetic::Real => "exact real numbers",
         Arithmetic::F32 => "IEEE 754 single precision",
@@ -77,7 +69,7 @@ pub fn script(ledger: &Ledger, assumptions: &[String]) -> String {
         ("slice", &listed(left_out.collect())),
         ("program", &listing(model)),
     ];
-    fill(HEADER, &values) + &parts.concat() + &closing(ledger)
+    fill(HEADER, &values)
 }
 
 /// The program with line numbers, as comments. Of a header, only the lines that the model uses.

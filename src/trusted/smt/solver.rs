@@ -135,7 +135,7 @@ impl Solver {
 impl Referee for Solver {
     fn confirm(&mut self, ledger: &Ledger, lemma: &Lemma, steps: &[&Step]) -> Result<(), Doubt> {
         let context = LemmaContext { ledger, lemma, first: ledger.facts().len() };
-        queries(context, steps).into_iter().try_for_each(|query| match self.ask(query)? {
+        queries(context, steps.iter().copied()).try_for_each(|query| match self.ask(query)? {
             Answer::Unsat => Ok(()),
             Answer::Sat(_) => Err(Doubt::Counterexample),
             Answer::Unknown => Err(Doubt::GaveUp),

@@ -4,7 +4,6 @@ mod generate;
 mod whole_language;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 use assert_cmd::Command;
 use dashu_ratio::RBig;
@@ -75,7 +74,7 @@ fn random_runs(folder: &Folder, observed: &mut Observed) {
 
 fn analysed(program: &str, is_audit: bool) -> Report {
     let (source, mut options) = (Source::new("loop.c", program), options());
-    options.timeout = Duration::from_secs(10);
+    options.effort = 0.2;
     let report = if is_audit {
         pilat_check::check(&source, &Claims::new(), &options)
     } else {

@@ -3,8 +3,6 @@
 //! Their inputs have one value each, which gcc's build is given and the front end does not know. So it
 //! must follow every branch and pointer, and yet each result is one number.
 
-use std::time::Duration;
-
 use assert_cmd::Command;
 use fastrand::Rng;
 use itertools::Itertools;
@@ -276,7 +274,7 @@ fn followed(seed: u64, is_cpp: bool) -> usize {
         .map(|(place, value)| format!("assert((long long){place} != {value}LL);"))
         .join("\n");
     let (program, mut options) = (template.replace("CLAIMS", &claims), options());
-    options.timeout = Duration::from_secs(20);
+    options.effort = 0.1;
     let report = match pilat_check::check(&Source::new(name, &program), &Claims::new(), &options) {
         Err(error) if error.to_string().contains("too large") => return 0,
         report => report.unwrap_or_else(|error| panic!("seed {seed}\n{program}\n{error}")),
@@ -286,18 +284,8 @@ fn followed(seed: u64, is_cpp: bool) -> usize {
     let is_right = |verdict| {
         verdict == Verdict::Violated || (verdict == Verdict::Unknown && !report.warnings.is_empty())
     };
-    let is_cut_short = report
-        .assertions
-        .iter()
-        .any(|claim| claim.reason.as_ref().is_some_and(|reason| reason.contains("time limit")));
-    assert!(
-        report
-            .assertions
-            .iter()
-            .all(|claim| is_right(claim.verdict)
-                || (is_cut_short && claim.verdict != Verdict::Proved)),
-        "seed {seed}\n{program}\n{report}"
-    );
+    let are_right = report.assertions.iter().all(|claim| is_right(claim.verdict));
+    assert!(are_right, "seed {seed}\n{program}\n{report}");
     report.assertions.iter().filter(|claim| claim.verdict == Verdict::Violated).count()
 }
 

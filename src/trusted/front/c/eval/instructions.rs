@@ -294,6 +294,19 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// How many low bits of the result, which has this type, anything can see.
+    pub(super) fn bits_used(&self, ty: &Ty) -> u64 {
+        let ((block, at), info) = (self.frame().position, &self.frame().info);
+        let [own, Instruction { operation: next, .. }, ..] = self.upcoming() else {
+            return ty.bits;
+        };
+        let is_last_use =
+            own.result.is_some_and(|own| info.flow.dying[block][at + 1].contains(&own));
+        let is_resized = matches!(next.opcode, Opcode::Cast(Cast::Resize { .. }))
+            && next.operands[0].register() == own.result;
+        if is_resized && is_last_use { next.ty.bits.min(ty.bits) } else { ty.bits }
+    }
+
     /// Whether the result does nothing but decide a branch, so that it is a free choice.
     fn is_only_tested(&self) -> bool {
         let ((block, at), info) = (self.frame().position, &self.frame().info);

@@ -6,6 +6,7 @@ use dashu_base::Gcd;
 use itertools::Itertools;
 
 use super::memory::ObjectId;
+use super::objects::Number;
 use super::objects::{LONG_ARRAY, Site};
 use super::terms::{apply, compared, constant, number};
 use super::value::{Data, Pointer, Target, Value, Whole, int_type};
@@ -511,23 +512,43 @@ impl<'a> Evaluator<'a> {
         ty: &Ty,
         nondet: Nondet,
     ) -> Evaluated<Value> {
-        let (held, mut nondet, mut kind) =
-            (pointer.pointer().map(|own| own.targets).unwrap_or_default(), nondet, None);
+        let targets = pointer.pointer().map(|own| own.targets).unwrap_or_default();
         // The read may well give what the program has written.
         let known = self.load(pointer, &Ty::VOID, ty.bits.next_multiple_of(8))?;
         self.escape_all(known.pointees());
-        for target in held {
-            let Some(object) = target.object.map(|object| &self.objects[object]) else { continue };
+        let read = targets.iter().map(|target| self.numbers_at(target)).collect_vec();
+        let mut kinds = targets.iter().zip(&read).map(|(target, numbers)| {
             let start = 8 * target.offset.max(0) as u64;
-            let own = object.numbers.iter().find(|number| number.bits.contains(&start));
-            kind = own
-                .filter(|own| own.bits == (start..start + ty.bits) && own.kind.is_integer())
-                .map(|own| own.kind);
-            if own.is_some_and(|own| own.variable.is_some()) {
-                nondet = Operator::Unmodelled;
-            }
-        }
-        self.arbitrary(ty, kind, nondet)
+            let is_whole = match target.index {
+                None => numbers.iter().all(|own| own.bits == (start..start + ty.bits)),
+                Some(_) => numbers.iter().all(|own| own.bits.end - own.bits.start == ty.bits),
+            };
+            let kind = numbers.iter().map(|own| own.kind).all_equal_value().ok();
+            kind.filter(|_| is_whole)
+        });
+        // A `_Bool` has fewer values than its byte, and a read of the byte may see the others.
+        let kind = kinds.all_equal_value().ok().flatten().filter(
+            |kind| matches!(kind, Type::Integer(own) if u64::from(own.bits) >= self.bits_used(ty)),
+        );
+        let is_inexact = |own: &Number| {
+            let width = own.bits.end - own.bits.start;
+            let is_narrow = matches!(own.kind, Type::Integer(own) if u64::from(own.bits) < width);
+            own.variable.is_some() || (is_narrow && kind != Some(own.kind))
+        };
+        let is_inexact = read.iter().copied().flatten().any(is_inexact);
+        self.arbitrary(ty, kind, if is_inexact { Operator::Unmodelled } else { nondet })
+    }
+
+    /// The numbers that a read at the target may start in.
+    fn numbers_at(&self, target: &Target) -> &[Number] {
+        let numbers = target.object.map_or(&[][..], |object| &self.objects[object].numbers);
+        let bytes = match &target.index {
+            None => target.offset..target.offset.saturating_add(1),
+            Some(_) => target.extent.clone().unwrap_or(0..i64::MAX),
+        };
+        let [start, end] = [bytes.start, bytes.end].map(|at| (at.max(0) as u64).saturating_mul(8));
+        let first = numbers.partition_point(|own| own.bits.end <= start);
+        &numbers[first..numbers.partition_point(|own| own.bits.start < end).max(first)]
     }
 
     /// Havocs from the pointer to the end of its object, for a write of unknown length.

@@ -363,6 +363,7 @@ impl<'a> Reader<'a> {
                     _ if matches!(ty.form, Form::Array(..)) => {
                         (*binary, ty) = (Opcode::Opaque, Ty::VOID)
                     }
+                    Opcode::Float(_) => {}
                     _ => ty = self.types.integer(1),
                 }
             }
