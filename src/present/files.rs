@@ -16,7 +16,10 @@ pub fn save(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), Er
 }
 
 /// As [`save`], for contents that are too large to hold at once.
-pub(crate) fn save_with(path: &Path, write: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<(), Error> {
+pub(crate) fn save_with(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+) -> Result<(), Error> {
     let fill = |file: &File| {
         let mut out = BufWriter::with_capacity(1 << 16, file);
         write(&mut out).and_then(|()| out.flush())

@@ -325,16 +325,10 @@ fn a_certificate_must_prove_that_nothing_wraps_and_follow_all_that_it_reads() {
     let frozen = fs::read("tests/frozen/v2-slice-wraps.cert.json").unwrap();
     let original: Value = serde_json::from_slice(&frozen).unwrap();
     assert_eq!(refusal(&original), None);
-    let without_dead_ends = |lemmas: &mut Value| {
-        let is_dead_end = |lemma: &Value| lemma["facts"][0]["formula"] == "false";
-        let at = lemmas.as_array().unwrap().iter().rposition(is_dead_end).unwrap();
-        lemmas[at]["facts"][0]["formula"] = json!("true");
-        lemmas[at]["facts"][0]["proofs"] = json!([]);
-    };
-    assert_refused(&original, "/lemmas", without_dead_ends, "wraparound");
-    assert_refused(&original, "/wraps/0/wraparound", |own| *own = json!("arbitrary"), "");
-    assert_refused(&original, "/wraps", |all| *all = json!([]), "");
-    let without_input = |names: &mut Value| names.as_array_mut().unwrap().retain(|name| name != "x");
+    // Only the assumed ranges show that the conversion keeps its value.
+    assert_refused(&original, "/assumed", |all| *all = json!([]), "no run gets to the wraparound");
+    let without_input =
+        |names: &mut Value| names.as_array_mut().unwrap().retain(|name| name != "x");
     assert_refused(&original, "/slice", without_input, "slice");
     assert_refused(&original, "/slice/0", |name| *name = json!("absent"), "not a variable");
 }

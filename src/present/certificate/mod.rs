@@ -44,7 +44,8 @@ impl Certificate {
     }
 
     fn write_smt2(&self, out: &mut impl Write) -> io::Result<()> {
-        smt::script(&self.ledger, &self.assumptions).try_for_each(|part| out.write_all(part.as_bytes()))
+        smt::script(&self.ledger, &self.assumptions)
+            .try_for_each(|part| out.write_all(part.as_bytes()))
     }
 
     /// Where [`Certificate::write`] puts the two files.

@@ -240,7 +240,8 @@ impl Prover {
             Argument::Witness(witness) | Argument::Ranged(witness) => 1 + witness.terms.len(),
             Argument::Solver(premises) => premises.len(),
         };
-        let first_atoms = proved.lemma().facts.iter().filter_map(|fact| fact.clauses().first()?.first());
+        let first_atoms =
+            proved.lemma().facts.iter().filter_map(|fact| fact.clauses().first()?.first());
         self.proof_terms += proved.steps().iter().map(terms).sum::<usize>()
             + first_atoms.map(|atom| atom.poly.len()).sum::<usize>();
         self.ledger.record(proved)..self.ledger.facts().len()

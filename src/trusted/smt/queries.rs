@@ -46,7 +46,10 @@ pub struct Query {
 }
 
 /// The queries that together say that the steps hold. Steps along one edge share them.
-pub fn queries<'a>(context: LemmaContext<'a>, steps: impl IntoIterator<Item = &'a Step>) -> impl Iterator<Item = Query> {
+pub fn queries<'a>(
+    context: LemmaContext<'a>,
+    steps: impl IntoIterator<Item = &'a Step>,
+) -> impl Iterator<Item = Query> {
     let mut by_edge: BTreeMap<_, Vec<&Step>> = BTreeMap::new();
     for step in steps {
         by_edge.entry((step.task.location, step.task.edge)).or_default().push(step);

@@ -27,7 +27,7 @@ pub fn script(ledger: &Ledger, assumptions: &[String]) -> impl Iterator<Item = S
     [header(ledger.model(), assumptions)].into_iter().chain(lemmas).chain([closing(ledger)])
 }
 
-fn lemma(ledger: &Ledger, proved: &Proved) -> impl Iterator<Item = String> {
+fn lemma<'a>(ledger: &'a Ledger, proved: &'a Proved) -> impl Iterator<Item = String> {
     let context = LemmaContext { ledger, lemma: proved.lemma(), first: proved.first() };
     let queried: BTreeSet<_> =
         proved.steps().iter().map(|step| (step.task.offset, step.task.location)).collect();
@@ -35,7 +35,9 @@ fn lemma(ledger: &Ledger, proved: &Proved) -> impl Iterator<Item = String> {
     let empty = facts
         .flat_map(|(offset, fact)| fact.at().iter().map(move |at| (offset, fact, *at)))
         .filter(move |(offset, _, at)| !queried.contains(&(*offset, *at)))
-        .map(move |(offset, fact, at)| without_obligations(ledger.model(), fact, context.first + offset, at));
+        .map(move |(offset, fact, at)| {
+            without_obligations(ledger.model(), fact, context.first + offset, at)
+        });
     [heading(context)]
         .into_iter()
         .chain(integer_steps(context))
