@@ -4,21 +4,14 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::Coefficients;
-use super::document::{self, Array};
+use super::array::{Array, DENOMINATORS, GAINS, NUMERATORS, is_known_name};
+use super::document;
 use crate::search::numeric::spectrum;
 use crate::trusted::algebra::Rat;
 use crate::trusted::error::Error;
 use crate::trusted::front::Source;
 use crate::trusted::front::{Fault, Span};
 use crate::trusted::limits::MAX_IMPORTED_STATES;
-
-const NUMERATORS: [&str; 3] = ["b", "num", "numerator"];
-const DENOMINATORS: [&str; 3] = ["a", "den", "denominator"];
-const GAINS: [&str; 3] = ["g", "k", "gain"];
-
-pub fn is_known_name(name: &str) -> bool {
-    [NUMERATORS, DENOMINATORS, GAINS, ["c", "d", "sos"]].as_flattened().contains(&name)
-}
 
 /// `a[0]*y + a[1]*y1 + ... = b[0]*u + b[1]*u1 + ...`
 #[derive(Clone)]

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::document::Array;
+use super::array::Array;
 use crate::trusted::algebra::Rat;
 use crate::trusted::front::Fault;
 

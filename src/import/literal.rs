@@ -6,8 +6,7 @@ use std::iter::Peekable;
 use itertools::Itertools;
 use logos::{Logos, SpannedIter};
 
-use super::design::is_known_name;
-use super::document::{Array, not_a_number, number};
+use super::array::{Array, is_known_name, not_a_number, number};
 use crate::trusted::algebra::Rat;
 use crate::trusted::front::{Fault, Span};
 use crate::trusted::limits::MAX_NESTING;

@@ -1,5 +1,6 @@
 //! The `import` job: a `.pil` loop from the coefficients of a filter.
 
+mod array;
 mod design;
 mod document;
 mod heading;

@@ -2,8 +2,7 @@
 
 use itertools::Itertools;
 
-use super::design::is_known_name;
-use super::document::{Array, not_a_number, number};
+use super::array::{Array, is_known_name, not_a_number, number};
 use super::heading::Heading;
 use crate::trusted::algebra::Rat;
 use crate::trusted::front::{Fault, Span};

@@ -273,12 +273,19 @@ fn followed(seed: u64, is_cpp: bool) -> usize {
         .zip(output.lines())
         .map(|(place, value)| format!("assert((long long){place} != {value}LL);"))
         .join("\n");
-    let (program, mut options) = (template.replace("CLAIMS", &claims), options());
-    options.effort = 0.1;
-    let report = match pilat_check::check(&Source::new(name, &program), &Claims::new(), &options) {
-        Err(error) if error.to_string().contains("too large") => return 0,
-        report => report.unwrap_or_else(|error| panic!("seed {seed}\n{program}\n{error}")),
+    let program = template.replace("CLAIMS", &claims);
+    let check = |effort| {
+        let mut options = options();
+        options.effort = effort;
+        pilat_check::check(&Source::new(name, &program), &Claims::new(), &options)
     };
+    // Where values are lost, the search may spend all that it is given, so it first gets little.
+    let report = match check(0.002) {
+        Err(error) if error.to_string().contains("too large") => return 0,
+        Ok(report) if report.warnings.is_empty() => check(1.0),
+        other => other,
+    };
+    let report = report.unwrap_or_else(|error| panic!("seed {seed}\n{program}\n{error}"));
     assert_eq!(report.assertions.len(), PLACES.len());
     // With no warning nothing is lost, so the one run that there is must be found.
     let is_right = |verdict| {
