@@ -3,6 +3,8 @@
 //! Their inputs have one value each, which gcc's build is given and the front end does not know. So it
 //! must follow every branch and pointer, and yet each result is one number.
 
+use std::time::Duration;
+
 use assert_cmd::Command;
 use fastrand::Rng;
 use itertools::Itertools;
@@ -274,16 +276,16 @@ fn followed(seed: u64, is_cpp: bool) -> usize {
         .map(|(place, value)| format!("assert((long long){place} != {value}LL);"))
         .join("\n");
     let program = template.replace("CLAIMS", &claims);
-    let check = |effort| {
+    let check = |timeout| {
         let mut options = options();
-        options.effort = effort;
+        options.timeout = timeout;
         pilat_check::check(&Source::new(name, &program), &Claims::new(), &options)
     };
-    // Where values are lost, the search may spend all that it is given, so it first gets little.
-    let report = match check(0.002) {
+    // Where values are lost "unknown" is right, so the search for a better answer may be cut short.
+    let report = match check(Duration::from_secs(2)) {
         Err(error) if error.to_string().contains("too large") => return 0,
-        Ok(report) if report.warnings.is_empty() => check(1.0),
-        other => other,
+        Ok(report) if !report.warnings.is_empty() => Ok(report),
+        _ => check(options().timeout),
     };
     let report = report.unwrap_or_else(|error| panic!("seed {seed}\n{program}\n{error}"));
     assert_eq!(report.assertions.len(), PLACES.len());
