@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread::Builder;
 use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
@@ -58,16 +59,19 @@ impl Batch {
         let (next, (sender, finished)) = (AtomicUsize::new(0), mpsc::channel());
         // Not rayon's threads: these wait for work that needs the pool.
         std::thread::scope(|scope| {
-            for sender in vec![sender; self.threads.min(files.len())] {
+            let worker = |sender: mpsc::Sender<_>| {
                 let (next, work) = (&next, &work);
-                let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+                let mut taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
                     .take_while(|at| *at < files.len());
-                scope.spawn(move || {
-                    taken
-                        .into_iter()
-                        .try_for_each(|at| sender.send((at, work(at, &files[at]))).ok())
-                });
+                move || taken.try_for_each(|at| sender.send((at, work(at, &files[at]))).ok())
+            };
+            let start =
+                |_: &usize| Builder::new().spawn_scoped(scope, worker(sender.clone())).is_ok();
+            // The system may have no thread to give.
+            if (0..self.threads.min(files.len())).filter(start).count() == 0 {
+                worker(sender.clone())();
             }
+            drop(sender);
             let (mut waiting, mut outcomes) = (BTreeMap::new(), Vec::new());
             while outcomes.len() < files.len() {
                 match finished.recv_timeout(REFRESH) {

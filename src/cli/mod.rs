@@ -1,5 +1,6 @@
 //! The command line: arguments in, text and an exit code out.
 
+mod address_space;
 mod analyse;
 mod annotate;
 mod arguments;
@@ -34,6 +35,7 @@ pub enum Outcome {
 
 /// Gives the exit code, once all output is written.
 pub fn run() -> i32 {
+    address_space::restart_if_limited();
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
         Err(answer) => {

@@ -11,11 +11,12 @@ use crate::trusted::deadline::{Deadline, Ending};
 /// The time to write one term of a proof to both files of a certificate.
 const WRITING_TIME_PER_TERM: Duration = Duration::from_nanos(3000);
 /// The memory that this takes.
-const WRITING_BYTES_PER_TERM: usize = 150;
+const WRITING_BYTES_PER_TERM: usize = 50;
 /// How far past the deadline the writing may go.
-const WRITING_GRACE: Duration = Duration::from_millis(400);
-/// The bytes kept free under a limit on the address space, since a failed allocation ends the process.
-const SPARE_ADDRESSES: u64 = 24 << 20;
+const WRITING_GRACE: Duration = Duration::from_millis(200);
+/// The bytes kept free under a limit on the address space. A failed allocation ends the process,
+/// and OpenBLAS tries for ever to get its buffer of 128 MiB.
+const SPARE_ADDRESSES: u64 = 144 << 20;
 
 pub struct Watchdog {
     /// By how many bytes the process may grow, and how many it had at first.

@@ -1,5 +1,7 @@
 //! The limits on time, memory and effort. No test here depends on how fast the machine is.
 
+use std::time::Duration;
+
 use assert_cmd::Command;
 use assert_cmd::assert::Assert;
 use predicates::str::contains;
@@ -43,19 +45,31 @@ fn what_was_proved_within_the_memory_limit_is_reported_and_certified() {
     folder.run("verify --no-solver certificates/loop.cert.json").success();
 }
 
-#[test]
-fn the_process_ends_by_itself_when_its_address_space_is_small() {
-    let folder = Folder::with(SLOW);
-    let line = format!(
-        "ulimit -v 250000; exec '{BINARY}' synth loop.pil --precision 1e-9 --effort 1e6 --timeout 600"
-    );
+fn with_addresses(folder: &Folder, kibibytes: usize, line: &str) -> Assert {
+    let line = format!("ulimit -v {kibibytes}; exec '{BINARY}' {line} --threads 2 --timeout 600");
     let mut shell = Command::new("sh");
     // One that spins is killed, and so has no exit code.
-    shell
-        .current_dir(folder.path(""))
-        .args(["-c", &line])
-        .timeout(std::time::Duration::from_secs(300));
-    shell.assert().code(predicates::iter::in_iter([0, 3])).stdout(contains("no more memory"));
+    shell.current_dir(folder.path("")).args(["-c", &line]).timeout(Duration::from_secs(300));
+    shell.assert()
+}
+
+#[test]
+fn the_process_ends_by_itself_when_its_address_space_is_small() {
+    for kibibytes in [250_000, 600_000] {
+        let line = "synth loop.pil --precision 1e-9 --effort 1e6";
+        with_addresses(&Folder::with(SLOW), kibibytes, line)
+            .code(predicates::iter::in_iter([0, 3]))
+            .stdout(contains("no more memory"));
+    }
+}
+
+#[test]
+fn a_small_loop_needs_few_addresses() {
+    let folder = Folder::with(RESONATOR);
+    let unlimited = folder.run("synth loop.pil").success().get_output().stdout.clone();
+    for kibibytes in [800_000, 1_500_000] {
+        with_addresses(&folder, kibibytes, "synth loop.pil").success().stdout(unlimited.clone());
+    }
 }
 
 #[test]

@@ -6,6 +6,8 @@ use nalgebra::DMatrix;
 
 use crate::search::effort;
 
+const MAX_ITERATIONS: u64 = 60;
+
 /// A constant plus multiples of unknowns.
 #[derive(Clone, Debug, Default)]
 pub struct Affine {
@@ -89,9 +91,16 @@ impl Conic {
         }
         let matrix =
             CscMatrix::new_from_triplets(limits.len(), self.unknowns, rows, columns, values);
+        // Each iteration factors a dense block for each semidefinite cone.
+        let block = |cone: &SupportedConeT<f64>| match cone {
+            SupportedConeT::PSDTriangleConeT(size) => 8000 + (size * (size + 1) / 2).pow(3) / 2,
+            _ => 100,
+        };
+        let iteration = 150 * matrix.nnz() + self.cones.iter().map(block).sum::<usize>();
+        let affordable = (effort::left() / (1 + iteration as u64)).min(MAX_ITERATIONS);
         let settings = DefaultSettings {
             verbose: false,
-            max_iter: 60,
+            max_iter: affordable as u32,
             chordal_decomposition_enable: false,
             ..DefaultSettings::default()
         };
@@ -99,12 +108,6 @@ impl Conic {
         let mut solver =
             DefaultSolver::new(&quadratic, &costs, &matrix, &limits, &self.cones, settings).ok()?;
         solver.solve();
-        // Each iteration factors a dense block for each semidefinite cone.
-        let block = |cone: &SupportedConeT<f64>| match cone {
-            SupportedConeT::PSDTriangleConeT(size) => 8000 + (size * (size + 1) / 2).pow(3),
-            _ => 100,
-        };
-        let iteration = 150 * matrix.nnz() + self.cones.iter().map(block).sum::<usize>();
         effort::spend(iteration * (1 + solver.solution.iterations as usize));
         matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved)
             .then_some(solver.solution.x)

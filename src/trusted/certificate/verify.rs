@@ -295,9 +295,6 @@ fn proved(
             lemma.facts.push(Arc::new(fact));
             proofs.extend(own_proofs);
         }
-        if deadline.passed() {
-            return Err(Refusal::Solver(Doubt::OutOfTime).into());
-        }
         let proved = ledger.prove(lemma, proofs, Confirm::StepsWithoutWitness, &mut solver)?;
         ledger.record(proved);
     }

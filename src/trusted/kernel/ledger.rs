@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::ranged::Ends;
 use super::{Argument, Doubt, Obligation, Premise, Proof, Refusal, Step, Task};
 use crate::trusted::algebra::{Interval, Rat, Var, rational};
+use crate::trusted::deadline::Deadline;
 use crate::trusted::front::ast::{LoopId, VariableId};
 use crate::trusted::front::parse_formula;
 use crate::trusted::model::{
@@ -153,6 +154,11 @@ pub struct Lemma {
 pub trait Referee {
     /// Succeeds only if the solver answers `unsat` to every query about the steps.
     fn confirm(&mut self, ledger: &Ledger, lemma: &Lemma, steps: &[&Step]) -> Result<(), Doubt>;
+
+    /// Past this the kernel stops checking too, and refuses the lemma.
+    fn deadline(&self) -> Deadline {
+        Deadline::default()
+    }
 }
 
 /// Which steps go to the solver. Witnesses are checked in exact arithmetic either way.
@@ -292,7 +298,11 @@ impl Ledger {
         if tasks.len() != proofs.len() {
             return Err(Refusal::ProofCount { obligations: tasks.len(), proofs: proofs.len() });
         }
+        let deadline = referee.deadline();
         let check = |(task, proof): (Task, &Proof)| {
+            if deadline.passed() {
+                return Err(Refusal::Solver(Doubt::OutOfTime));
+            }
             let steps =
                 Obligation::new(self, &lemma, task).and_then(|obligation| obligation.check(proof));
             steps.map_err(|flaw| Refusal::Proof {

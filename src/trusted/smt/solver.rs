@@ -133,6 +133,10 @@ impl Solver {
 }
 
 impl Referee for Solver {
+    fn deadline(&self) -> Deadline {
+        self.deadline.clone()
+    }
+
     fn confirm(&mut self, ledger: &Ledger, lemma: &Lemma, steps: &[&Step]) -> Result<(), Doubt> {
         let context = LemmaContext { ledger, lemma, first: ledger.facts().len() };
         queries(context, steps.iter().copied()).try_for_each(|query| match self.ask(query)? {

@@ -247,7 +247,12 @@ impl<'a> SlabProver<'a> {
             let own = || chain.slabs.iter().map(|(row, _)| row);
             rows.extend(own().zip(own().skip(1).map(Cow::Borrowed).chain([Cow::Owned(last)])));
         }
+        // A long chain takes much memory, so it must stop as soon as it is told to.
+        let deadline = prover.deadline.clone();
         let fact = |(row, range): &(Poly, Interval)| {
+            if deadline.passed() {
+                return None;
+            }
             Fact::new(
                 model,
                 range.formula(&model.names().show(row))?,
@@ -269,6 +274,7 @@ impl<'a> SlabProver<'a> {
             Some(self.edges.all.partition_point(|edge| edge.to < task.location) + task.edge?)
         };
         let proof = |task: Task| match &self.edges.roles[place(task)?] {
+            _ if deadline.passed() => None,
             Role::Keeping => Some(ranged([along(first + task.offset, &Rat::ONE, task.clause)])),
             Role::Following => {
                 let (boxed, (row, next)) = (&boxes[place(task)?], &rows[task.offset]);
