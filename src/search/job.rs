@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use super::findings::{Findings, Progress};
@@ -62,10 +63,12 @@ impl Job {
                 reason: format!("{obstacle} while the program was being read"),
             })??;
         let progress = Progress::new(&original);
+        let proof_terms = Arc::new(AtomicUsize::new(0));
         let search = {
             let (job, original, progress) =
                 (Arc::clone(&job), Arc::clone(&original), progress.clone());
-            let (options, deadline) = (options.clone(), deadline.clone());
+            let (options, deadline, proof_terms) =
+                (options.clone(), deadline.clone(), Arc::clone(&proof_terms));
             move || {
                 let hints = &Hints::of(&original);
                 let context = Context {
@@ -80,11 +83,12 @@ impl Job {
                     detail: job.detail,
                     claims: job.claims.as_ref(),
                 };
-                refinement.run(&mut Prover::new(Arc::clone(&original), &options, &deadline));
+                let mut prover = Prover::new(Arc::clone(&original), &options, &deadline);
+                prover.proof_terms = proof_terms;
+                refinement.run(&mut prover);
             }
         };
-        let stopped =
-            watchdog.run(&deadline, search, || progress.update(|findings| findings.proof_terms));
+        let stopped = watchdog.run(&deadline, search, || proof_terms.load(Ordering::Relaxed));
         let mut findings = progress.snapshot();
         let interruption = stopped.err().or(findings.interruption.take());
         if !findings.ledger.is_unconditional() {

@@ -63,27 +63,18 @@ pub struct Findings {
     pub judgements: Vec<Judgement>,
     /// What stopped the search early, if anything did.
     pub interruption: Option<Obstacle>,
-    /// About how many terms the certificate of the ledger has.
-    pub proof_terms: usize,
 }
 
 impl Findings {
     pub fn new(model: &Arc<Model>) -> Self {
         let (ledger, loops) =
             (Ledger::new(Arc::clone(model)), vec![LoopFindings::default(); model.loops.len()]);
-        Self {
-            ledger,
-            loops,
-            searches: Vec::new(),
-            judgements: Vec::new(),
-            interruption: None,
-            proof_terms: 0,
-        }
+        Self { ledger, loops, searches: Vec::new(), judgements: Vec::new(), interruption: None }
     }
 
     /// Copies the prover's ledger, and its record of the levels tried.
     pub fn take_proofs(&mut self, prover: &Prover) {
-        (self.ledger, self.proof_terms) = (prover.ledger().clone(), prover.proof_terms);
+        self.ledger = prover.ledger().clone();
         self.searches.clone_from(&prover.searches);
     }
 

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use itertools::Itertools;
 
@@ -73,8 +75,9 @@ pub struct Prover {
     relations: Vec<FactId>,
     equalities: Vec<FactId>,
     pub searches: Vec<LevelSearch>,
-    /// About how many terms the certificate of the ledger has.
-    pub proof_terms: usize,
+    /// About how many terms the certificate has, with the lemma that the kernel is checking.
+    /// The watchdog reads it, and so stops a lemma that there would be no time to write.
+    pub proof_terms: Arc<AtomicUsize>,
     /// The effort that has been spent, on this model and on earlier ones.
     pub effort_spent: u64,
     /// The message of the solver's first failure, if it has failed.
@@ -101,7 +104,7 @@ impl Prover {
             relations: Vec::new(),
             equalities: Vec::new(),
             searches: Vec::new(),
-            proof_terms: 0,
+            proof_terms: Arc::default(),
             effort_spent: 0,
             solver_failure: None,
         }
@@ -110,7 +113,8 @@ impl Prover {
     /// Starts afresh on another model, and keeps the solver's process.
     pub fn restart(&mut self, model: Arc<Model>) {
         (self.is_linear, self.is_curved) = (model.is_linear(), model.is_curved());
-        (self.relations, self.equalities, self.searches, self.proof_terms) = Default::default();
+        (self.relations, self.equalities, self.searches) = Default::default();
+        self.proof_terms.store(0, Relaxed);
         self.ledger = Ledger::new(model);
     }
 
@@ -172,8 +176,10 @@ impl Prover {
             proofs.iter_mut().for_each(forget_witness);
         }
         let confirm = if self.solver.is_on() { confirm } else { Confirm::StepsWithoutWitness };
+        let recorded = self.proof_terms.fetch_add(terms(&lemma, &proofs), Relaxed);
         let result =
             self.with_solver(|solver, ledger| ledger.prove(lemma, proofs, confirm, solver));
+        self.proof_terms.store(recorded, Relaxed);
         if let Err(Refusal::Solver(failure @ Doubt::Failed(_))) = &result {
             self.solver_failure.get_or_insert(failure.to_string());
         }
@@ -236,14 +242,7 @@ impl Prover {
     }
 
     pub fn record(&mut self, proved: Proved) -> std::ops::Range<FactId> {
-        let terms = |step: &Step| match &step.argument {
-            Argument::Witness(witness) | Argument::Ranged(witness) => 1 + witness.terms.len(),
-            Argument::Solver(premises) => premises.len(),
-        };
-        let first_atoms =
-            proved.lemma().facts.iter().filter_map(|fact| fact.clauses().first()?.first());
-        self.proof_terms += proved.steps().iter().map(terms).sum::<usize>()
-            + first_atoms.map(|atom| atom.poly.len()).sum::<usize>();
+        self.proof_terms.fetch_add(terms(proved.lemma(), proved.proofs()), Relaxed);
         self.ledger.record(proved)..self.ledger.facts().len()
     }
 
@@ -395,6 +394,20 @@ impl Prover {
         let guards = (0..obligation.edge.guards.len()).map(Premise::Guard);
         guards.chain(facts.flat_map(clauses)).chain(ranges).unique().collect()
     }
+}
+
+/// About how many terms the lemma adds to a certificate.
+fn terms(lemma: &Lemma, proofs: &[Proof]) -> usize {
+    fn of_proof(proof: &Proof) -> usize {
+        match proof {
+            Proof::Leaf(Argument::Witness(own) | Argument::Ranged(own)) => 1 + own.terms.len(),
+            Proof::Leaf(Argument::Solver(premises)) => premises.len(),
+            Proof::Cases { cases, .. } => cases.iter().map(of_proof).sum(),
+            Proof::Split { cases, .. } => cases.iter().map(of_proof).sum(),
+        }
+    }
+    let first_atoms = lemma.facts.iter().filter_map(|fact| fact.clauses().first()?.first());
+    first_atoms.map(|atom| atom.poly.len()).chain(proofs.iter().map(of_proof)).sum()
 }
 
 fn forget_witness(proof: &mut Proof) {

@@ -494,3 +494,21 @@ fn no_model_is_made_past_the_deadline() {
     let lowered = Model::build(Source::new("test.pil", HALVING), reading, false, &passed);
     assert!(lowered.unwrap_err().message.contains("time"));
 }
+
+#[test]
+fn no_lemma_is_checked_past_the_deadline() {
+    struct Late;
+    impl Referee for Late {
+        fn confirm(&mut self, _: &Ledger, _: &Lemma, _: &[&Step]) -> Result<(), Doubt> {
+            Ok(())
+        }
+
+        fn deadline(&self) -> Deadline {
+            Deadline::after(std::time::Duration::ZERO)
+        }
+    }
+    let ledger = Ledger::new(Model::of(HALVING));
+    let lemma = lemma(&ledger, Rule::Induction, &["x <= 2"]);
+    let refusal = ledger.prove(lemma, bound_proofs(), Confirm::StepsWithoutWitness, &mut Late);
+    assert_eq!(refusal.unwrap_err(), Refusal::Solver(Doubt::OutOfTime));
+}
