@@ -9,7 +9,7 @@ use super::findings::Obstacle;
 use crate::trusted::deadline::{Deadline, Ending};
 
 /// The time to write one term of a proof to both files of a certificate.
-const WRITING_TIME_PER_TERM: Duration = Duration::from_nanos(3000);
+const WRITING_TIME_PER_TERM: Duration = Duration::from_micros(5);
 /// The memory that this takes.
 const WRITING_BYTES_PER_TERM: usize = 50;
 /// How far past the deadline the writing may go.
