@@ -33,8 +33,8 @@ pub struct Scheduler<'a> {
     cuts: Vec<LocationId>,
     /// The multiplier of each allowance, from the options and the size of the problem.
     scale: f64,
-    /// The value of `known()` when the claims were last tried with more than linear methods.
-    settled_with: Option<usize>,
+    /// The value of `known()` when claims were last tried with more than linear methods, and those claims.
+    last_settled: Option<(usize, Vec<usize>)>,
     /// Whether a turn that looks for invariants or ranges, or surveys, has used up its allowance.
     has_given_up: bool,
 }
@@ -59,7 +59,7 @@ impl<'a> Scheduler<'a> {
             model.edges().count()
         );
         let (loops, pending) = (BTreeMap::new(), strategies::ALL.to_vec());
-        Self { task, loops, pending, cuts, scale, settled_with: None, has_given_up: false }
+        Self { task, loops, pending, cuts, scale, last_settled: None, has_given_up: false }
     }
 
     /// Runs the wanted strategies up to the cost `ceiling`. A later call may add detail or raise the ceiling.
@@ -82,7 +82,9 @@ impl<'a> Scheduler<'a> {
                 }
             }
             if cost > Cost::Lowest {
-                self.settle(self.task.prover.methods());
+                let mut claims = self.task.open();
+                claims.retain(|at| cost >= Cost::High.min(ceiling) || !self.task.suits_slabs(*at));
+                self.settle(claims, self.task.prover.methods());
             }
         }
         self.task.join_background();
@@ -130,7 +132,7 @@ impl<'a> Scheduler<'a> {
             }
         });
         if self.known() > known {
-            self.settle(Methods::Linear);
+            self.settle(self.task.open(), Methods::Linear);
         }
         self.task.publish();
     }
@@ -144,16 +146,19 @@ impl<'a> Scheduler<'a> {
         self.task.publish();
     }
 
-    fn settle(&mut self, methods: Methods) {
-        if self.task.open().is_empty() || self.settled_with == Some(self.known()) {
+    fn settle(&mut self, claims: Vec<usize>, methods: Methods) {
+        let is_repeat = |(known, tried): &(usize, Vec<usize>)| {
+            *known == self.known() && claims.iter().all(|at| tried.contains(at))
+        };
+        if claims.is_empty() || self.last_settled.as_ref().is_some_and(is_repeat) {
             return;
         }
         let cost = if methods == Methods::Linear { Cost::Lowest } else { Cost::Medium };
         self.metered("trying the claims", (Product::Proofs, cost), |this| {
-            this.task.settle(methods)
+            this.task.settle(&claims, methods)
         });
         if methods > Methods::Linear {
-            self.settled_with = Some(self.known());
+            self.last_settled = Some((self.known(), claims));
         }
     }
 

@@ -102,3 +102,18 @@ fn a_small_loop_is_given_up_after_little_work_unless_more_is_granted() {
         folder.run("check loop.pil -vvv --effort 0.01").code(3).stdout(contains("--effort"));
     assert!(10 * effort(&little) < usual);
 }
+
+#[test]
+fn bounds_on_a_linear_loop_are_judged_without_a_search_by_z3() {
+    let folder = Folder::with(RESONATOR);
+    let found = json(&folder.run("synth loop.pil --format json").success());
+    let mut check = folder.command();
+    check.args(["check", "loop.pil", "--format", "json", "-vvv"]);
+    for (name, range) in found["loops"][0]["ranges"].as_object().unwrap() {
+        check.arg(format!("--claim={name} <= {}", range["hi"].as_str().unwrap()));
+    }
+    let run = check.assert().success();
+    let log = String::from_utf8_lossy(&run.get_output().stderr).into_owned();
+    assert!(log.contains("query") && !log.contains("Search query"), "{log}");
+    assert_eq!(json(&run)["loops"][0]["claims"][0]["inductive"], false);
+}

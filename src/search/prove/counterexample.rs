@@ -10,11 +10,12 @@ use crate::search::numeric::FloatPoly;
 use crate::search::propose::{EdgeBox, Region};
 use crate::search::runs::unrolling::{Found, find_step};
 use crate::search::witness::gram;
-use crate::trusted::algebra::{Poly, Rat, Var, rational};
-use crate::trusted::model::{Clause, Edge, Model, Role, Symbol};
+use crate::trusted::algebra::{Monomial, Poly, Rat, Var, rational};
+use crate::trusted::model::{Atom, Clause, Edge, Model, Role, Symbol};
 
 const STARTS: usize = 8;
 const ASCENTS: usize = 400;
+const MAX_BOUNDS: usize = 8;
 const RIDGE: f64 = 1e-13;
 /// Z3 rarely answers a non-linear query in more variables than this.
 const MAX_NONLINEAR_VARS: usize = 5;
@@ -47,9 +48,11 @@ pub enum Consecution {
 }
 
 pub fn find(prover: &mut Prover, region: &Region, clauses: &[Clause]) -> Consecution {
-    let mut ascents =
-        region.iterations().filter_map(|edge| Some((edge, by_ascent(prover, edge, clauses)?)));
-    if let Some((_, step)) = ascents.find(|(edge, step)| step.is_possible(region.model, edge)) {
+    let guess = |edge: &Edge| {
+        let step = by_ascent(prover, edge, clauses).or_else(|| by_slopes(prover, edge, clauses));
+        step.filter(|step| step.is_possible(region.model, edge))
+    };
+    if let Some(step) = region.iterations().find_map(guess) {
         return Consecution::Fails(step);
     }
     let mut stays = region.locations.len() == 1;
@@ -59,7 +62,7 @@ pub fn find(prover: &mut Prover, region: &Region, clauses: &[Clause]) -> Consecu
         let vars = polys.chain(&afters).flat_map(Poly::vars).unique().count();
         let is_easy = vars <= MAX_NONLINEAR_VARS || afters.iter().all(|after| after.degree() <= 1);
         match if is_easy && !prover.is_spent() {
-            prover.with_solver(|solver, _| find_step(solver, region.model, edge, clauses))
+            prover.with_solver(|solver, _| find_step(solver, edge, clauses))
         } else {
             Found::Unknown
         } {
@@ -109,6 +112,33 @@ fn checked(edge: &Edge, clauses: &[Clause], point: &BTreeMap<Var, Rat>) -> Optio
             after: mentioned.iter().map(|var| (*var, after(*var))).collect(),
         }
     })
+}
+
+/// For linear bounds: starts on one of them, and moves all else in the direction that takes the step past it.
+fn by_slopes(prover: &Prover, edge: &Edge, clauses: &[Clause]) -> Option<BadStep> {
+    let boxed = EdgeBox::new(prover.ledger(), edge);
+    let past = |clause: &Clause| {
+        let [Atom { poly: inside, .. }] = &clause[..] else { return None };
+        let after =
+            edge.after(inside).ok().filter(|after| inside.degree() == 1 && after.degree() == 1)?;
+        let slope = |poly: &Poly, var: Var| poly.coefficient(&Monomial::of([var]));
+        let first = *inside.vars().first()?;
+        let on_bound = (first, -inside.constant_term() / slope(inside, first));
+        let free = after.vars().into_iter().filter(|var| !inside.mentions(*var)).collect_vec();
+        [0, 1, 10, 100, 10_000, 1_000_000].into_iter().find_map(|distance| {
+            let value = |var: &Var| {
+                let is_raised = slope(&after, *var) < Rat::ZERO;
+                let range = Symbol::is_local(*var).then(|| boxed.range(&Poly::var(*var)));
+                let end = range.and_then(|range| if is_raised { range.hi } else { range.lo });
+                (
+                    *var,
+                    end.unwrap_or_else(|| Rat::from(if is_raised { distance } else { -distance })),
+                )
+            };
+            checked(edge, clauses, &free.iter().map(value).chain([on_bound.clone()]).collect())
+        })
+    };
+    clauses.iter().take(MAX_BOUNDS).find_map(past)
 }
 
 /// Gradient ascent for a claim that is an ellipsoid: each round moves to its farthest point along the gradient.

@@ -41,7 +41,7 @@ pub fn find_run(
         .unique()
         .flat_map(|at| &model.locations[at].incoming)
         .collect_vec();
-    let mut unrolling = Unrolling::new(model, clauses);
+    let mut unrolling = Unrolling::new(model.variables(), clauses);
     let (mut lines, mut sources) = (Vec::new(), BTreeSet::from([0]));
     for step in 0..depth {
         let possible = edges.iter().filter(|edge| sources.contains(&edge.from)).collect_vec();
@@ -70,8 +70,8 @@ pub fn find_run(
 }
 
 /// Looks for a state that satisfies the clauses, and that the edge takes to one that does not.
-pub fn find_step(solver: &mut Solver, model: &Model, edge: &Edge, clauses: &[Clause]) -> Found {
-    let mut unrolling = Unrolling::new(model, clauses);
+pub fn find_step(solver: &mut Solver, edge: &Edge, clauses: &[Clause]) -> Found {
+    let mut unrolling = Unrolling::new([], clauses);
     let mut lines = vec![
         format!("(not {})", unrolling.broken(clauses, 0)),
         unrolling.edge(edge, 0),
@@ -126,17 +126,17 @@ fn suggestion(values: &BTreeMap<String, String>, depth: usize) -> Suggestion {
 }
 
 struct Unrolling {
-    /// The program's variables, and the `old` ones that matter.
+    /// The variables whose new values matter: those of the clauses, and those that a later step may read.
     state: BTreeSet<Var>,
     declared: BTreeSet<String>,
     linear: bool,
 }
 
 impl Unrolling {
-    fn new(model: &Model, clauses: &[Clause]) -> Self {
+    fn new(read_later: impl IntoIterator<Item = Var>, clauses: &[Clause]) -> Self {
         let mentioned = clauses.iter().flatten().flat_map(|atom| atom.poly.vars());
         Self {
-            state: model.variables().chain(mentioned).collect(),
+            state: read_later.into_iter().chain(mentioned).collect(),
             declared: BTreeSet::new(),
             linear: true,
         }

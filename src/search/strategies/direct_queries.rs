@@ -16,6 +16,6 @@ impl Strategy for DirectQueries {
     }
 
     fn on_program(&self, task: &mut Task) {
-        task.settle(Methods::Direct);
+        task.settle(&task.open(), Methods::Direct);
     }
 }

@@ -49,8 +49,19 @@ impl Task<'_> {
         result
     }
 
-    /// Proves the open claims that follow from what is known, or that are inductive together.
-    pub fn settle(&mut self, methods: Methods) {
+    /// Whether the claim is a linear one about a linear loop, which slabs prove at less cost than squares do.
+    pub fn suits_slabs(&self, at: usize) -> bool {
+        let claim = &self.claims[at];
+        self.prover.is_linear
+            && claim.head_of(self.model).is_some()
+            && claim
+                .clauses
+                .iter()
+                .all(|clause| matches!(&clause[..], [atom] if atom.poly.degree() == 1))
+    }
+
+    /// Proves those of the claims that follow from what is known, or that are inductive together.
+    pub fn settle(&mut self, claims: &[usize], methods: Methods) {
         let means = Means { support: Support::All, methods };
         // A claim about an outer loop often has to hold inside its inner loops too.
         for (rule, throughout) in [
@@ -69,7 +80,8 @@ impl Task<'_> {
                 };
                 Some((at, self.prover.fact(claim.text.clone(), claim.scope, locations).ok()?))
             };
-            let facts = self.open().into_iter().filter_map(fact).collect();
+            let facts =
+                claims.iter().copied().filter(|at| self.is_open(*at)).filter_map(fact).collect();
             if !self.establish(rule, facts, means) && throughout {
                 break;
             }
