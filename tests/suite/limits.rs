@@ -110,7 +110,7 @@ fn bounds_on_a_linear_loop_are_judged_without_a_search_by_z3() {
     let mut check = folder.command();
     check.args(["check", "loop.pil", "--format", "json", "-vvv"]);
     for (name, range) in found["loops"][0]["ranges"].as_object().unwrap() {
-        check.arg(format!("--claim={name} <= {}", range["hi"].as_str().unwrap()));
+        check.args(range["hi"].as_str().map(|bound| format!("--claim={name} <= {bound}")));
     }
     let run = check.assert().success();
     let log = String::from_utf8_lossy(&run.get_output().stderr).into_owned();
