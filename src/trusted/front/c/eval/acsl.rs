@@ -383,9 +383,11 @@ impl<'w> Parser<'_, '_, 'w> {
 
     fn number_at(&mut self, place: &Place) -> Option<Phrase> {
         let value = self.contents(place)?;
-        let kind = match place.layout.shape {
-            Shape::Integer(integer) => crate::trusted::front::Type::Integer(integer),
-            Shape::Float => self.evaluator.float_type(value.bits),
+        let (value, kind) = match place.layout.shape {
+            Shape::Integer(own) => {
+                (value.slice(0..own.bits.into()), crate::trusted::front::Type::Integer(own))
+            }
+            Shape::Float => (value.clone(), self.evaluator.float_type(value.bits)),
             _ => return None,
         };
         let (names, is_whole) = (&self.evaluator.shared.names, kind.is_integer());

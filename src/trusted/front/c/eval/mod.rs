@@ -22,6 +22,7 @@ mod memory;
 mod objects;
 mod pointers;
 mod scope;
+mod selections;
 mod startup;
 mod terms;
 mod value;

@@ -158,6 +158,11 @@ impl Evaluator<'_> {
                     self.float_type(layout.bits)
                 };
                 parts.unfollowed.extend(is_volatile.then(|| bits.clone()));
+                // The variable of a `_Bool` is its lowest bit. A write of bytes can set the others.
+                let bits = match kind {
+                    Type::Integer(own) if !is_volatile => start..start + u64::from(own.bits),
+                    _ => bits,
+                };
                 return parts
                     .numbers
                     .push((Number { bits, path, kind, variable: None }, is_volatile));

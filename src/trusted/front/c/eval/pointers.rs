@@ -8,8 +8,9 @@ use itertools::Itertools;
 use super::memory::ObjectId;
 use super::objects::Number;
 use super::objects::{LONG_ARRAY, Site};
-use super::terms::{apply, compared, constant, number};
-use super::value::{Data, Pointer, Target, Value, Whole, int_type};
+use super::selections::one_of;
+use super::terms::{compared, constant, number};
+use super::value::{Data, Pointer, Target, Value, Whole};
 use super::{Evaluated, Evaluator, Nondet, WIDE};
 use crate::trusted::algebra::Rat;
 use crate::trusted::front::ast::{Comparison, Condition, Expr, StatementKind};
@@ -25,12 +26,12 @@ const MAX_SELECTED: usize = 1 << 14;
 const LOST: &str = "this pointer is not followed";
 
 /// The places in an object where an access may start.
-struct Places {
-    object: ObjectId,
+pub struct Places {
+    pub object: ObjectId,
     /// Bit offsets, one for each value of `index` from `first` up.
-    starts: std::iter::StepBy<Range<u64>>,
-    index: Expr,
-    first: i64,
+    pub starts: std::iter::StepBy<Range<u64>>,
+    pub index: Expr,
+    pub first: i64,
 }
 
 pub type Visit<'e, 'a, T> = dyn FnMut(&mut Evaluator<'a>, T) -> Evaluated<Value> + 'e;
@@ -354,12 +355,13 @@ impl<'a> Evaluator<'a> {
                 .clone()
                 .map(|start| contents.slice(start..start + bits).loaded())
                 .collect_vec();
-            if starts > MAX_SPLIT
-                && ty.is_number()
-                && ty.bits == bits
-                && let Some(selected) = this.selected(&places, ty, &values)?
-            {
-                return Ok(selected);
+            if starts > MAX_SPLIT && ty.is_number() && ty.bits == bits {
+                let width = places.variable_bits(&contents, bits);
+                let own = values.iter().map(|value| value.slice(0..width)).collect_vec();
+                if let Some(selected) = this.selected(&places, ty, &own)? {
+                    let rests = values.iter().map(|value| value.slice(width..bits));
+                    return Ok(Value::concat([selected, one_of(rests.collect())]));
+                }
             }
             if starts > MAX_CASES {
                 return Ok(Value::new(
@@ -373,57 +375,6 @@ impl<'a> Evaluator<'a> {
                 &mut |_, at| Ok(values[(at - places.first) as usize].clone()),
             )
         })
-    }
-
-    /// The value that the index picks, as one `Select` with no branches. `None` if any is not followed.
-    fn selected(&mut self, places: &Places, ty: &Ty, values: &[Value]) -> Evaluated<Option<Value>> {
-        let is_float = matches!(ty.form, Form::Float(_));
-        let (kind, exprs) = if is_float {
-            (
-                self.float_type(ty.bits),
-                values.iter().map(|value| self.followed_float(value)).collect(),
-            )
-        } else if values.iter().all(|value| matches!(value.data(), Data::Zero | Data::Whole(_))) {
-            let wholes: Vec<_> =
-                values.iter().map(|value| self.whole(value, true)).try_collect()?;
-            let signed = match wholes.iter().find(|whole| constant(&whole.expr).is_none()) {
-                Some(open) => !open.range.is_non_negative(),
-                None => !self.is_used_unsigned(),
-            };
-            let integer = int_type(ty.bits, signed);
-            (
-                Type::Integer(integer),
-                Some(
-                    wholes
-                        .into_iter()
-                        .map(|whole| whole.wrapped(integer, self.span).expr)
-                        .collect_vec(),
-                ),
-            )
-        } else {
-            return Ok(None);
-        };
-        let Some((last, rest)) = exprs.as_ref().and_then(|exprs| exprs.split_last()) else {
-            return Ok(None);
-        };
-        let selection =
-            self.selection(places, (places.first..).zip(rest.iter().cloned()), last.clone(), kind);
-        Ok(Some(Value::number(ty.bits, self.spill(selection, kind)?, kind)))
-    }
-
-    fn selection(
-        &self,
-        places: &Places,
-        options: impl IntoIterator<Item = (i64, Expr)>,
-        last: Expr,
-        kind: Type,
-    ) -> Expr {
-        let pairs = options.into_iter().flat_map(|(key, value)| [number(key, self.span), value]);
-        apply(
-            Operator::Select(kind),
-            [places.index.clone()].into_iter().chain(pairs).chain([last]).collect(),
-            self.span,
-        )
     }
 
     pub(super) fn store(&mut self, pointer: &Value, value: &Value) -> Evaluated<()> {
@@ -476,33 +427,7 @@ impl<'a> Evaluator<'a> {
                 )
                 .map(drop);
         }
-        let contents = self.contents(object);
-        let stored = |start: u64| match contents.slice(start..start + value.bits).data() {
-            Data::Stored(id, old) => Some((start, self.shared.names.kind(*id), old.clone())),
-            _ => None,
-        };
-        let olds: Option<Vec<_>> = places.starts.clone().map(stored).collect();
-        let Some(olds) = olds.filter(|olds| olds.iter().map(|(_, kind, _)| kind).all_equal())
-        else {
-            self.discard(value);
-            return self.overwrite(
-                vec![(object, covered)],
-                Operator::Unmodelled,
-                "where this writes is not followed",
-            );
-        };
-        let kind = olds[0].1;
-        let (new, mut all) =
-            (self.converted(value, kind)?, contents.slice(covered.clone()).loaded());
-        let new = self.spill(new, kind)?;
-        for (key, (start, _, old)) in (places.first..).zip(olds) {
-            let old = self.converted(&old, kind)?;
-            let old = self.spill(old, kind)?;
-            let selection = self.selection(&places, [(key, new.clone())], old, kind);
-            all = all.spliced(start - covered.start, Value::number(value.bits, selection, kind));
-        }
-        self.spend(count * count / 16)?;
-        self.write(object, covered.start, &all)
+        self.store_selected(&places, value)
     }
 
     /// A read of a volatile or an atomic object, which something else may have written.
@@ -516,7 +441,7 @@ impl<'a> Evaluator<'a> {
         // The read may well give what the program has written.
         let known = self.load(pointer, &Ty::VOID, ty.bits.next_multiple_of(8))?;
         self.escape_all(known.pointees());
-        let read = targets.iter().map(|target| self.numbers_at(target)).collect_vec();
+        let read = targets.iter().map(|target| self.numbers_at(target, ty.bits)).collect_vec();
         let mut kinds = targets.iter().zip(&read).map(|(target, numbers)| {
             let start = 8 * target.offset.max(0) as u64;
             let is_whole = match target.index {
@@ -539,11 +464,11 @@ impl<'a> Evaluator<'a> {
         self.arbitrary(ty, kind, if is_inexact { Operator::Unmodelled } else { nondet })
     }
 
-    /// The numbers that a read at the target may start in.
-    fn numbers_at(&self, target: &Target) -> &[Number] {
+    /// The numbers that a read of so many bits at the target may overlap.
+    fn numbers_at(&self, target: &Target, bits: u64) -> &[Number] {
         let numbers = target.object.map_or(&[][..], |object| &self.objects[object].numbers);
         let bytes = match &target.index {
-            None => target.offset..target.offset.saturating_add(1),
+            None => target.offset..target.offset.saturating_add(bits.div_ceil(8) as i64),
             Some(_) => target.extent.clone().unwrap_or(0..i64::MAX),
         };
         let [start, end] = [bytes.start, bytes.end].map(|at| (at.max(0) as u64).saturating_mul(8));
@@ -581,7 +506,7 @@ impl<'a> Evaluator<'a> {
 
 impl Places {
     /// The number of places, and the bit range from the first access to the end of the last.
-    fn covered(&self, bits: u64) -> (usize, Range<u64>) {
+    pub fn covered(&self, bits: u64) -> (usize, Range<u64>) {
         let (count, mut starts) = (self.starts.size_hint().0, self.starts.clone());
         let first = starts.next().unwrap_or_default();
         (count, first..starts.nth(count.saturating_sub(2)).unwrap_or(first) + bits)
