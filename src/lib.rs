@@ -38,7 +38,7 @@ pub use search::options::{Options, ProverKind};
 pub use search::propose::Origin;
 pub use trusted::certificate::{Rejection, Verified, VerifiedFact, VerifyOptions};
 pub use trusted::error::{Error, InputError};
-pub use trusted::front::c::Preprocessor;
+pub use trusted::front::c::{Driver, Preprocessor};
 pub use trusted::front::{Arithmetic, Source};
 pub use trusted::number::Number;
 pub use trusted::smt::{serve_if_worker, solver_version};

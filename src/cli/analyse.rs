@@ -13,7 +13,7 @@ use super::{Outcome, json_line};
 const ENDINGS: [&str; 5] = [".pil", ".c", ".cpp", ".cc", ".cxx"];
 
 pub fn synth(search: &Search, batch: &Batch) -> Outcome {
-    let options = search.analysis.options(&search.common);
+    let options = search.options();
     let outcome =
         |report: &Report| match report.loops.iter().all(|found| !found.invariants.is_empty()) {
             true => Outcome::Proved,
@@ -31,7 +31,7 @@ pub fn check(audit: &Audit, batch: &Batch) -> Outcome {
         Ok::<_, Error>(claims.with_list(Source::read(path)?, audit.loop_number))
     });
     let (claims, mut options) = match listed {
-        Ok(claims) => (claims, audit.search.analysis.options(&audit.search.common)),
+        Ok(claims) => (claims, audit.search.options()),
         Err(error) => return batch.emit(Output::error(error)),
     };
     options.survey = audit.search.report.is_some() || audit.search.plot.is_some();

@@ -89,9 +89,28 @@ pub struct Search {
     #[arg(long, value_enum, default_value = "text")]
     pub format: Format,
     #[command(flatten)]
-    pub analysis: Analysis,
+    firmware: Firmware,
+    #[command(flatten)]
+    analysis: Analysis,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "How C and C++ are run")]
+struct Firmware {
+    /// Statements, or a function's name, to run once; what they declare stays in scope
+    #[arg(long, value_name = "CODE", allow_hyphen_values = true)]
+    init: Vec<String>,
+    /// Statements, or a function's name, to run for ever; several run in any order. any(lo, hi) is an input
+    #[arg(long = "step", value_name = "CODE", allow_hyphen_values = true)]
+    steps: Vec<String>,
+    /// A function that only returns a value, a parameter of a step, a volatile, or a global that is set before each step
+    #[arg(long = "input", value_name = "NAME[=LO,HI]")]
+    inputs: Vec<String>,
+    /// A global or volatile that nothing outside the program writes
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    private: Vec<String>,
 }
 
 #[derive(Args)]
@@ -258,6 +277,17 @@ impl Common {
         preprocessor.clang.clone_from(&self.clang);
         preprocessor.program = self.cpp.clone().unwrap_or(preprocessor.program);
         preprocessor
+    }
+}
+
+impl Search {
+    pub fn options(&self) -> Options {
+        let (mut options, given) = (self.analysis.options(&self.common), &self.firmware);
+        options.driver.init.clone_from(&given.init);
+        options.driver.steps.clone_from(&given.steps);
+        options.driver.inputs.clone_from(&given.inputs);
+        options.driver.private = given.private.iter().map(|name| name.trim().to_owned()).collect();
+        options
     }
 }
 

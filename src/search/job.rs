@@ -111,7 +111,15 @@ impl Job {
         deadline: &Deadline,
     ) -> Result<(Arc<Model>, Option<BTreeSet<Var>>), Error> {
         let reading = match (source.language(), options.arithmetic) {
+            (language, _)
+                if !options.driver.is_empty()
+                    && (language == Language::Pil || self.entry != Entry::Usual) =>
+            {
+                let problem = "--init, --step, --input and --private are for `synth` and `check` on C and C++";
+                return Err(Error::Usage(problem.to_owned()));
+            }
             (Language::C, arithmetic) => Reading {
+                driver: options.driver.clone(),
                 arithmetic,
                 entry: options.function.clone().map_or(self.entry.clone(), Entry::Function),
             },
@@ -138,7 +146,7 @@ impl Job {
 /// The error for a model with no loop. The source may have one: the C reader drops loops that constants decide.
 fn no_loop(model: &Model) -> Fault {
     let whole = |message, hint| Fault::new(Span::default(), message, hint);
-    let hint = "call the step from a `while` loop, or choose another --function";
+    let hint = model.program.step_hint.as_deref().unwrap_or_default();
     let has_keyword =
         || tokens(model.source.text()).any(|token| matches!(token.text, "for" | "while"));
     match (model.source.language(), model.program.idle_loops.first()) {

@@ -8,7 +8,7 @@ use crate::trusted::algebra::rational::power_of_ten;
 use crate::trusted::deadline::DEFAULT_TIMEOUT;
 use crate::trusted::error::Error;
 use crate::trusted::front::Arithmetic;
-use crate::trusted::front::c::Preprocessor;
+use crate::trusted::front::c::{Driver, Preprocessor};
 use crate::trusted::limits::MAX_EXPONENT;
 use crate::trusted::number::Number;
 use crate::trusted::smt;
@@ -52,6 +52,8 @@ pub struct Options {
     /// The function at which the runs of a C program start. `None` is `main`, or if there is none
     /// each function with a loop or an assertion.
     pub function: Option<String>,
+    /// What runs in a C program in place of `main`, and what its inputs are.
+    pub driver: Driver,
     /// How C and C++ are compiled.
     pub preprocessor: Preprocessor,
     /// How obligations are put to Z3.
@@ -77,6 +79,7 @@ impl Default for Options {
             precision: None,
             arithmetic: Arithmetic::Declared,
             function: None,
+            driver: Driver::default(),
             preprocessor: Preprocessor::default(),
             usual_precision: 0.01,
             may_ask_solver: true,
@@ -114,6 +117,10 @@ impl Options {
                 "--precision must be from 1e-9 to 100".to_owned()
             } else if !(1e-6..=1e6).contains(&self.effort) {
                 "--effort must be from 1e-6 to 1e6".to_owned()
+            } else if self.function.is_some() && self.driver.has_code() {
+                "--function cannot go with --init or --step, which say where runs start".to_owned()
+            } else if let Err(problem) = self.driver.parsed_inputs() {
+                problem
             } else {
                 return Ok(());
             };

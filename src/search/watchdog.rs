@@ -36,6 +36,7 @@ impl Watchdog {
         work: impl FnOnce() -> T + Send + 'static,
         proof_terms: impl Fn() -> usize,
     ) -> Result<T, Obstacle> {
+        self.shortage(0).map_or(Ok(()), Err)?;
         let mut cause = None;
         let ending = deadline.enforce(work, || {
             let terms = proof_terms();

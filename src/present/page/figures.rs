@@ -225,17 +225,18 @@ impl<'a> Subject<'a> {
             short(most),
             short(hi)
         );
-        Some(Figure { svg: input_chart(&inputs, "iteration") + &response, caption })
+        Some(Figure { svg: input_chart(&inputs, "iteration", true) + &response, caption })
     }
 }
 
 /// A run's inputs as a step chart in SVG. Empty if the run makes no choice after its start.
-pub fn input_chart(inputs: &[Option<f64>], step: &str) -> String {
-    let held = inputs
-        .iter()
-        .enumerate()
-        .skip(1)
-        .filter_map(|(at, input)| Some([(at as f64 - 1.0, (*input)?), (at as f64, (*input)?)]));
+pub fn input_chart(inputs: &[Option<f64>], step: &str, is_at_head: bool) -> String {
+    // At a loop's head an input has led from the visit before. Elsewhere it belongs to this visit.
+    let ([before, after], last) =
+        (if is_at_head { [-1.0, 0.0] } else { [-0.5, 0.5] }, inputs.len() as f64 - 1.0);
+    let held = inputs.iter().enumerate().skip(usize::from(is_at_head)).filter_map(|(at, input)| {
+        input.map(|input| [before, after].map(|side| ((at as f64 + side).clamp(0.0, last), input)))
+    });
     let corners = held.flatten().collect_vec();
     // A stretch at one value needs its ends only.
     let is_corner = |at: &usize| {
@@ -275,4 +276,18 @@ pub fn level_search(search: &LevelSearch) -> Option<String> {
         Series::new(tried(false), Stroke::Marks, BROKEN, "not proved"),
     ];
     Chart { axes: ["step".to_owned(), "k".to_owned()], height: 220, series }.svg()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_input_of_an_assertion_is_drawn() {
+        let chart = |first, is_at_head| {
+            input_chart(&[Some(first), Some(0.0), Some(1.0)], "pass", is_at_head)
+        };
+        assert_ne!(chart(0.25, false), chart(0.75, false));
+        assert_eq!(chart(0.25, true), chart(0.75, true));
+    }
 }

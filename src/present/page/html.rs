@@ -109,7 +109,7 @@ fn claim(
             }
             @if let Some(reason) = &judged.reason { p.soft { (reason) } }
             @if let Some(repair) = &judged.repair { div { "Provable instead: " (formula(&repair.formula)) } }
-            (figure(trace.and_then(|(trace, deadline)| violation::figure(report, &trace.counterexample, trace.steps, deadline))))
+            (figure(trace.and_then(|(trace, deadline)| violation::figure(report, trace, deadline))))
         }
     }
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::chart::{BROKEN, Chart, PROVED, Series, Stroke, WORST};
 use super::figures::{Figure, input_chart, short};
 use crate::present::report::Counterexample;
-use crate::present::report::Report;
+use crate::present::report::{Report, Trace};
 use crate::search::numeric::FloatPoly;
 use crate::search::runs::{Hints, Sketch, Sketcher};
 use crate::trusted::algebra::rational;
@@ -13,14 +13,11 @@ use crate::trusted::deadline::Deadline;
 use crate::trusted::interpreter::Place;
 use crate::trusted::model::{Atom, Relation};
 
-/// Plots the claim's failing atom along the violating run, which ends at visit `last`.
-pub fn figure(
-    report: &Report,
-    counterexample: &Counterexample,
-    last: usize,
-    deadline: &Deadline,
-) -> Option<Figure> {
-    let (model, Counterexample { claim, run }) = (report.findings.ledger.model(), counterexample);
+/// Plots the claim's failing atom along the violating run.
+pub fn figure(report: &Report, trace: &Trace, deadline: &Deadline) -> Option<Figure> {
+    let (model, Counterexample { claim, run }) =
+        (report.findings.ledger.model(), &trace.counterexample);
+    let last = trace.steps;
     let vars = claim
         .clauses
         .iter()
@@ -57,7 +54,7 @@ pub fn figure(
         (poly.filter(|monomial| monomial.degree() > 0), -rational::to_f64(&poly.constant_term()));
     let values =
         states.iter().map(|state| FloatPoly::new(&shown, &vars).value(state)).collect_vec();
-    let step = if claim.head_of(model).is_some() { "iteration" } else { "pass" };
+    let step = if trace.table.iteration() == Some(last) { "iteration" } else { "pass" };
     let name = Some(model.names().show(&shown)).filter(|name| {
         name.len() <= 40 && !shown.vars().into_iter().any(|var| model.is_hidden(var))
     });
@@ -82,5 +79,8 @@ pub fn figure(
         short(*values.last()?),
         short(limit)
     );
-    Some(Figure { svg: input_chart(&inputs, step) + &chart, caption })
+    Some(Figure {
+        svg: input_chart(&inputs, step, claim.head_of(model).is_some()) + &chart,
+        caption,
+    })
 }

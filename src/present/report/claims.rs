@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::run_table::RunTable;
 use crate::search::findings::{Findings, Obstacle};
 use crate::search::goals::{self, Claim, Judgement, Ruling};
 use crate::search::prove::counterexample::BadStep;
 use crate::trusted::algebra::{Rat, Var};
 use crate::trusted::front::ast::Names;
-use crate::trusted::interpreter::{Recorded, Snapshot, Violation};
-use crate::trusted::model::{Model, Symbol};
+use crate::trusted::interpreter::{Recorded, Violation};
+use crate::trusted::model::Model;
 use crate::trusted::number::Number;
 
 /// Whether a claim holds.
@@ -79,11 +80,8 @@ pub struct Trace {
     pub choices: Vec<Number>,
     /// How many times the run passes the claim before it breaks it.
     pub steps: usize,
-    /// The variables shown. Each row has the number of a first or last visit, and their values then.
     #[serde(skip)]
-    pub(super) columns: Vec<String>,
-    #[serde(skip)]
-    pub(super) rows: Vec<(usize, Vec<Option<Rat>>)>,
+    pub(crate) table: RunTable,
     #[serde(skip)]
     pub(crate) counterexample: Counterexample,
 }
@@ -169,30 +167,7 @@ fn reason(claim: &Claim, judgement: &Judgement, findings: &Findings) -> String {
 
 impl Trace {
     fn new(violation: &Violation, claim: &Claim, model: &Arc<Model>) -> Self {
-        const MAX_COLUMNS: usize = 6;
-        // A slice may have left out what the assertion reads.
-        let (names, whole, place) =
-            (model.names(), model.original(), model.locations[claim.location].place);
-        let own = whole.assertions.iter().find(|own| whole.locations[own.location].place == place);
-        let (run, snapshots) = (violation.run(), violation.snapshots());
-        let mentioned = |id: usize| {
-            own.is_some_and(|own| own.read.contains(&id))
-                || claim
-                    .clauses
-                    .iter()
-                    .flatten()
-                    .any(|atom| atom.poly.mentions(Symbol::State(id).var()))
-        };
-        let mut shown: Vec<_> = (0..names.list().len())
-            .filter(|id| {
-                !names.is_hidden(*id) && snapshots.iter().any(|seen| seen.state[*id].is_some())
-            })
-            .collect();
-        shown.sort_by_key(|id| !mentioned(*id));
-        shown.truncate(MAX_COLUMNS);
-        let row = |seen: &Snapshot| {
-            (seen.visit, shown.iter().map(|id| seen.state[*id].clone()).collect())
-        };
+        let (names, run, snapshots) = (model.names(), violation.run(), violation.snapshots());
         Self {
             initial: run
                 .initial
@@ -201,8 +176,7 @@ impl Trace {
                 .collect(),
             choices: run.choices.iter().cloned().map(Number).collect(),
             steps: snapshots.last().map_or(0, |last| last.visit),
-            columns: shown.iter().map(|id| names.list()[*id].clone()).collect(),
-            rows: snapshots.iter().map(row).collect(),
+            table: RunTable::new(snapshots, claim, model),
             counterexample: Counterexample { claim: claim.clone(), run: run.clone() },
         }
     }

@@ -5,14 +5,14 @@ use std::fmt::{self, Write};
 
 use itertools::Itertools;
 
-use super::text::{approximately, place, table};
-use super::{ClaimReport, Trace, Verdict};
+use super::text::{approximately, place};
+use super::{ClaimReport, Verdict};
 use crate::trusted::kernel::shortened;
 use crate::trusted::number::Number;
 
 impl ClaimReport {
-    /// `step` is the word for one visit to the claim. Places in the file `home` are given by line alone.
-    pub(super) fn write(&self, out: &mut impl Write, step: &str, home: &str) -> fmt::Result {
+    /// Places in the file `home` are given by line alone.
+    pub(super) fn write(&self, out: &mut impl Write, home: &str) -> fmt::Result {
         let verdict =
             if self.verdict == Verdict::Violated { "VIOLATED" } else { self.verdict.word() };
         let line = self.file.as_ref().zip(self.line).map(|(file, line)| place(file, line, home));
@@ -25,7 +25,7 @@ impl ClaimReport {
         let remarks = if remarks.is_empty() { remarks } else { format!("    ({remarks})") };
         writeln!(out, "  {verdict}: {}{remarks}", shortened(&self.formula))?;
         self.reason.iter().try_for_each(|reason| writeln!(out, "    {reason}"))?;
-        self.trace.iter().try_for_each(|trace| trace.write(out, step))?;
+        self.trace.iter().try_for_each(|trace| trace.table.write(out))?;
         if let Some(step) =
             self.counterexample_to_induction.as_ref().filter(|_| self.verdict == Verdict::Unknown)
         {
@@ -67,26 +67,4 @@ fn state(values: &BTreeMap<String, Number>) -> String {
             .map(|(name, value)| format!("{name} = {}", approximately(&value.0)))
             .join(", "),
     )
-}
-
-impl Trace {
-    fn write(&self, out: &mut impl Write, step: &str) -> fmt::Result {
-        writeln!(
-            out,
-            "    this run breaks it at {step} {} (values rounded; --format json has every choice):",
-            self.steps
-        )?;
-        let mut rows = vec![
-            [format!("  {step}")].into_iter().chain(self.columns.iter().cloned()).collect_vec(),
-        ];
-        for (at, (step, values)) in self.rows.iter().enumerate() {
-            if at > 0 && self.rows[at - 1].0 + 1 < *step {
-                rows.push(vec!["  ...".to_owned()]);
-            }
-            let values =
-                values.iter().map(|value| value.as_ref().map_or("-".to_owned(), approximately));
-            rows.push([format!("  {step}")].into_iter().chain(values).collect());
-        }
-        table(out, &rows)
-    }
 }

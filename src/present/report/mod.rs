@@ -3,6 +3,7 @@
 mod claims;
 mod claims_text;
 mod ranges;
+mod run_table;
 mod text;
 
 use std::sync::Arc;
@@ -97,6 +98,9 @@ impl Warning {
 pub struct LoopReport {
     /// The file that the loop is written in.
     pub file: String,
+    /// The file that the text report puts it under: that one, unless the loop is a driver's.
+    #[serde(skip)]
+    home: String,
     /// The line of its `while`.
     pub line: usize,
     /// The proved invariants.
@@ -185,6 +189,9 @@ impl Report {
                 );
             }
             loops.push(LoopReport {
+                home: Some(model.file(region.head))
+                    .filter(|file| !model.reading.driver.has_place(file))
+                    .unwrap_or(model.source.name().to_owned()),
                 file: model.file(region.head),
                 line: model.line(region.head),
                 invariants,

@@ -17,9 +17,14 @@ impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let has_claims = self.claims().next().is_some();
         for found in self.loops.iter().filter(|found| !has_claims || !found.claims.is_empty()) {
-            writeln!(out, "{}, loop on line {}", found.file, found.line)?;
+            writeln!(
+                out,
+                "{}, loop on {}",
+                found.home,
+                place(&found.file, found.line, &found.home)
+            )?;
             if has_claims {
-                found.claims.iter().try_for_each(|claim| claim.write(out, "iteration", &found.file))
+                found.claims.iter().try_for_each(|claim| claim.write(out, &found.home))
             } else {
                 found.write(out)
             }?;
@@ -27,9 +32,7 @@ impl fmt::Display for Report {
         if !self.assertions.is_empty() {
             writeln!(out, "{}, assertions", self.file)?;
         }
-        self.assertions
-            .iter()
-            .try_for_each(|assertion| assertion.write(out, "pass", &self.file))?;
+        self.assertions.iter().try_for_each(|assertion| assertion.write(out, &self.file))?;
         if !self.assumptions.is_empty() {
             writeln!(out, "{} assumes", self.file)?;
         }
@@ -89,7 +92,7 @@ impl LoopReport {
             .iter()
             .filter(|assigned| assigned.lo != assigned.hi && !self.repeats(assigned));
         let inside = inside.map(|range| {
-            (range, format!("{} ({})", range.variable, place(&range.file, range.line, &self.file)))
+            (range, format!("{} ({})", range.variable, place(&range.file, range.line, &self.home)))
         });
         let rows = at_head.map(|range| (range, range.variable.clone())).chain(inside).collect_vec();
         if rows.iter().any(|(range, _)| range.is_bounded()) { rows } else { Vec::new() }

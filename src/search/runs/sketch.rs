@@ -67,6 +67,10 @@ impl Sketcher<'_> {
         machine.made = Some(Vec::new());
         machine.run(&mut |place, machine| {
             if place != self.place {
+                // What is chosen before the loop is no input of its first iteration.
+                if sketch.states.is_empty() && machine.iteration.is_none() {
+                    machine.made = Some(Vec::new());
+                }
                 return Ok(());
             }
             let made = machine.made.replace(Vec::new()).unwrap_or_default();

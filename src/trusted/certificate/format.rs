@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::trusted::algebra::{Budget, Monomial, Poly, Rat, Var, rational};
-use crate::trusted::front::c::{TokenKind, tokens};
+use crate::trusted::front::c::{Driver, TokenKind, tokens};
 use crate::trusted::front::{Arithmetic, Entry, Language};
 use crate::trusted::kernel::{self, Argument, FactId, Factor, Ledger, Premise, shortened};
 use crate::trusted::limits::{MAX_COEFFICIENT_BITS, MAX_DEGREE};
@@ -44,6 +44,8 @@ pub struct Program {
     pub arithmetic: Arithmetic,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub function: Option<String>,
+    #[serde(default, skip_serializing_if = "Driver::is_empty")]
+    pub driver: Driver,
     pub source: String,
     /// For C and C++: a digest of the tokens of `source`, and what Clang made of each linked file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -246,6 +248,7 @@ impl File {
                 } else {
                     None
                 },
+                driver: model.reading.driver.clone(),
                 source: source.text().to_owned(),
                 compiled_from: source.compiled().map(|_| digest(source.text())),
                 ir: source.compiled().map(|compiled| compiled.modules.clone()).unwrap_or_default(),

@@ -326,11 +326,21 @@ fn model(
     options: &VerifyOptions,
     deadline: &Deadline,
 ) -> Result<Arc<Model>, Rejection> {
-    let format::Program { name, language, arithmetic, function, source: text, compiled_from, ir } =
-        &file.program;
+    let format::Program {
+        name,
+        language,
+        arithmetic,
+        function,
+        driver,
+        source: text,
+        compiled_from,
+        ir,
+    } = &file.program;
     let (name, entry) = (plain(name), function.clone().map_or(Entry::Usual, Entry::Function));
-    let (source, reading) =
-        (Source::in_language(&name, text, *language), Reading { arithmetic: *arithmetic, entry });
+    let (source, reading) = (
+        Source::in_language(&name, text, *language),
+        Reading { arithmetic: *arithmetic, entry, driver: driver.clone() },
+    );
     let source = match (language, file.version) {
         (Language::Pil, _) => source,
         (Language::C, 1) => Released { name: &name, text }

@@ -88,6 +88,8 @@ pub struct Program {
     pub partial: BTreeSet<usize>,
     /// In a C program that is left with no loop, the loops of its source that no run enters.
     pub idle_loops: Vec<Span>,
+    /// In a C program that is left with no loop, how to give it one.
+    pub step_hint: Option<String>,
 }
 
 impl Program {

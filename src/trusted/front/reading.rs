@@ -59,6 +59,7 @@ pub enum Entry {
 pub struct Reading {
     pub arithmetic: Arithmetic,
     pub entry: Entry,
+    pub driver: c::Driver,
 }
 
 /// A C or C++ source must have been through [`c::Preprocessor::prepare`].

@@ -47,6 +47,8 @@ pub struct Machine<'a, A: Numbers, C> {
     /// The value of each `non_det` and `*` so far, if they are being kept.
     pub made: Option<Vec<Made<A::Value>>>,
     guarding: Option<(LoopId, usize)>,
+    /// How many iterations the outermost open loop has finished.
+    pub iteration: Option<usize>,
     pub fuel: usize,
     deadline: &'a Deadline,
 }
@@ -84,6 +86,7 @@ impl<'a, A: Numbers, C: Choices> Machine<'a, A, C> {
             entries: Vec::new(),
             made: None,
             guarding: None,
+            iteration: None,
             fuel,
             deadline,
         }
@@ -216,6 +219,9 @@ impl<'a, A: Numbers, C: Choices> Machine<'a, A, C> {
             if iteration % 16 == 0 && self.deadline.passed() {
                 return Err(Stop);
             }
+            if self.entries.len() == 1 {
+                self.iteration = Some(iteration);
+            }
             watcher(place, self)?;
             self.guarding = Some((repetition.id, iteration));
             let enters = self.holds(&repetition.guard)?;
@@ -226,6 +232,7 @@ impl<'a, A: Numbers, C: Choices> Machine<'a, A, C> {
             }
         }
         self.entries.pop();
+        self.iteration.take_if(|_| self.entries.is_empty());
         Ok(if matches!(flow, Flow::Break) { Flow::Next } else { flow })
     }
 

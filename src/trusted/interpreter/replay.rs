@@ -25,6 +25,8 @@ pub struct Violation {
 pub struct Snapshot {
     /// How many visits came before.
     pub visit: usize,
+    /// How many iterations the outermost loop has finished. `None` outside all loops.
+    pub iteration: Option<usize>,
     /// Each variable's value. `None` if it has been neither assigned nor read.
     pub state: Vec<Option<Rat>>,
 }
@@ -52,16 +54,17 @@ pub fn replay(
 ) -> Option<Violation> {
     let mut machine = Machine::new(program, Exact, choices, *fuel, deadline);
     machine.made = Some(Vec::new());
-    let mut kept: VecDeque<(usize, Vec<Option<Fraction>>)> = VecDeque::new();
+    let mut kept: VecDeque<(usize, Option<usize>, Vec<Option<Fraction>>)> = VecDeque::new();
     let mut broken = false;
     machine.run(&mut |seen, machine| {
         if seen != place {
             return Ok(());
         }
         broken = !machine.holds(claim)?;
-        let visit = kept.back().map_or(0, |(last, _)| last + 1);
+        let visit = kept.back().map_or(0, |(last, ..)| last + 1);
         kept.push_back((
             visit,
+            machine.iteration,
             (0..program.names.list().len()).map(|id| machine.known(id).cloned()).collect(),
         ));
         if kept.len() > 2 * KEPT_VISITS {
@@ -87,7 +90,7 @@ pub fn replay(
             run,
             snapshots: kept
                 .into_iter()
-                .map(|(visit, state)| Snapshot { visit, state: exact(state) })
+                .map(|(visit, iteration, state)| Snapshot { visit, iteration, state: exact(state) })
                 .collect(),
         }
     })

@@ -165,25 +165,29 @@ impl Worker {
             .stderr(Stdio::null());
         // The worker has no use for OpenBLAS, whose threads would take from its memory cap.
         command.env("OPENBLAS_NUM_THREADS", "1");
-        let failed = |cause| Doubt::Failed(format!("cannot start {}: {cause}", program.display()));
+        let failed = |cause: std::io::Error| {
+            Doubt::Failed(format!("cannot start {}: {cause}", program.display()))
+        };
         let mut process = command.spawn().map_err(failed)?;
         let (mut input, output) =
             process.stdin.take().zip(process.stdout.take()).expect("both are piped");
         // Threads do the blocking, since a stuck worker neither reads nor writes.
         let (requests, to_send) = mpsc::channel::<String>();
-        std::thread::spawn(move || {
-            to_send.iter().try_for_each(|line| input.write_all(line.as_bytes()))
-        });
+        std::thread::Builder::new()
+            .spawn(move || to_send.iter().try_for_each(|line| input.write_all(line.as_bytes())))
+            .map_err(failed)?;
         let (received, replies) = mpsc::sync_channel(1);
-        std::thread::spawn(move || {
-            let mut output = BufReader::new(output);
-            let mut next_line = || {
-                let mut line = String::new();
-                let length = output.by_ref().take(MAX_REPLY_BYTES).read_line(&mut line).ok()?;
-                (length > 0).then_some(line)
-            };
-            std::iter::from_fn(&mut next_line).try_for_each(|line| received.send(line))
-        });
+        std::thread::Builder::new()
+            .spawn(move || {
+                let mut output = BufReader::new(output);
+                let mut next_line = || {
+                    let mut line = String::new();
+                    let length = output.by_ref().take(MAX_REPLY_BYTES).read_line(&mut line).ok()?;
+                    (length > 0).then_some(line)
+                };
+                std::iter::from_fn(&mut next_line).try_for_each(|line| received.send(line))
+            })
+            .map_err(failed)?;
         Ok(Self { process, requests, replies, steps: 0 })
     }
 

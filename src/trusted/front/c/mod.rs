@@ -6,12 +6,14 @@
 mod clang;
 mod clause;
 mod compiled;
+mod driver;
 mod eval;
 mod ir;
 mod tokens;
 
 pub use clang::{Preprocessor, Released};
 pub use compiled::{Compiled, File};
+pub use driver::Driver;
 pub use tokens::{Kind as TokenKind, Token, tokens};
 
 use super::ast::Program;

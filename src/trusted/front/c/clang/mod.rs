@@ -19,7 +19,7 @@ pub use released::Released;
 use self::markers::Marked;
 use self::process::Failure;
 use self::workspace::{Unit, Workspace};
-use super::{Compiled, tokens};
+use super::{Compiled, Driver, tokens};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::error::Error;
 use crate::trusted::front::{Arithmetic, Entry, Fault, Language, Reading, Source, Span};
@@ -71,6 +71,8 @@ struct Settings {
     target: Option<String>,
     /// Lines that come before the file.
     prelude: String,
+    /// Lines that come after the first file.
+    driver: String,
     /// Whether folders with the target's own headers are known.
     has_library: bool,
     warnings: Vec<String>,
@@ -147,15 +149,20 @@ impl Preprocessor {
         })?;
         let has_main =
             files.iter().any(|(file, _)| tokens(file.text()).any(|token| token.text == "main"));
-        let compile = |(file, settings): &(&Source, Settings)| {
+        let keeps_unused =
+            !reading.driver.has_code() && (reading.entry != Entry::Usual || !has_main);
+        let compile = |(at, (file, settings)): (usize, &(&Source, Settings))| {
             let mut settings = settings.clone();
+            if at == 0 {
+                settings.driver = reading.driver.text();
+            }
             // Clang would fold constants in the declared types.
             settings.flags.extend(
                 (reading.arithmetic != Arithmetic::Declared).then(|| "-frounding-math".to_owned()),
             );
-            compile_one(&clang, file, settings, reading.entry != Entry::Usual || !has_main)
+            compile_one(&clang, file, settings, keeps_unused, &reading.driver)
         };
-        let units: Vec<_> = files.par_iter().map(compile).collect();
+        let units: Vec<_> = files.par_iter().enumerate().map(compile).collect();
         Ok(tidy::combine(units.into_iter().try_collect()?))
     }
 }
@@ -170,6 +177,7 @@ fn compile_one(
     file: &Source,
     settings: Settings,
     keeps_unused: bool,
+    driver: &Driver,
 ) -> Result<Unit, Error> {
     let failed = |failure: Failure| failure.into_error(file, clang);
     let mut workspace =
@@ -196,7 +204,7 @@ fn compile_one(
     };
     // Annotated headers and missing declarations show only now, and need a second compilation.
     let annotated = workspace.mark_headers(&unit)?;
-    let (declarations, ending) = supplement::of(&unit.text);
+    let (declarations, ending) = supplement::of(&unit.text, driver);
     if annotated || !declarations.is_empty() || !ending.is_empty() {
         let before = workspace.settings.prelude.clone();
         workspace.settings.prelude += &declarations;

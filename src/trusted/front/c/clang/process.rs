@@ -64,7 +64,7 @@ pub fn run(program: &Path, arguments: &[OsString], deadline: &Deadline) -> Resul
         .process_group(0)
         .spawn()?;
     let (pipe, (sender, receiver)) = (child.stdout.take().expect("it was piped"), mpsc::channel());
-    std::thread::spawn(move || {
+    let reader = std::thread::Builder::new().spawn(move || {
         let mut output = Vec::new();
         let read = pipe.take(MAX_COMPILED_BYTES as u64).read_to_end(&mut output);
         sender.send(read.is_ok_and(|length| length < MAX_COMPILED_BYTES).then_some(output))
@@ -73,7 +73,7 @@ pub fn run(program: &Path, arguments: &[OsString], deadline: &Deadline) -> Resul
     let Ok(Some(output)) = receiver.recv_timeout(patience) else {
         kill_process_group(Pid::from_child(&child), Signal::KILL).ok();
         child.wait()?;
-        return Err(Failure::OverLimit);
+        return Err(reader.map_or_else(Failure::from, |_| Failure::OverLimit));
     };
     let (status, mut diagnostics) = (child.wait()?, Vec::new());
     errors.rewind()?;

@@ -2,13 +2,14 @@
 
 use itertools::Itertools;
 
+use crate::trusted::front::c::Driver;
 use crate::trusted::front::c::clause::TYPE_OF;
 
 /// The text to put before the file, and the text to put after it.
-pub fn of(module: &str) -> (String, String) {
+pub fn of(module: &str, driver: &Driver) -> (String, String) {
     (
         module.lines().filter_map(|line| input_function(line, module)).collect(),
-        module.lines().filter_map(|line| type_of(line, module)).collect(),
+        module.lines().filter_map(|line| type_of(line, module, driver)).collect(),
     )
 }
 
@@ -42,7 +43,7 @@ fn input_function(line: &str, module: &str) -> Option<String> {
 
 /// A dummy pointer to an `extern` variable's type. Clang gives the variable itself no debug
 /// information, so its signedness would be unknown.
-fn type_of(line: &str, module: &str) -> Option<String> {
+fn type_of(line: &str, module: &str, driver: &Driver) -> Option<String> {
     let (name, rest) = line.strip_prefix('@')?.split_once(" = external ")?;
     let is_plain = name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
         && !name.starts_with("_Z");
@@ -56,6 +57,6 @@ fn type_of(line: &str, module: &str) -> Option<String> {
             .filter(mentions)
             .any(|line| !line.contains(" volatile "))
     };
-    (is_plain && !rest.contains(" ptr,") && is_followed())
+    (is_plain && !rest.contains(" ptr,") && (driver.names(name) || is_followed()))
         .then(|| format!("static __typeof__({name}) *{TYPE_OF}{name} __attribute__((used));\n"))
 }

@@ -101,7 +101,12 @@ impl<'a> Workspace<'a> {
         let (folder, is_cpp, name) = (self.folder.path(), self.file.is_cpp(), self.file.name());
         let input = self.write(
             if is_cpp { "source/input.cpp" } else { "source/input.c" },
-            &format!("#line 1 {}\n{}\n\n{ending}", quoted(name), marked.text),
+            &format!(
+                "#line 1 {}\n{}\n\n{ending}{}",
+                quoted(name),
+                marked.text,
+                self.settings.driver
+            ),
         )?;
         let (prelude, dependencies) = (
             self.write("prelude.h", &format!("{PRELUDE}{}", self.settings.prelude))?,

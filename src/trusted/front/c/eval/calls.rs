@@ -11,6 +11,7 @@ use super::terms::{compared, number, variable};
 use super::value::{Data, Target, Value};
 use super::{Evaluated, Evaluator, Nondet, Slot};
 use crate::trusted::front::ast::{Comparison, StatementKind};
+use crate::trusted::front::c::driver;
 use crate::trusted::front::c::ir::{
     BlockId, Call, Flow, Form, Function, Instruction, NodeId, Opcode, Operand, Register, Shape,
     SymbolId, Ty,
@@ -49,6 +50,8 @@ pub struct Frame {
     /// The blocks whose branch a constant has decided.
     pub decided: BTreeSet<BlockId>,
     is_entry: bool,
+    /// Whether the driver has called the function by its bare name.
+    has_any_arguments: bool,
     /// Whether this frame could catch an exception from its current call.
     is_trying: bool,
     /// Whether the current call has a landing pad, which may run destructors.
@@ -173,9 +176,16 @@ impl<'a> Evaluator<'a> {
             self.warn(format!("{cause}, so its result is arbitrary"));
             self.unfollowed_call(callee, cause, call, arguments, ty)?
         } else if !function.blocks.is_empty() {
-            self.inline(id, function, Some(arguments))?
+            let result = self.inline(id, function, Some(arguments))?;
+            // A call without the function's prototype may drop its result.
+            if ty.bits == 0 && result.pointees().is_empty() {
+                self.discard(&result);
+            }
+            result
         } else if attributes.returns_twice || name.contains("longjmp") || name.contains("setjmp") {
             return Err(self.unsupported("a jump between functions"));
+        } else if let Some(value) = self.input_call(id, arguments, ty)? {
+            value
         } else if let Some(value) =
             self.library_call(&name, id, &instruction.operation, arguments)?
         {
@@ -275,6 +285,11 @@ impl<'a> Evaluator<'a> {
             return Err(self.unsupported("a chain of calls this long"));
         }
         let (info, is_entry) = (self.info(symbol, function)?, arguments.is_none());
+        let has_any_arguments = arguments.is_some_and(<[_]>::is_empty)
+            && self
+                .frames
+                .last()
+                .is_some_and(|caller| self.linked.symbols[caller.symbol].name == driver::ENTRY);
         let rooms = function.blocks[0]
             .instructions
             .iter()
@@ -304,7 +319,7 @@ impl<'a> Evaluator<'a> {
         for parameter in function
             .parameters
             .iter()
-            .filter(|own| is_entry && matches!(own.ty.form, Form::Pointer))
+            .filter(|own| (is_entry || has_any_arguments) && matches!(own.ty.form, Form::Pointer))
         {
             self.put(
                 Slot::Register(symbol, parameter.register),
@@ -333,6 +348,7 @@ impl<'a> Evaluator<'a> {
             returns,
             decided,
             is_entry,
+            has_any_arguments,
             is_trying: false,
             has_handler: false,
         });
@@ -408,7 +424,9 @@ impl<'a> Evaluator<'a> {
             return Ok(());
         };
         if self.linked.debug.field(variable, "arg").is_some() {
-            if frame.is_entry {
+            if frame.has_any_arguments {
+                self.choose_parameter(variable, object)?;
+            } else if frame.is_entry {
                 let symbol = frame.symbol;
                 let has_words = self
                     .linked
@@ -438,14 +456,15 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// The entry's parameters keep the arbitrary values that their variables start with.
+    /// A parameter that has no argument keeps the arbitrary value of its variable.
     pub(super) fn store_unless_parameter(
         &mut self,
         pointer: &Value,
         value: &Value,
     ) -> Evaluated<()> {
         let frame = self.frame();
-        let is_taken_in = frame.is_entry && frame.position < (0, frame.info.prologue);
+        let is_taken_in = (frame.is_entry || frame.has_any_arguments)
+            && frame.position < (0, frame.info.prologue);
         if is_taken_in && *value.data() == Data::Unset {
             Ok(())
         } else {

@@ -9,8 +9,8 @@ use super::startup::EntryEffects;
 use super::{Evaluated, Evaluator, Notes, Shared, State};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::front::ast::{Condition, Program, Statement, StatementKind, closest};
-use crate::trusted::front::c::clause;
 use crate::trusted::front::c::ir::{Flow, Linked, Region, SymbolId, Uses};
+use crate::trusted::front::c::{clause, driver};
 use crate::trusted::front::{Entry, Fault, Reading, Source, Span};
 use crate::trusted::limits::MAX_LOOPS;
 
@@ -25,6 +25,10 @@ pub fn program(
 ) -> Evaluated<Program> {
     let uses = (0..linked.symbols.len()).map(|id| Uses::of(linked, id)).collect_vec();
     let (sizes, [int_bits, double_bits]) = sizes(linked);
+    let inputs = reading
+        .driver
+        .parsed_inputs()
+        .map_err(|cause| Fault::new(Span::default(), cause, "an input is NAME or NAME=LO,HI"))?;
     let fresh = |shared: Shared, notes: Notes| {
         let Notes {
             loops,
@@ -44,6 +48,9 @@ pub fn program(
             linked,
             uses: &uses,
             deadline,
+            driver: &reading.driver,
+            inputs: &inputs,
+            global_inputs: Vec::new(),
             arithmetic: reading.arithmetic,
             int_bits,
             double_bits,
@@ -94,6 +101,7 @@ pub fn program(
         done = if lost_its_loops { attempt(true)? } else { next };
         arms.push((Condition::Coin(done.span_of(entry)), std::mem::take(&mut done.out)));
     }
+    done.check_names()?;
     if done.notes.loops > MAX_LOOPS {
         let message = format!("with calls inlined, the program has more than {MAX_LOOPS} loops");
         return Err(Fault::new(Span::default(), message, "choose a part with --function"));
@@ -107,15 +115,21 @@ pub fn program(
             place: 0,
         }],
     };
-    let names = entries.iter().map(|id| done.qualified_name(*id)).join(" or ");
+    let names = match reading.driver.has_code() {
+        true => "--init and --step".to_owned(),
+        false => entries.iter().map(|id| done.qualified_name(*id)).join(" or "),
+    };
     done.warn_of_unread(&names);
     let partial = done.notes.kept_loops.intersection(&done.notes.partial);
     done.notes.warnings.extend(partial.map(|start| (*start, PARTIAL.to_owned())));
+    let step_hint = (done.notes.loops == 0).then(|| done.step_hint());
     let idle_loops = if done.notes.loops == 0 { done.idle_loops() } else { Vec::new() };
-    let start = (names != "main").then(|| format!("runs start at {names}"));
+    let start =
+        (names != "main" && !reading.driver.has_code()).then(|| format!("runs start at {names}"));
     let order = "where the language leaves the order of evaluation open, it is Clang's";
     let assumptions = start
         .into_iter()
+        .chain(reading.driver.assumptions(&inputs))
         .chain([sizes, order.to_owned()])
         .chain(done.notes.assumptions.into_iter().map(String::from));
     let warnings = done
@@ -137,6 +151,7 @@ pub fn program(
             .collect(),
         partial: done.notes.partial,
         idle_loops,
+        step_hint,
     })
 }
 
@@ -167,7 +182,7 @@ impl Evaluator<'_> {
             .unwrap_or_default()
     }
 
-    fn qualified_name(&self, id: SymbolId) -> String {
+    pub(super) fn qualified_name(&self, id: SymbolId) -> String {
         let (symbol, debug) = (&self.linked.symbols[id], &self.linked.debug);
         let names = symbol
             .debug
@@ -206,19 +221,31 @@ impl Evaluator<'_> {
             .collect()
     }
 
-    fn chosen(&self, entry: &Entry) -> Evaluated<Vec<SymbolId>> {
+    /// The functions that the user has written, in source order.
+    fn own_functions(&self) -> Vec<SymbolId> {
         let is_own = |id: &SymbolId| {
             self.linked.symbols[*id].debug.is_some()
                 && !self.source.is_system(self.span_of(*id))
                 && !is_intercepted(&self.plain_name(*id))
         };
-        let all = self
-            .linked
-            .bodies()
-            .into_keys()
-            .filter(is_own)
-            .sorted_by_key(|id| self.span_of(*id).start)
-            .collect_vec();
+        let all = self.linked.bodies().into_keys().filter(is_own);
+        all.sorted_by_key(|id| self.span_of(*id).start).collect()
+    }
+
+    /// What to try, where the program has no loop.
+    fn step_hint(&self) -> String {
+        let mut functions = self.own_functions();
+        functions.retain(|id| {
+            self.linked.symbols[*id].is_public || !self.source.is_header(self.span_of(*id))
+        });
+        let suggested = (!self.driver.has_code()).then(|| self.suggested_steps(&functions));
+        suggested
+            .flatten()
+            .unwrap_or("name the function that is called again and again with --step".to_owned())
+    }
+
+    fn chosen(&self, entry: &Entry) -> Evaluated<Vec<SymbolId>> {
+        let all = self.own_functions();
         let has_goal: BTreeSet<_> = all
             .iter()
             .copied()
@@ -236,6 +263,7 @@ impl Evaluator<'_> {
         };
         let main = all.iter().copied().find(|id| self.linked.symbols[*id].name == "main");
         let entries = match (entry, main) {
+            _ if self.driver.has_code() => vec![self.named(driver::ENTRY, &all)?],
             (Entry::Function(name), _) => vec![self.named(name, &all)?],
             (Entry::EveryLoop, _) => all
                 .into_iter()
@@ -249,11 +277,7 @@ impl Evaluator<'_> {
             (Entry::Usual, None) => all.into_iter().take(MAX_LOOPS).filter(is_wanted).collect(),
         };
         match entries.is_empty() {
-            true => Err(Fault::new(
-                Span::default(),
-                "no function has a loop",
-                "call the step from a `while` loop in `main`",
-            )),
+            true => Err(Fault::new(Span::default(), "no function has a loop", self.step_hint())),
             false => Ok(entries),
         }
     }

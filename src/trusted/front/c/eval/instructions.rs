@@ -117,7 +117,7 @@ impl<'a> Evaluator<'a> {
             (Opcode::Declare(variable), _) => {
                 self.declare(*variable, &operation.operands[0]).map(|()| nothing)
             }
-            (Opcode::Load(Access::Volatile), [pointer]) => {
+            (Opcode::Load(Access::Volatile), [pointer]) if !self.points_to_private(pointer) => {
                 self.load_changing(pointer, ty, Operator::Choose)
             }
             (Opcode::Load(Access::Atomic), [pointer]) if !self.is_guard(&operation.operands[0]) => {

@@ -7,6 +7,7 @@ use super::value::{Data, Value, Whole, int_type};
 use super::{Evaluated, Evaluator};
 use crate::trusted::algebra::{Interval, Rat};
 use crate::trusted::front::ast::{Comparison, Condition, Expr, ExprKind, StatementKind};
+use crate::trusted::front::c::driver;
 use crate::trusted::front::c::ir::{Form, Operation, SymbolId, Ty};
 use crate::trusted::front::{Operator, Type};
 
@@ -132,6 +133,7 @@ impl Evaluator<'_> {
         arguments: &[Value],
     ) -> Evaluated<Option<Value>> {
         let is_interval = name.ends_with("_interval") && name.starts_with("Frama_C_")
+            || name.starts_with(driver::ANY)
             || matches!(name, "float_interval" | "double_interval" | "Frama_C_interval_split");
         let is_unsigned = name.contains("unsigned")
             || name.starts_with("__VERIFIER_nondet_u")

@@ -7,6 +7,7 @@ use super::terms::{constant, is_atom};
 use super::value::{Data, Value};
 use super::{Evaluated, Evaluator, Nondet, Slot};
 use crate::trusted::front::ast::{Expr, ExprKind, StatementKind, VariableId};
+use crate::trusted::front::c::driver::Input;
 use crate::trusted::front::{Operator, Type};
 
 pub type ObjectId = usize;
@@ -154,6 +155,16 @@ impl Evaluator<'_> {
 
     /// Gives these bits of the objects any values.
     pub(super) fn havoc(&mut self, ranges: BitRanges, nondet: Nondet) -> Evaluated<()> {
+        self.havoc_within(ranges, nondet, None)
+    }
+
+    /// As [`Self::havoc`], with each whole number within the input's bounds.
+    pub(super) fn havoc_within(
+        &mut self,
+        ranges: BitRanges,
+        nondet: Nondet,
+        input: Option<&Input>,
+    ) -> Evaluated<()> {
         let mut pairs = Vec::new();
         for (object, range) in ranges {
             let old = self.contents(object);
@@ -167,9 +178,14 @@ impl Evaluator<'_> {
                     Data::Stored(id, _) => {
                         let kind = self.shared.names.kind(*id);
                         // A run cannot choose the bits that stay.
-                        let nondet =
-                            if own == (0..part.bits) { nondet } else { Operator::Unmodelled };
-                        pairs.push((*id, self.any(nondet, kind, Vec::new())));
+                        let any = match input {
+                            _ if own != (0..part.bits) => {
+                                self.any(Operator::Unmodelled, kind, Vec::new())
+                            }
+                            Some(input) => self.any(nondet, kind, self.ends(input, kind)?),
+                            None => self.any(nondet, kind, Vec::new()),
+                        };
+                        pairs.push((*id, any));
                         Value::new(
                             part.bits,
                             Data::Stored(*id, Value::variable(part.bits, *id, kind)),

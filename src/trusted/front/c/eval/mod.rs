@@ -12,6 +12,7 @@ mod control;
 mod entries;
 mod escape;
 mod floats;
+mod inputs;
 mod instructions;
 mod integers;
 mod joins;
@@ -24,6 +25,7 @@ mod pointers;
 mod scope;
 mod selections;
 mod startup;
+mod suggestion;
 mod terms;
 mod value;
 
@@ -33,10 +35,12 @@ use std::rc::Rc;
 pub use entries::program;
 
 use self::calls::{Frame, FunctionInfo};
+use self::inputs::GlobalInput;
 use self::memory::ObjectId;
 use self::objects::{Object, Site};
 use self::terms::variable;
 use self::value::Value;
+use super::driver::{Driver, Input};
 use super::ir::{Linked, Register, SymbolId, Uses};
 use crate::trusted::algebra::Format;
 use crate::trusted::deadline::Deadline;
@@ -107,6 +111,8 @@ struct Shared {
     next: usize,
     steps: usize,
     rounds: bool,
+    /// The names of the inputs that stand for something.
+    used_inputs: BTreeSet<String>,
 }
 
 struct Evaluator<'a> {
@@ -114,6 +120,9 @@ struct Evaluator<'a> {
     linked: &'a Linked<'a>,
     uses: &'a [Uses],
     deadline: &'a Deadline,
+    driver: &'a Driver,
+    inputs: &'a [Input],
+    global_inputs: Vec<GlobalInput>,
     arithmetic: Arithmetic,
     int_bits: u64,
     double_bits: u64,

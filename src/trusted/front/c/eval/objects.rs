@@ -60,6 +60,8 @@ struct Parts {
     numbers: Vec<(Number, bool)>,
     unfollowed: Vec<Range<u64>>,
     visits: usize,
+    /// Whether only the program writes the object, so that `volatile` means nothing.
+    is_private: bool,
 }
 
 impl Object {
@@ -109,7 +111,8 @@ impl Evaluator<'_> {
         name: String,
         layout: &Layout,
     ) -> Evaluated<()> {
-        let mut parts = Parts::default();
+        let is_private = matches!(object.site, Site::Symbol(id) if self.is_private(id));
+        let mut parts = Parts { is_private, ..Parts::default() };
         self.collect(layout, 0, String::new(), false, &mut parts);
         self.spend(parts.visits)?;
         parts.numbers.sort_by_key(|(number, _)| number.bits.start);
@@ -147,7 +150,8 @@ impl Evaluator<'_> {
         is_volatile: bool,
         parts: &mut Parts,
     ) {
-        let (bits, is_volatile) = (start..start + layout.bits, is_volatile || layout.is_volatile);
+        let (bits, is_volatile) =
+            (start..start + layout.bits, (is_volatile || layout.is_volatile) && !parts.is_private);
         let before = (parts.numbers.len(), parts.unfollowed.len());
         parts.visits += 1;
         let most = match &layout.shape {

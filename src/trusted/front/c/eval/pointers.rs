@@ -451,8 +451,9 @@ impl<'a> Evaluator<'a> {
             let kind = numbers.iter().map(|own| own.kind).all_equal_value().ok();
             kind.filter(|_| is_whole)
         });
+        let declared = kinds.all_equal_value().ok().flatten();
         // A `_Bool` has fewer values than its byte, and a read of the byte may see the others.
-        let kind = kinds.all_equal_value().ok().flatten().filter(
+        let kind = declared.filter(
             |kind| matches!(kind, Type::Integer(own) if u64::from(own.bits) >= self.bits_used(ty)),
         );
         let is_inexact = |own: &Number| {
@@ -461,7 +462,23 @@ impl<'a> Evaluator<'a> {
             own.variable.is_some() || (is_narrow && kind != Some(own.kind))
         };
         let is_inexact = read.iter().copied().flatten().any(is_inexact);
-        self.arbitrary(ty, kind, if is_inexact { Operator::Unmodelled } else { nondet })
+        let inputs = targets.iter().map(|target| self.bounded_input(target, ty.bits)).collect_vec();
+        let own = if let Form::Float(_) = ty.form {
+            declared.filter(|own| !own.is_integer())
+        } else {
+            kind
+        };
+        let is_choice = nondet(Type::Real) == Operator::Choose(Type::Real) && !is_inexact;
+        match (&inputs[..], own) {
+            ([Some((input, true))], Some(own)) if is_choice && ty.is_number() => {
+                self.chosen_within(input, own, ty.bits)
+            }
+            // A run may not choose a value whose bounds are not kept.
+            _ if is_inexact || inputs.iter().any(Option::is_some) => {
+                self.arbitrary(ty, kind, Operator::Unmodelled)
+            }
+            _ => self.arbitrary(ty, kind, nondet),
+        }
     }
 
     /// The numbers that a read of so many bits at the target may overlap.

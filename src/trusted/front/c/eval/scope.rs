@@ -10,7 +10,7 @@ use super::memory::ObjectId;
 use super::objects::Site;
 use crate::trusted::front::ast::{Outline, VariableId};
 use crate::trusted::front::c::ir::{BlockId, Layout, NodeId, Shape, SymbolId};
-use crate::trusted::front::c::{clause, tokens};
+use crate::trusted::front::c::{clause, driver, tokens};
 use crate::trusted::front::lexer::is_name;
 
 /// Frama-C takes these for types wherever they stand in an annotation.
@@ -239,7 +239,8 @@ impl Evaluator<'_> {
     /// A global's debug node. For an `extern`, that of its dummy pointer: see [`clause::TYPE_OF`].
     pub(super) fn declaration_of(&self, id: SymbolId) -> Option<NodeId> {
         let symbol = &self.linked.symbols[id];
-        if symbol.name.contains(clause::PREFIX) {
+        // The name of a static begins with that of its function.
+        if symbol.name.contains(clause::PREFIX) && !symbol.name.contains(driver::ENTRY) {
             return None;
         }
         symbol.debug.or_else(|| {

@@ -9,8 +9,8 @@ use super::objects::{Object, Site};
 use super::value::Value;
 use super::{Evaluated, Evaluator, Slot};
 use crate::trusted::front::Operator;
-use crate::trusted::front::c::clause;
 use crate::trusted::front::c::ir::{Atom, Function, SymbolId, Uses};
+use crate::trusted::front::c::{clause, driver};
 
 /// The entry's effects on its own initial state. Evaluation is repeated until they reach a fixpoint.
 #[derive(Clone, Default, PartialEq)]
@@ -68,10 +68,16 @@ impl<'a> Evaluator<'a> {
         let lists = (0..symbols.len())
             .filter(|id| matches!(&*symbols[*id].name, "llvm.used" | "llvm.compiler.used"));
         let kept: BTreeSet<_> = lists.flat_map(|id| &self.uses[id].mentioned).collect();
-        (0..symbols.len()).filter(|id| symbols[*id].is_public || kept.contains(id)).collect()
+        let is_exported = |id: &SymbolId| symbols[*id].is_public || kept.contains(id);
+        (0..symbols.len()).filter(is_exported).filter(|id| !self.is_private(*id)).collect()
     }
 
-    fn is_writable(&self, id: SymbolId) -> bool {
+    /// Whether the function runs once, with nothing but constructors before it.
+    pub(super) fn is_main(&self, id: SymbolId) -> bool {
+        matches!(&*self.linked.symbols[id].name, "main" | driver::ENTRY)
+    }
+
+    pub(super) fn is_writable(&self, id: SymbolId) -> bool {
         self.linked.variable(id).is_some_and(|own| !own.is_constant)
     }
 
@@ -90,7 +96,7 @@ impl<'a> Evaluator<'a> {
             .functions_listed_in("llvm.global_ctors", &[".preinit_array", ".init_array", ".ctors"]);
         let roots = [&constructors[..], &[entry]].concat();
         let mentioned = Uses::closure(roots.iter().copied(), |id| Some(&uses[id].mentioned));
-        let is_main = linked.symbols[entry].name == "main";
+        let is_main = self.is_main(entry);
         let others = if is_main { Vec::new() } else { self.changed_by_others(entry, assumed) };
         let changed = [&others[..], &self.effects(assumed.returns.then_some(entry), None)].concat();
         self.span = self.span_of(entry);
@@ -160,8 +166,7 @@ impl<'a> Evaluator<'a> {
         own: &BTreeSet<SymbolId>,
     ) -> Vec<SymbolId> {
         let (linked, uses) = (self.linked, self.uses);
-        let open =
-            self.exported_symbols().into_iter().filter(|id| linked.symbols[*id].name != "main");
+        let open = self.exported_symbols().into_iter().filter(|id| !self.is_main(*id));
         let reached =
             Uses::closure(open, |id| linked.function(id).is_none().then(|| &uses[id].changed));
         let (functions, variables): (Vec<_>, Vec<_>) =
@@ -248,14 +253,16 @@ impl<'a> Evaluator<'a> {
                 8 * variable.ty.bytes
             };
             let mut object = Object::new(Site::Symbol(id), bits);
+            let (inputs, is_private) = (self.inputs_in(id), self.is_private(id));
             let is_fixed = variable.is_constant
-                || (!linked.symbols[id].is_public
+                || ((is_private || !linked.symbols[id].is_public)
+                    && inputs.is_empty()
                     && !changing.contains(&id)
                     && !changed_shared(id));
             let initial =
                 variable.initial.as_ref().filter(|_| !variable.section.starts_with(".noinit"));
             object.is_const = variable.is_constant;
-            if let Some((name, layout)) = declared {
+            if let Some((name, layout)) = declared.clone() {
                 let owner = node
                     .and_then(|node| self.owner_of(node))
                     .filter(|owner| Some(*owner) != linked.symbols[entry].debug);
@@ -268,8 +275,12 @@ impl<'a> Evaluator<'a> {
                 }
             }
             let is_constant = is_fixed && object.numbers.is_empty();
+            let object = self.add_object(object);
+            for (input, (_, layout)) in itertools::iproduct!(inputs, &declared) {
+                self.add_global_input(object, layout, input)?;
+            }
             created.push((
-                self.add_object(object),
+                object,
                 initial.filter(|_| is_fixed || !changed_earlier.contains(&id)),
                 is_constant,
             ));
