@@ -119,7 +119,7 @@ impl Options {
                 "--effort must be from 1e-6 to 1e6".to_owned()
             } else if self.function.is_some() && self.driver.has_code() {
                 "--function cannot go with --init or --step, which say where runs start".to_owned()
-            } else if let Err(problem) = self.driver.parsed_inputs() {
+            } else if let Err(problem) = self.driver.validate() {
                 problem
             } else {
                 return Ok(());

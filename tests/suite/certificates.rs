@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::common::*;
 use assert_cmd::Command;
-use pilat_check::{Arithmetic, ProverKind, Rejection, Source, verify, verify_file};
+use pilat_check::{Arithmetic, Claims, ProverKind, Rejection, Source, verify, verify_file};
 use predicates::str::contains;
 use serde_json::{Value, json};
 
@@ -331,6 +331,28 @@ fn a_certificate_must_prove_that_nothing_wraps_and_follow_all_that_it_reads() {
         |names: &mut Value| names.as_array_mut().unwrap().retain(|name| name != "x");
     assert_refused(&original, "/slice", without_input, "slice");
     assert_refused(&original, "/slice/0", |name| *name = json!("absent"), "not a variable");
+}
+
+#[test]
+fn a_certificate_holds_only_for_its_own_driver() {
+    let program = "#include <assert.h>\nvoid wait(void);\nint top;\n\
+        void tick(short x) { wait(); if (x > top) top = x; assert(top <= 100); }";
+    let mut options = options();
+    options.driver.steps.push("tick".to_owned());
+    options.driver.inputs.push("x=0,100".to_owned());
+    options.driver.private.push("top".to_owned());
+    let report =
+        pilat_check::check(&Source::new("a.c", program), &Claims::new(), &options).unwrap();
+    let original: Value = serde_json::from_str(&report.certificate().unwrap().to_json()).unwrap();
+    assert_eq!(refusal(&original), None);
+    assert_refused(&original, "/program/driver/inputs/0", replacing("100", "101"), "");
+    assert_refused(&original, "/program/driver/private", |all| *all = json!([]), "");
+    assert_refused(
+        &original,
+        "/program/driver/steps/0",
+        replacing("tick", "tock"),
+        "compiled from",
+    );
 }
 
 #[test]

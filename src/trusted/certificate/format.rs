@@ -47,7 +47,7 @@ pub struct Program {
     #[serde(default, skip_serializing_if = "Driver::is_empty")]
     pub driver: Driver,
     pub source: String,
-    /// For C and C++: a digest of the tokens of `source`, and what Clang made of each linked file.
+    /// For C and C++: a digest of the tokens of `source` and of the driver's code, and what Clang made of each linked file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub compiled_from: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -55,9 +55,11 @@ pub struct Program {
 }
 
 /// A hash of the tokens, to detect a source edited after it was compiled. No proof rests on it.
-pub fn digest(source: &str) -> String {
-    let words =
-        tokens(source).filter(|token| token.kind != TokenKind::Comment || token.is_annotation());
+pub fn digest(source: &str, driver: &Driver) -> String {
+    let code = driver.init.iter().chain(&driver.steps).flat_map(|code| tokens(code));
+    let words = tokens(source)
+        .chain(code)
+        .filter(|token| token.kind != TokenKind::Comment || token.is_annotation());
     let hash =
         words.fold(Sha256::new(), |hash, token| hash.chain_update(token.text).chain_update("\n"));
     hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
@@ -250,7 +252,9 @@ impl File {
                 },
                 driver: model.reading.driver.clone(),
                 source: source.text().to_owned(),
-                compiled_from: source.compiled().map(|_| digest(source.text())),
+                compiled_from: source
+                    .compiled()
+                    .map(|_| digest(source.text(), &model.reading.driver)),
                 ir: source.compiled().map(|compiled| compiled.modules.clone()).unwrap_or_default(),
             },
             assumed: ranges.iter().map(assumption).collect(),

@@ -353,7 +353,7 @@ fn model(
                 )),
                 other => Rejection::Unreadable(other),
             })?,
-        _ if *compiled_from != Some(format::digest(text)) => {
+        _ if *compiled_from != Some(format::digest(text, driver)) => {
             return Err(Rejection::Refused(
                 "its source is not the text that its IR was compiled from".to_owned(),
             ));

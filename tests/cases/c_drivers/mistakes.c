@@ -35,8 +35,22 @@
 // run: check --step tick --step 'tock(1 +);'
 // exit: 2
 // stderr: --step 2:1:9
+// run: check --step 'tick; tick'
+// exit: 2
+// stderr: expression result unused
+// run: check --step 'tick(); /*@ assert pair.a == 0; */'
+// exit: 2
+// stderr: ACSL is not read
+// run: check --step both --input packed=0,100
+// exit: 2
+// stderr: it does not return a number
+// run: check --step both --input changing=0,1
+// exit: 2
+// stderr: not made of plain numbers
 #include <assert.h>
 short sample(void);
 struct { int a, b; } pair;
 const int limit[2] = {5, 6};
 void tick(void) { assert(sample() + pair.a < limit[pair.b & 1]); }
+struct bytes { char low, high; } packed(void);
+void both(volatile int changing) { assert(packed().high != changing); }

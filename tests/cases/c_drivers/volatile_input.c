@@ -1,7 +1,7 @@
 // Each read of a volatile input gives a value within its ends. A read of its bytes is not followed.
 // run: check --input adc=0,4095 --input port.data=-8,7 --input celsius=-40,125
 #include <assert.h>
-extern volatile unsigned short adc;
+extern const volatile unsigned short adc;
 volatile struct { signed char data; unsigned char status; } port;
 volatile float celsius;
 int main(void) {

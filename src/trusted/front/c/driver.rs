@@ -5,6 +5,7 @@ use std::fmt::Write;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+use super::tokens;
 use crate::trusted::algebra::{Rat, rational};
 use crate::trusted::limits::MAX_LITERAL_DIGITS;
 
@@ -92,6 +93,15 @@ impl Driver {
         !self.init.is_empty() || !self.steps.is_empty()
     }
 
+    /// What is wrong with it, whatever the program is.
+    pub(crate) fn validate(&self) -> Result<(), String> {
+        let mut words = self.init.iter().chain(&self.steps).flat_map(|code| tokens(code));
+        match words.any(|token| token.is_annotation()) {
+            true => Err("ACSL is not read in --init and --step; use `assert`".to_owned()),
+            false => self.parsed_inputs().map(drop),
+        }
+    }
+
     /// Whether the file is a piece of its code.
     pub(crate) fn has_place(&self, file: &str) -> bool {
         self.has_code() && (file.starts_with("--init") || file.starts_with("--step"))
@@ -145,13 +155,11 @@ impl Driver {
 
     /// What it makes the proofs take for granted, in words.
     pub(super) fn assumptions(&self, inputs: &[Input]) -> Vec<String> {
+        // A line's end stays visible, since it ends a comment.
         let quoted = |code: &String| {
-            format!(
-                "`{}`",
-                code.split(|own: char| own.is_whitespace() || own.is_control())
-                    .filter(|word| !word.is_empty())
-                    .join(" ")
-            )
+            let line =
+                |line: &str| line.replace(char::is_control, " ").split_whitespace().join(" ");
+            format!("`{}`", code.trim().split(['\n', '\r']).map(line).join(" \\n "))
         };
         let init = format!("{} once", self.init.iter().map(quoted).join(" and "));
         let order = if self.steps.len() > 1 { ", in any order" } else { "" };
@@ -167,7 +175,7 @@ impl Driver {
             None => format!("{name} is an input"),
         };
         let private = (!self.private.is_empty())
-            .then(|| format!("nothing outside the program writes {}", self.private.join(", ")));
+            .then(|| format!("only the program's own calls write {}: no other file, no hardware and no interrupt", self.private.join(", ")));
         runs.into_iter().chain(inputs.iter().map(input)).chain(private).collect()
     }
 }

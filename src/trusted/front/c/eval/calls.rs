@@ -184,7 +184,7 @@ impl<'a> Evaluator<'a> {
             result
         } else if attributes.returns_twice || name.contains("longjmp") || name.contains("setjmp") {
             return Err(self.unsupported("a jump between functions"));
-        } else if let Some(value) = self.input_call(id, arguments, ty)? {
+        } else if let Some(value) = self.input_call(id, &instruction.operation, arguments)? {
             value
         } else if let Some(value) =
             self.library_call(&name, id, &instruction.operation, arguments)?

@@ -102,6 +102,7 @@ pub fn program(
         arms.push((Condition::Coin(done.span_of(entry)), std::mem::take(&mut done.out)));
     }
     done.check_names()?;
+    done.warn_of_handlers(&entries);
     if done.notes.loops > MAX_LOOPS {
         let message = format!("with calls inlined, the program has more than {MAX_LOOPS} loops");
         return Err(Fault::new(Span::default(), message, "choose a part with --function"));

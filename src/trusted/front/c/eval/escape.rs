@@ -58,6 +58,7 @@ impl Evaluator<'_> {
 
     /// Closes the escaped set under what its objects now point to.
     pub(super) fn escape_reachable(&mut self) -> Evaluated<()> {
+        self.escape_all(self.private_pointees());
         let mut done = BTreeSet::new();
         while done.len() < self.notes.escaped.len() {
             for object in self.notes.escaped.difference(&done).copied().collect_vec() {
@@ -93,8 +94,9 @@ impl Evaluator<'_> {
         self.notes.written.insert(None);
         let ranges = self.notes.escaped.iter().map(|object| (*object, 0..u64::MAX));
         let ranges = self.changeable(ranges.collect(), cause);
-        let (surely_escaped, others) =
-            ranges.into_iter().partition(|(object, _)| self.notes.surely_escaped.contains(object));
+        let (surely_escaped, others) = ranges.into_iter().partition(|(object, _)| {
+            self.notes.surely_escaped.contains(object) && !self.is_private_object(*object)
+        });
         self.havoc(surely_escaped, nondet)?;
         self.havoc(others, Operator::Unmodelled)
     }

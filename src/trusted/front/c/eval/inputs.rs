@@ -12,8 +12,10 @@ use super::{Evaluated, Evaluator};
 use crate::trusted::algebra::{Rat, rational};
 use crate::trusted::front::ast::{Expr, closest};
 use crate::trusted::front::c::driver::{self, Input};
-use crate::trusted::front::c::ir::{Form, Layout, NodeId, Shape, SymbolId, Ty};
+use crate::trusted::front::c::ir::{Form, Layout, NodeId, Operation, Shape, SymbolId, Uses};
 use crate::trusted::front::{Fault, Operator, Span, Type};
+
+const QUIET_INPUTS: &str = "a function that is an input calls nothing, and writes at most the very objects whose addresses it is given";
 
 /// A global, or a part of one, that is an input.
 #[derive(Clone)]
@@ -36,12 +38,43 @@ impl Evaluator<'_> {
             && self.global_name(id).is_some_and(|name| self.driver.private.contains(&name))
     }
 
+    pub(super) fn is_private_object(&self, object: ObjectId) -> bool {
+        matches!(self.objects[object].site, Site::Symbol(id) if self.is_private(id))
+    }
+
     pub(super) fn points_to_private(&self, pointer: &Value) -> bool {
-        let is_private = |target: &Target| {
-            let site = target.object.map(|object| self.objects[object].site);
-            matches!(site, Some(Site::Symbol(id)) if self.is_private(id))
-        };
+        let is_private =
+            |target: &Target| target.object.is_some_and(|own| self.is_private_object(own));
         pointer.pointer().is_some_and(|own| own.targets.iter().all(is_private))
+    }
+
+    /// What the private globals point to. Code outside may read them, and write through them.
+    pub(super) fn private_pointees(&self) -> Vec<ObjectId> {
+        let objects = 0..if self.driver.private.is_empty() { 0 } else { self.objects.len() };
+        let private = objects.filter(|object| self.is_private_object(*object));
+        private.flat_map(|object| self.contents(object).pointees()).collect()
+    }
+
+    /// Warns of each function that no run calls and that writes a private volatile, as a handler would.
+    pub(super) fn warn_of_handlers(&mut self, entries: &[SymbolId]) {
+        let is_hidden = |id: &SymbolId| {
+            let layout = || self.declared_type(self.declaration_of(*id)?);
+            self.is_private(*id) && layout().is_some_and(|own| has_volatile(&own))
+        };
+        let hidden = (0..self.linked.symbols.len()).filter(is_hidden).collect_vec();
+        let called = Uses::closure(entries.iter().copied(), |id| Some(&self.uses[id].called));
+        let others = self
+            .linked
+            .bodies()
+            .into_keys()
+            .filter(|id| !called.contains(id) && !self.infos.contains_key(id));
+        for (function, id) in others.cartesian_product(hidden).collect_vec() {
+            if self.uses[function].changed.contains(&id) {
+                let name = self.global_name(id).unwrap_or_default();
+                self.span = self.span_of(function);
+                self.warn(format!("no run calls this function, so with --private it is taken never to write `{name}`"));
+            }
+        }
     }
 
     /// The inputs that are this global, or parts of it.
@@ -68,7 +101,7 @@ impl Evaluator<'_> {
                 "name a member or an element, as in `in.u[2]`",
             ));
         };
-        if own.is_const {
+        if own.is_const && !has_volatile(layout) {
             return Err(refused(&input, "it is a constant", "an input must be a variable"));
         }
         let mut numbers = own.numbers.iter().filter(|own| bits.contains(&own.bits.start));
@@ -102,6 +135,12 @@ impl Evaluator<'_> {
         let find = |wanted: &String| self.inputs.iter().find(|input| input.name == *wanted);
         let input = find(&qualified).or(find(&name));
         self.shared.used_inputs.extend(input.map(|input| input.name.clone()));
+        let own = &self.objects[object];
+        let is_plain = own.unfollowed.is_empty() && !own.numbers.is_empty();
+        if let Some(input) = input.filter(|input| input.bounds.is_some() && !is_plain) {
+            let hint = "pass `any(lo, hi)` in the code of --step";
+            return Err(refused(input, "this parameter is not made of plain numbers", hint));
+        }
         self.havoc_within(vec![(object, 0..u64::MAX)], Operator::Choose, input)
     }
 
@@ -109,10 +148,10 @@ impl Evaluator<'_> {
     pub(super) fn input_call(
         &mut self,
         id: SymbolId,
+        call: &Operation,
         arguments: &[Value],
-        ty: &Ty,
     ) -> Evaluated<Option<Value>> {
-        let name = self.plain_name(id);
+        let (name, ty) = (self.plain_name(id), &call.ty);
         if name == driver::READ_INPUTS {
             return self.read_inputs().map(|()| Some(Value::zero(0)));
         }
@@ -120,9 +159,10 @@ impl Evaluator<'_> {
             return Ok(None);
         };
         self.shared.used_inputs.insert(name.clone());
-        for argument in arguments {
+        self.notes.assumptions.insert(QUIET_INPUTS);
+        for (argument, operand) in arguments.iter().zip(&call.operands[1..]) {
             // To take a buffer that it fills for unchanged would prove things of a silent program.
-            if !argument.pointees().is_empty() {
+            if matches!(operand.ty.form, Form::Pointer) || !argument.pointees().is_empty() {
                 self.overwrite_from(
                     argument,
                     Operator::Unmodelled,
@@ -132,12 +172,16 @@ impl Evaluator<'_> {
             self.discard(argument);
         }
         let declared = self.result_type(id, ty);
+        // A small struct comes back in a register too.
+        let result = self.linked.symbols[id].debug.and_then(|node| self.linked.debug.result(node));
+        let is_number =
+            result.is_none_or(|own| matches!(own.shape, Shape::Integer(_) | Shape::Float));
         let kind = match ty.form {
             _ if input.bounds.is_none() => {
                 return self.arbitrary(ty, declared, Operator::Choose).map(Some);
             }
-            Form::Float(_) => self.float_type(ty.bits),
-            Form::Integer if ty.bits <= MAX_BITS => {
+            Form::Float(_) if is_number => self.float_type(ty.bits),
+            Form::Integer if is_number && ty.bits <= MAX_BITS => {
                 declared.unwrap_or(Type::Integer(int_type(ty.bits, ty.bits > 1)))
             }
             _ => return Err(refused(input, "it does not return a number", "leave out its ends")),
@@ -253,7 +297,8 @@ fn part_of(layout: &Layout, path: &str) -> Option<Range<u64>> {
         _ if path.is_empty() => return Some(0..layout.bits),
         Shape::Array(element, count) => {
             let (index, rest) = path.strip_prefix('[')?.split_once(']')?;
-            (index.parse().ok().filter(|index: &u64| index < count)? * element.bits, element, rest)
+            let is_plain = |own: &u64| own < count && own.to_string() == index;
+            (index.parse().ok().filter(is_plain)? * element.bits, element, rest)
         }
         Shape::Struct(members) => {
             let path = path.strip_prefix('.')?;

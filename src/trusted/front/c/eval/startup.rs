@@ -69,7 +69,12 @@ impl<'a> Evaluator<'a> {
             .filter(|id| matches!(&*symbols[*id].name, "llvm.used" | "llvm.compiler.used"));
         let kept: BTreeSet<_> = lists.flat_map(|id| &self.uses[id].mentioned).collect();
         let is_exported = |id: &SymbolId| symbols[*id].is_public || kept.contains(id);
-        (0..symbols.len()).filter(is_exported).filter(|id| !self.is_private(*id)).collect()
+        // A private global may still be read, and written through.
+        let exposed = |id: SymbolId| match self.is_private(id) {
+            true => self.uses[id].changed.iter().copied().collect(),
+            false => vec![id],
+        };
+        (0..symbols.len()).filter(is_exported).flat_map(exposed).collect()
     }
 
     /// Whether the function runs once, with nothing but constructors before it.

@@ -16,6 +16,8 @@ double __pilat_any_double(double, double) __attribute__((nothrow));
 #ifdef __cplusplus
 }
 #endif
+/* In `first; second;` neither function would be called. */
+#pragma clang diagnostic error "-Wunused-value"
 #undef any
 #define any(lo, hi) _Generic((lo) + (hi), \
     int: __pilat_any_int, \
