@@ -119,8 +119,8 @@ fn by_slopes(prover: &Prover, edge: &Edge, clauses: &[Clause]) -> Option<BadStep
     let boxed = EdgeBox::new(prover.ledger(), edge);
     let past = |clause: &Clause| {
         let [Atom { poly: inside, .. }] = &clause[..] else { return None };
-        let after =
-            edge.after(inside).ok().filter(|after| inside.degree() == 1 && after.degree() == 1)?;
+        let inside = Some(inside).filter(|inside| inside.degree() == 1)?;
+        let after = edge.after(inside).ok().filter(|after| after.degree() == 1)?;
         let slope = |poly: &Poly, var: Var| poly.coefficient(&Monomial::of([var]));
         let first = *inside.vars().first()?;
         let on_bound = (first, -inside.constant_term() / slope(inside, first));

@@ -233,12 +233,15 @@ impl Evaluator<'_> {
         all.sorted_by_key(|id| self.span_of(*id).start).collect()
     }
 
+    /// Whether the function comes from a header, and no other file can call it.
+    fn is_header_helper(&self, id: SymbolId) -> bool {
+        !self.linked.symbols[id].is_public && self.source.is_header(self.span_of(id))
+    }
+
     /// What to try, where the program has no loop.
     fn step_hint(&self) -> String {
         let mut functions = self.own_functions();
-        functions.retain(|id| {
-            self.linked.symbols[*id].is_public || !self.source.is_header(self.span_of(*id))
-        });
+        functions.retain(|id| !self.is_header_helper(*id));
         let suggested = (!self.driver.has_code()).then(|| self.suggested_steps(&functions));
         suggested
             .flatten()
@@ -268,11 +271,7 @@ impl Evaluator<'_> {
             (Entry::Function(name), _) => vec![self.named(name, &all)?],
             (Entry::EveryLoop, _) => all
                 .into_iter()
-                .filter(|id| {
-                    self.has_loop(*id)
-                        && (self.linked.symbols[*id].is_public
-                            || !self.source.is_header(self.span_of(*id)))
-                })
+                .filter(|id| self.has_loop(*id) && !self.is_header_helper(*id))
                 .collect(),
             (Entry::Usual, Some(main)) => vec![main],
             (Entry::Usual, None) => all.into_iter().take(MAX_LOOPS).filter(is_wanted).collect(),

@@ -95,7 +95,8 @@ impl Evaluator<'_> {
         let ranges = self.notes.escaped.iter().map(|object| (*object, 0..u64::MAX));
         let ranges = self.changeable(ranges.collect(), cause);
         let (surely_escaped, others) = ranges.into_iter().partition(|(object, _)| {
-            self.notes.surely_escaped.contains(object) && !self.is_private_object(*object)
+            self.notes.surely_escaped.contains(object)
+                && !self.is_private_object(&self.objects[*object])
         });
         self.havoc(surely_escaped, nondet)?;
         self.havoc(others, Operator::Unmodelled)

@@ -5,7 +5,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::memory::ObjectId;
-use super::objects::Site;
+use super::objects::{Object, Site};
 use super::terms::number;
 use super::value::{MAX_BITS, Target, Value, int_type};
 use super::{Evaluated, Evaluator};
@@ -38,20 +38,20 @@ impl Evaluator<'_> {
             && self.global_name(id).is_some_and(|name| self.driver.private.contains(&name))
     }
 
-    pub(super) fn is_private_object(&self, object: ObjectId) -> bool {
-        matches!(self.objects[object].site, Site::Symbol(id) if self.is_private(id))
+    pub(super) fn is_private_object(&self, object: &Object) -> bool {
+        matches!(object.site, Site::Symbol(id) if self.is_private(id))
     }
 
     pub(super) fn points_to_private(&self, pointer: &Value) -> bool {
-        let is_private =
-            |target: &Target| target.object.is_some_and(|own| self.is_private_object(own));
+        let is_private = |target: &Target| {
+            target.object.is_some_and(|own| self.is_private_object(&self.objects[own]))
+        };
         pointer.pointer().is_some_and(|own| own.targets.iter().all(is_private))
     }
 
     /// What the private globals point to. Code outside may read them, and write through them.
     pub(super) fn private_pointees(&self) -> Vec<ObjectId> {
-        let objects = 0..if self.driver.private.is_empty() { 0 } else { self.objects.len() };
-        let private = objects.filter(|object| self.is_private_object(*object));
+        let private = self.objects.iter().positions(|object| self.is_private_object(object));
         private.flat_map(|object| self.contents(object).pointees()).collect()
     }
 
@@ -62,6 +62,9 @@ impl Evaluator<'_> {
             self.is_private(*id) && layout().is_some_and(|own| has_volatile(&own))
         };
         let hidden = (0..self.linked.symbols.len()).filter(is_hidden).collect_vec();
+        if hidden.is_empty() {
+            return;
+        }
         let called = Uses::closure(entries.iter().copied(), |id| Some(&self.uses[id].called));
         let others = self
             .linked
@@ -191,12 +194,7 @@ impl Evaluator<'_> {
 
     /// The input with bounds that a read at the target may overlap, and whether it is all inside that.
     pub(super) fn bounded_input(&self, target: &Target, bits: u64) -> Option<(Input, bool)> {
-        let in_bits = |bytes: i64| (bytes.max(0) as u64).saturating_mul(8);
-        let read = match (&target.index, &target.extent) {
-            (None, _) => in_bits(target.offset)..in_bits(target.offset).saturating_add(bits),
-            (_, Some(extent)) => in_bits(extent.start)..in_bits(extent.end),
-            (_, None) => 0..self.objects[target.object?].bits,
-        };
+        let read = self.bits_read(target, bits);
         let overlaps = |own: &&GlobalInput| {
             Some(own.object) == target.object
                 && own.input.bounds.is_some()

@@ -111,8 +111,7 @@ impl Evaluator<'_> {
         name: String,
         layout: &Layout,
     ) -> Evaluated<()> {
-        let is_private = matches!(object.site, Site::Symbol(id) if self.is_private(id));
-        let mut parts = Parts { is_private, ..Parts::default() };
+        let mut parts = Parts { is_private: self.is_private_object(object), ..Parts::default() };
         self.collect(layout, 0, String::new(), false, &mut parts);
         self.spend(parts.visits)?;
         parts.numbers.sort_by_key(|(number, _)| number.bits.start);

@@ -6,8 +6,7 @@ use dashu_base::Gcd;
 use itertools::Itertools;
 
 use super::memory::ObjectId;
-use super::objects::Number;
-use super::objects::{LONG_ARRAY, Site};
+use super::objects::{LONG_ARRAY, Number, Site};
 use super::selections::one_of;
 use super::terms::{compared, constant, number};
 use super::value::{Data, Pointer, Target, Value, Whole};
@@ -481,14 +480,20 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// The part of its object that a read of so many bits at the target may overlap.
+    pub(super) fn bits_read(&self, target: &Target, bits: u64) -> Range<u64> {
+        let in_bits = |bytes: i64| (bytes.max(0) as u64).saturating_mul(8);
+        match (&target.index, &target.extent) {
+            (None, _) => in_bits(target.offset)..in_bits(target.offset).saturating_add(bits),
+            (_, Some(extent)) => in_bits(extent.start)..in_bits(extent.end),
+            (_, None) => 0..target.object.map_or(0, |object| self.objects[object].bits),
+        }
+    }
+
     /// The numbers that a read of so many bits at the target may overlap.
     fn numbers_at(&self, target: &Target, bits: u64) -> &[Number] {
         let numbers = target.object.map_or(&[][..], |object| &self.objects[object].numbers);
-        let bytes = match &target.index {
-            None => target.offset..target.offset.saturating_add(bits.div_ceil(8) as i64),
-            Some(_) => target.extent.clone().unwrap_or(0..i64::MAX),
-        };
-        let [start, end] = [bytes.start, bytes.end].map(|at| (at.max(0) as u64).saturating_mul(8));
+        let Range { start, end } = self.bits_read(target, bits);
         let first = numbers.partition_point(|own| own.bits.end <= start);
         &numbers[first..numbers.partition_point(|own| own.bits.start < end).max(first)]
     }
