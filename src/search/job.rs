@@ -81,6 +81,7 @@ impl Job {
                     chosen: chosen.as_ref(),
                     stores: None,
                     ideal: &[],
+                    is_aside: false,
                     hints,
                     progress: &progress,
                 };

@@ -7,7 +7,7 @@ use crate::trusted::front::ast::{Comparison, Condition, LoopId};
 use crate::trusted::front::{Check, Fault, Span, parse_formula};
 use crate::trusted::interpreter::Violation;
 use crate::trusted::kernel::FactId;
-use crate::trusted::model::{Clause, LocationId, LocationKind, Model, clauses};
+use crate::trusted::model::{Clause, Edge, LocationId, LocationKind, Model, clauses};
 
 #[derive(Clone, Debug)]
 pub struct Claim {
@@ -48,6 +48,12 @@ impl Claim {
             location,
             scope,
         })
+    }
+
+    /// The edges along which the claim is to be shown, from what is known where they start.
+    pub fn edges<'a>(&self, model: &'a Model) -> &'a [Edge] {
+        let location = &model.locations[self.location];
+        if self.head_of(model).is_some() { std::slice::from_ref(&location.stay) } else { &location.incoming }
     }
 
     /// The loop at whose head the claim stands. `None` for an assertion.

@@ -1,5 +1,6 @@
 //! Matrix and optimisation routines behind the search. Not trusted: a fault here loses a proof.
 
+pub mod bernstein;
 pub mod conic;
 mod dependencies;
 mod float_poly;

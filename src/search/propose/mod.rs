@@ -2,8 +2,10 @@
 
 pub mod attraction;
 
+pub mod boxes;
 mod candidate;
 pub mod corners;
+pub mod countdown;
 pub mod drifts;
 pub mod dynamics;
 mod edge_box;

@@ -14,7 +14,7 @@ use crate::trusted::algebra::rational::{self, Round};
 use crate::trusted::algebra::{Interval, Monomial, Poly, Rat, Var};
 use crate::trusted::deadline::Deadline;
 
-const MAX_STEPS: usize = 1 << 17;
+pub const MAX_STEPS: usize = 1 << 17;
 /// From this step on, a chain that is not on course to end within `MAX_STEPS` is given up.
 const FIRST_REVIEW: usize = 1 << 14;
 const MAX_LOOK_AHEAD_WORK: usize = 20_000_000;
@@ -61,17 +61,17 @@ enum ChainFailure {
 }
 
 /// A row, before its bounds are known.
-struct Link {
-    row: Poly,
+pub(super) struct Link {
+    pub row: Poly,
     /// What a following edge adds to the next row.
-    push: Interval,
-    otherwise: Option<Interval>,
+    pub push: Interval,
+    pub otherwise: Option<Interval>,
 }
 
 /// The two ends of a range, each as an upper bound: the lower one is negated.
-type Sides = [f64; 2];
+pub type Sides = [f64; 2];
 
-fn sides(range: &Interval) -> Sides {
+pub fn sides(range: &Interval) -> Sides {
     [range.lo.as_ref().map(|lo| -rational::to_f64(lo)), range.hi.as_ref().map(rational::to_f64)]
         .map(|end| end.unwrap_or(f64::INFINITY))
 }
@@ -250,7 +250,7 @@ impl Planner<'_> {
 }
 
 /// The row rounded to `digits` of its reach (its radius over the ranges), about the error's reach, and the row's reach.
-fn rounded(row: &Poly, radii: &FxHashMap<Var, f64>, digits: usize) -> Option<(Poly, f64, f64)> {
+pub(super) fn rounded(row: &Poly, radii: &FxHashMap<Var, f64>, digits: usize) -> Option<(Poly, f64, f64)> {
     let terms: Vec<(&Monomial, Rat, f64)> =
         row.terms().map(|(monomial, c)| (monomial, c, radii[&monomial.factors()[0]])).collect();
     let reach: f64 = terms.iter().map(|(_, c, radius)| rational::to_f64(c).abs() * radius).sum();
@@ -270,7 +270,7 @@ fn rounded(row: &Poly, radii: &FxHashMap<Var, f64>, digits: usize) -> Option<(Po
 }
 
 /// Works out the bounds from the last row to the first, and keeps them short within `allowed`.
-fn bounded(links: Vec<Link>, allowed: f64) -> Vec<(Poly, Interval)> {
+pub(super) fn bounded(links: Vec<Link>, allowed: f64) -> Vec<(Poly, Interval)> {
     let unit = |share: f64| (share * allowed).log10().floor().max(-300.0) as isize;
     let (fine, mut next) = (unit(0.04 / links.len() as f64), Interval::point(Rat::ZERO));
     let mut slabs = Vec::new();

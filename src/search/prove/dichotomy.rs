@@ -11,6 +11,8 @@ pub struct Dichotomy {
     pub floor: Rat,
     /// The search ends when a failure lies within this share of the best success.
     pub tolerance: Rat,
+    /// Whether the first success ends the search.
+    pub is_rough: bool,
 }
 
 /// Where the search begins.
@@ -47,7 +49,7 @@ impl Dichotomy {
         let mut best = best?;
         // The first value proved is often the least, so the next one tried lies just below it.
         let mut try_just_below = true;
-        for _ in 0..MAX_HALVINGS {
+        for _ in 0..if self.is_rough { 0 } else { MAX_HALVINGS } {
             // Slightly inside the tolerance, since it is measured from the true least value.
             let slack = rational::abs(&best.0) * &self.tolerance / (Rat::ONE + &self.tolerance);
             let lowest = failed.as_ref().unwrap_or(&self.floor);
@@ -131,7 +133,7 @@ mod tests {
 
     fn search(first: First, least: &Rat) -> (Rat, usize) {
         let mut trials = 0;
-        let dichotomy = Dichotomy { first, floor: Rat::ZERO, tolerance: power_of_ten(-4) };
+        let dichotomy = Dichotomy { first, floor: Rat::ZERO, tolerance: power_of_ten(-4), is_rough: false };
         let found = dichotomy.least(|value| {
             trials += 1;
             if value >= least { Trial::Proved(()) } else { Trial::Unproved }

@@ -69,6 +69,8 @@ pub struct Levels<'a> {
     pub subject: &'a Subject,
     pub support: Support,
     pub methods: Methods,
+    /// Whether any level near the estimate will do, as the level is no result.
+    pub is_rough: bool,
 }
 
 impl Levels<'_> {
@@ -227,7 +229,7 @@ impl Levels<'_> {
         let (means, region) = (Means { support: self.support, methods: self.methods }, self.region);
         let at =
             if template.rule == Rule::Induction { &region.locations[..] } else { &[region.head] };
-        let dichotomy = Dichotomy { first, floor, tolerance: self.options.k_tolerance.0.clone() };
+        let dichotomy = Dichotomy { first, floor, tolerance: self.options.k_tolerance.0.clone(), is_rough: self.is_rough };
         tracing::info!(
             "line {}: searching k for {}",
             region.model.line(region.head),

@@ -68,6 +68,8 @@ pub struct Prover {
     solver: Solver,
     pub deadline: Deadline,
     kind: ProverKind,
+    /// Whether Z3 checks the witnesses too, after the kernel has.
+    pub confirms: bool,
     pub is_linear: bool,
     /// Whether a new value is non-linear in the state alone, or in the inputs alone.
     pub is_curved: bool,
@@ -101,6 +103,7 @@ impl Prover {
             solver,
             deadline: deadline.clone(),
             kind: options.prover,
+            confirms: true,
             relations: Vec::new(),
             equalities: Vec::new(),
             searches: Vec::new(),
@@ -175,7 +178,8 @@ impl Prover {
         if self.is_direct() {
             proofs.iter_mut().for_each(forget_witness);
         }
-        let confirm = if self.solver.is_on() { confirm } else { Confirm::StepsWithoutWitness };
+        let is_wanted = self.solver.is_on() && self.confirms && !self.ledger.model().is_variant();
+        let confirm = if is_wanted { confirm } else { Confirm::StepsWithoutWitness };
         let recorded = self.proof_terms.fetch_add(terms(&lemma, &proofs), Relaxed);
         let result =
             self.with_solver(|solver, ledger| ledger.prove(lemma, proofs, confirm, solver));

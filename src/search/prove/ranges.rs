@@ -167,6 +167,17 @@ pub fn of_start_box(prover: &mut Prover, region: &Region, vars: &[Var]) {
     establish(prover, region, Rule::Induction, bounds);
 }
 
+/// Proves those ends of the ranges that are new, and inductive together.
+pub fn of_box(prover: &mut Prover, region: &Region, ranges: Vec<(Var, Interval)>) {
+    let sides = Side::of(ranges.iter().map(|(var, _)| *var));
+    let ends = ranges.into_iter().flat_map(|(_, range)| [range.lo.map(|lo| -lo), range.hi]);
+    let is_new = |(side, end, known): (_, Option<Rat>, Option<Rat>)| {
+        end.filter(|end| known.is_none_or(|known| *end < known)).map(|end| (side, end))
+    };
+    let bounds = itertools::izip!(&sides, ends, known(prover, region, &sides));
+    establish(prover, region, Rule::Induction, bounds.filter_map(is_new).collect());
+}
+
 /// Proves `x >= 0` for the integers that start and stay so. C's division and remainder depend on the sign.
 pub fn of_signs(prover: &mut Prover, region: &Region) {
     let integers = region

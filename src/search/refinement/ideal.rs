@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::divisors;
 use crate::trusted::algebra::{Poly, Rat, rational};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::front::ast::{Expr, ExprKind, Factor, Program, Statement, StatementKind};
@@ -17,7 +18,8 @@ pub fn may_differ(model: &Model) -> bool {
     !model.loops.is_empty()
         && (rounds(&model.program)
             || !model.program.buffers.is_empty()
-            || fixed_point_stores(model).next().is_some())
+            || fixed_point_stores(model).next().is_some()
+            || !divisors::sources(&model.program).is_empty())
 }
 
 /// The ideal model under the abstraction `base`. `None` if it would not differ, or cannot be built.
@@ -35,7 +37,8 @@ pub fn model(original: &Arc<Model>, base: &Abstraction, deadline: &Deadline) -> 
         }
         ideal = original.of_variant(Arc::clone(&program), abstraction.clone(), deadline).ok()?;
     }
-    (is_rounded || !ideal.wraparounds.is_empty() || !ideal.unsettled.loaded.is_empty())
+    let divides = !divisors::sources(&original.program).is_empty();
+    (is_rounded || divides || !ideal.wraparounds.is_empty() || !ideal.unsettled.loaded.is_empty())
         .then_some(ideal)
 }
 

@@ -1,5 +1,6 @@
 //! Chooses the model that the goals are proved on, and replaces it while its assumptions fail.
 
+mod divisors;
 mod ideal;
 mod integers;
 mod ranges;
@@ -105,7 +106,8 @@ impl Refinement<'_> {
             }
         }
         let slice = self.slice();
-        let mut ranges = self.count_ranges(prover);
+        let mut ranges = self.divisor_ranges(&prover.deadline);
+        ranges.extend(self.count_ranges(prover));
         ranges.retain(|(_, id), _| slice.as_ref().is_none_or(|kept| kept.contains(id)));
         let base = Abstraction { slice, ranges, ..self.original.abstraction.clone() };
         match ideal::model(self.original, &base, &prover.deadline) {

@@ -3,9 +3,9 @@
 use crate::search::propose::{Region, rounding_share};
 use crate::trusted::algebra::float::power_of_two;
 use crate::trusted::algebra::rational::{self, Round, ratio};
-use crate::trusted::algebra::{Rat, Var};
+use crate::trusted::algebra::{Interval, Rat, Var};
 use crate::trusted::kernel::Ledger;
-use crate::trusted::model::{AssumedRanges, Model, Symbol};
+use crate::trusted::model::{AssumedRanges, Edge, Model, Relation, Symbol};
 
 /// The margin of an assumed range at each attempt, in tenths of its radius. After the last, the range is dropped.
 const MARGINS: [i64; 4] = [1, 2, 10, 100];
@@ -68,15 +68,35 @@ pub fn has_negligible_errors(model: &Model) -> bool {
     })
 }
 
-/// The proved range with a margin. An end at zero stays there, since rounding keeps signs.
+/// The range that runs reach, with a margin. `None` if it grew as fast as a sum does, after it was `halfway`.
+pub fn guessed(reached: &Interval, halfway: &Interval) -> Option<(Rat, Rat)> {
+    let radius = |range: &Interval| Some(range.centre_and_radius()?.1);
+    (radius(reached)? <= radius(halfway)? * ratio(19, 10)).then_some(())?;
+    with_margin(reached, MARGINS[1], true)
+}
+
 fn widened(ledger: &Ledger, (scope, id): (usize, usize), tenths: i64) -> Option<(Rat, Rat)> {
-    let range = ledger.range(ledger.model().loops[scope].head, Symbol::State(id).var());
+    let model = ledger.model();
+    let range = ledger.range(model.loops[scope].head, Symbol::State(id).var());
+    with_margin(&range, tenths, model.edges().any(has_an_inverse))
+}
+
+fn has_an_inverse(edge: &Edge) -> bool {
+    let mut atoms = edge.guards.iter().filter(|own| own.is_derived).flat_map(|own| &own.clause);
+    atoms.any(|atom| atom.relation == Relation::Zero && atom.poly.degree() > 1)
+}
+
+/// An end at zero stays there, since rounding keeps signs.
+fn with_margin(range: &Interval, tenths: i64, keeps_sign: bool) -> Option<(Rat, Rat)> {
     let ((lo, hi), (centre, radius)) = (range.ends()?, range.centre_and_radius()?);
     let margin = (radius + rational::abs(&centre) * power_of_two(-18)) * ratio(tenths, 10);
-    let unit = rational::magnitude(&margin) - 1;
-    let end = |end: &Rat, margin: Rat, direction| match end.is_zero() || margin.is_zero() {
-        true => end.clone(),
-        false => rational::round_at(&(end + margin), unit, direction),
+    let upper = |end: Rat| {
+        let is_near = keeps_sign && end < Rat::ZERO;
+        let margin = if is_near { margin.clone().min(-&end / Rat::from(2)) } else { margin.clone() };
+        match end.is_zero() || margin.is_zero() {
+            true => end,
+            false => rational::round_at(&(end + &margin), rational::magnitude(&margin) - 1, Round::Up),
+        }
     };
-    Some((end(lo, -&margin, Round::Down), end(hi, margin.clone(), Round::Up)))
+    Some((-upper(-lo), upper(hi.clone())))
 }

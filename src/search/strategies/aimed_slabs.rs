@@ -76,12 +76,7 @@ impl Strategy for Outline {
 fn goals<'a>(task: &Task<'a>, at: &LoopTask) -> Vec<(&'a Edge, Vec<Poly>)> {
     let (model, mut goals) = (task.model, Vec::new());
     for claim in task.open().into_iter().map(|at| &task.claims[at]) {
-        let location = &model.locations[claim.location];
-        let edges = match claim.head_of(model) {
-            Some(_) => std::slice::from_ref(&location.stay),
-            None => &location.incoming,
-        };
-        let edges = edges.iter().filter(|edge| at.region.locations.contains(&edge.from));
+        let edges = claim.edges(model).iter().filter(|edge| at.region.locations.contains(&edge.from));
         for (edge, clause) in itertools::iproduct!(edges, &claim.clauses) {
             let mut tests =
                 clause.iter().filter_map(|atom| edge.after(&atom.poly).ok()).collect_vec();

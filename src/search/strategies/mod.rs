@@ -1,7 +1,9 @@
 //! The ways of finding facts and runs, one to a file.
 
 mod aimed_slabs;
+mod arrivals;
 mod assignments;
+mod boxes;
 mod breaking_runs;
 mod direct_queries;
 mod eigenvectors;
@@ -35,6 +37,7 @@ pub const ALL: &[&dyn Strategy] = &[
     &equalities::Equalities,
     &integer_relations::IntegerRelations,
     &intervals::Intervals,
+    &boxes::LeastBox,
     &eigenvectors::Eigenvectors,
     &ellipsoids::Ellipsoids,
     &unknown_starts::UnknownStarts,
@@ -42,6 +45,7 @@ pub const ALL: &[&dyn Strategy] = &[
     &entry_values::EntryValues,
     &lifted_assertions::LiftedAssertions,
     &aimed_slabs::AimedSlabs,
+    &arrivals::Arrivals,
     &breaking_runs::LONGER,
     &modes::Modes,
     &tight_ranges::TightRanges,

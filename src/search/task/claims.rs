@@ -8,6 +8,8 @@ use crate::search::prove::{Means, Support};
 use crate::search::witness::Methods;
 use crate::trusted::interpreter::Violation;
 use crate::trusted::kernel::{Fact, Rule};
+use crate::trusted::algebra::Monomial;
+use crate::trusted::model::Symbol;
 
 impl Task<'_> {
     pub fn open(&self) -> Vec<usize> {
@@ -44,11 +46,18 @@ impl Task<'_> {
     /// Whether only linear bounds are wanted, of machine numbers. Invariants are then no results in themselves.
     pub fn wants_only_bounds(&self) -> bool {
         let mut atoms = self.claims.iter().flat_map(|claim| claim.clauses.iter().flatten());
-        self.model.program.is_typed
+        let is_aside = self.model.is_variant() || self.context.is_aside;
+        (is_aside || (self.model.program.is_typed && self.detail == Detail::Nothing))
             && self.context.options.degree.is_none()
-            && (self.detail == Detail::Nothing || self.model.is_variant())
-            && self.prover.is_linear
+            && (self.prover.is_linear || (!self.only_counts() && self.is_linear_in_state()))
             && atoms.all(|atom| atom.poly.degree() <= 1)
+    }
+
+    /// Whether only the inputs make the model non-linear, as coefficients that vary do.
+    fn is_linear_in_state(&self) -> bool {
+        let values = self.model.edges().flat_map(|edge| edge.update.values());
+        let states = |own: &Monomial| own.factors().iter().filter(|var| !Symbol::is_local(**var)).count();
+        values.flat_map(|new| new.value.monomials()).all(|own| states(own) <= 1)
     }
 
     /// Whether the model has integers alone, and scales none by a fraction as a fixed-point filter does.

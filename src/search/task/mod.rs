@@ -28,6 +28,8 @@ pub struct Context<'a> {
     pub stores: Option<(&'a BTreeSet<usize>, f64)>,
     /// What was found of each loop of the ideal program, if this model takes floats to stay finite.
     pub ideal: &'a [LoopFindings],
+    /// Whether the search is of one part of the runs, or for a design question. Its invariants are not shown.
+    pub is_aside: bool,
     pub hints: &'a Hints,
     pub progress: &'a Progress,
 }

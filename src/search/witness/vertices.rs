@@ -2,8 +2,10 @@
 //!
 //! The S-procedure loses precision with several inputs, and this recovers it. With `a = hi - n`,
 //! `b = n - lo` and `c` the coefficient of `-n^2`, `g = (a*g(lo) + b*g(hi))/(hi - lo) + c*a*b`.
+//! Above degree 2, the goal holds if each of its Bernstein coefficients does.
 
 use super::{Bound, Context, Hypothesis, Methods};
+use crate::search::numeric::bernstein;
 use crate::trusted::algebra::{Poly, Rat, Var, rational};
 use crate::trusted::kernel::{Premise, Term};
 use crate::trusted::model::{Atom, Relation, Symbol};
@@ -15,6 +17,8 @@ const MAX_SIZE: usize = 48;
 
 struct Input {
     var: Var,
+    /// The goal's degree in the input.
+    degree: usize,
     /// The lower end, then the upper.
     ends: [End; 2],
 }
@@ -24,6 +28,34 @@ struct End {
     premise: Premise,
     /// The premise's polynomial is this times the distance from the end.
     slope: Rat,
+}
+
+impl Input {
+    /// The values of which the polynomial is a mean, or at least a mean if it is concave.
+    fn vertices(&self, poly: &Poly) -> Vec<Poly> {
+        let [lo, hi] = [&self.ends[0].value, &self.ends[1].value];
+        match self.degree {
+            ..=2 => vec![poly.at(self.var, lo), poly.at(self.var, hi)],
+            degree => bernstein::coefficients(poly, self.var, degree, (lo, hi)),
+        }
+    }
+
+    /// The goal as a sum of parts, each times the distances from some ends, and over a divisor.
+    fn parts(&self, goal: &Poly) -> Vec<(Poly, Vec<&End>, Rat)> {
+        let ([lo, hi], vertices) = (&self.ends, self.vertices(goal));
+        let (degree, width) = (vertices.len() - 1, &hi.value - &lo.value);
+        let part = |(k, vertex)| {
+            let ends = [vec![lo; k], vec![hi; degree - k]].concat();
+            (vertex, ends, width.pow(degree as isize) / bernstein::choose(degree, k))
+        };
+        let square = goal.in_powers_of(self.var).into_iter().nth(2).filter(|_| degree == 1);
+        let curvature = square.map(|square| (-&square, vec![lo, hi], Rat::ONE));
+        curvature.into_iter().chain(vertices.into_iter().enumerate().map(part)).collect()
+    }
+
+    fn count(&self) -> usize {
+        if self.degree > 2 { self.degree + 1 } else { 2 }
+    }
 }
 
 pub fn prove(context: &Context, goal: &Atom) -> Option<Vec<Term>> {
@@ -36,19 +68,13 @@ pub fn prove(context: &Context, goal: &Atom) -> Option<Vec<Term>> {
 }
 
 fn interpolate(context: &Context, goal: &Poly, inputs: &[Input]) -> Option<Vec<Term>> {
-    let Some((Input { var, ends: [lo, hi] }, others)) = inputs.split_first() else {
+    let Some((input, others)) = inputs.split_first() else {
         return context.prove(&Atom::non_negative(goal.clone()));
     };
-    if !goal.mentions(*var) {
+    if !goal.mentions(input.var) {
         return interpolate(context, goal, others);
     }
-    let width = &hi.value - &lo.value;
-    let curvature = goal.in_powers_of(*var).get(2).map_or(Poly::ZERO, |square| -square);
-    let parts = [
-        (curvature, vec![lo, hi], Rat::ONE),
-        (goal.at(*var, &lo.value), vec![hi], width.clone()),
-        (goal.at(*var, &hi.value), vec![lo], width),
-    ];
+    let parts = input.parts(goal);
     let mut terms = Vec::new();
     for (part, ends, divisor) in parts {
         let divisor = ends.iter().fold(divisor, |divisor, end| divisor * &end.slope);
@@ -62,22 +88,32 @@ fn interpolate(context: &Context, goal: &Poly, inputs: &[Input]) -> Option<Vec<T
 }
 
 /// The largest bound over the vertices. `None` if this method does not apply, or a vertex has no bound.
-pub fn bound(context: &Context, objective: &Poly) -> Option<Bound> {
+pub fn bound<'a>(context: &Context<'a>, objective: &Poly) -> Option<Bound> {
     let inputs = inputs(context, &-objective)?;
-    let mut corners =
-        vec![(Context { methods: Methods::Quadratic, ..context.clone() }, objective.clone())];
-    for Input { var, ends } in &inputs {
-        let fixed = |((context, objective), end): (&(Context<'_>, Poly), &End)| {
-            let at_end = |given: &Hypothesis| {
-                let atom = Atom { poly: given.atom.poly.at(*var, &end.value), ..given.atom };
-                Hypothesis { atom, ..*given }
-            };
-            (context.hypotheses.iter().map(at_end).collect(), objective.at(*var, &end.value))
+    let is_kept = |given: &&Hypothesis| {
+        let fits = |input: &Input| match given.atom.poly.in_powers_of(input.var).len() - 1 {
+            0 => true,
+            degree => given.is_supposed() && degree <= input.degree.max(2),
         };
-        let pairs = itertools::iproduct!(&corners, ends).map(fixed);
-        corners = pairs
-            .map(|(hypotheses, objective)| (Context { hypotheses, ..corners[0].0 }, objective))
-            .collect();
+        inputs.iter().all(fits)
+    };
+    let hypotheses = context.hypotheses.iter().filter(is_kept).cloned().collect();
+    let mut corners =
+        vec![(Context { hypotheses, methods: Methods::Quadratic, ..*context }, objective.clone())];
+    for input in &inputs {
+        let split = |(context, objective): &(Context<'a>, Poly)| {
+            let given = context.hypotheses.iter().map(|own| (own, input.vertices(&own.atom.poly)));
+            let given: Vec<_> = given.collect();
+            let corner = |(k, objective): (usize, Poly)| {
+                let at_vertex = |(own, polys): &(&Hypothesis, Vec<Poly>)| Hypothesis {
+                    atom: Atom { poly: polys[k].clone(), ..own.atom },
+                    ..**own
+                };
+                (Context { hypotheses: given.iter().map(at_vertex).collect(), ..*context }, objective)
+            };
+            input.vertices(objective).into_iter().enumerate().map(corner).collect::<Vec<_>>()
+        };
+        corners = corners.iter().flat_map(split).collect();
     }
     let mut worst = Bound::Empty;
     for (context, objective) in corners {
@@ -87,7 +123,7 @@ pub fn bound(context: &Context, objective: &Poly) -> Option<Bound> {
     Some(worst)
 }
 
-/// The bounded choices that no guard ties to the state, in which the goal may be concave.
+/// The bounded choices and coefficients that no guard ties to the state, unless the goal is convex in them.
 fn inputs(context: &Context, goal: &Poly) -> Option<Vec<Input>> {
     let bounds: Vec<_> = context
         .hypotheses
@@ -111,20 +147,28 @@ fn inputs(context: &Context, goal: &Poly) -> Option<Vec<Input>> {
         let hi =
             ends(false).min_by_key(|end| end.value.clone()).filter(|hi| hi.value > lo.value)?;
         let powers = goal.in_powers_of(var);
-        let convex =
-            powers.get(2).and_then(Poly::as_constant).is_some_and(|square| square > Rat::ZERO);
+        let degree = powers.len() - 1;
+        let convex = degree == 2 && powers[2].as_constant().is_some_and(|own| own > Rat::ZERO);
+        // The equation that defines an inverse or a root ties nothing that its range does not cover.
         let tied = |given: &Hypothesis| {
             matches!(given.premise, Premise::Guard(_))
                 && given.atom.poly.mentions(var)
-                && given.atom.as_bound().is_none()
+                && given.atom.poly.vars().iter().any(|own| *own != var && !context.errors.contains(own))
+                && (given.atom.relation != Relation::Zero || given.atom.poly.degree() == 1)
         };
-        (powers.len() <= 3 && !convex && !context.hypotheses.iter().any(tied))
-            .then_some(Input { var, ends: [lo, hi] })
+        (!convex && !context.hypotheses.iter().any(tied))
+            .then_some(Input { var, degree, ends: [lo, hi] })
+    };
+    let is_coefficient = |var: Var| {
+        goal.degree() > 2
+            && !context.shapes.is_empty()
+            && !context.shapes.iter().any(|shape| shape.mentions(var))
     };
     let vars = goal.vars();
-    let inputs: Vec<_> =
-        vars.iter().copied().filter(|var| Symbol::is_local(*var)).filter_map(input).collect();
-    let small =
-        inputs.len() <= MAX_INPUTS && (vars.len() - inputs.len()) << inputs.len() <= MAX_SIZE;
+    let free = vars.iter().copied().filter(|var| Symbol::is_local(*var) || is_coefficient(*var));
+    let inputs: Vec<_> = free.filter_map(input).collect();
+    let small = inputs.len() <= MAX_INPUTS
+        && (vars.len() - inputs.len()) * inputs.iter().map(Input::count).product::<usize>()
+            <= MAX_SIZE;
     (goal.degree() > 1 && !inputs.is_empty() && small).then_some(inputs)
 }

@@ -86,7 +86,7 @@ pub fn closest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&
 pub struct Program {
     pub names: Names,
     pub body: Vec<Statement>,
-    /// Whether the program computes with machine types, and not with real numbers alone.
+    /// Whether the program computes with machine types or operators, and not with polynomials alone.
     pub is_typed: bool,
     /// Whether any operation is in floating point.
     pub rounds: bool,

@@ -9,7 +9,7 @@ use super::lexer::{Token, without_comments, without_outer_parentheses};
 use super::parser::Parser;
 use super::{Fault, Operator, Semantics, Span, Towards};
 use crate::trusted::algebra::{Budget, Poly, Rat, TooLarge, rational};
-use crate::trusted::limits::{MAX_EXPONENT, MAX_LITERAL_DIGITS};
+use crate::trusted::limits::{MAX_EXPONENT, MAX_LITERAL_DIGITS, MAX_NESTING};
 
 const FUNCTIONS: [&str; 5] = ["non_det", "abs", "min", "max", "old"];
 
@@ -131,19 +131,38 @@ impl Parser<'_> {
         if !matches!(self.peek(), Token::Star | Token::Slash) {
             return Ok(first);
         }
-        let (first, mut factors) = (first.value()?, Vec::new());
+        let (mut first, mut factors) = (first.value()?, Vec::new());
         while let operator @ (Token::Star | Token::Slash) = self.peek() {
+            let before = self.since(start);
             self.advance();
             let operand = self.signed()?.value()?;
-            factors.push(match operator {
-                Token::Star => Factor::Times(operand),
-                _ => {
-                    let value = divisor(&operand, &mut self.budget)?;
-                    Factor::Over(operand, value)
-                }
-            });
+            if operator == Token::Star {
+                factors.push(Factor::Times(operand));
+            } else if let Some(value) = constant_divisor(&operand, &mut self.budget)? {
+                factors.push(Factor::Over(operand, value));
+            } else {
+                let dividend = product_of(first, std::mem::take(&mut factors), before);
+                first = self.quotient(dividend, operand, start)?;
+            }
         }
-        self.value(ExprKind::Product(Box::new(first), factors), start)
+        Ok(Phrase::Value(product_of(first, factors, self.since(start))))
+    }
+
+    fn quotient(&mut self, dividend: Expr, divisor: Expr, start: Span) -> Result<Expr, Fault> {
+        if self.in_formula {
+            let hint = "multiply both sides by it, or assign the quotient to a variable first";
+            return Err(Fault::new(divisor.span, "a claim can divide only by a constant", hint));
+        }
+        self.divides = true;
+        let kind = ExprKind::Apply(Operator::Divide(None), vec![dividend, divisor]);
+        let quotient = Expr { kind, span: self.since(start) };
+        let (nodes, depth) = quotient.size();
+        self.budget.spend(nodes).map_err(|cause| Fault::too_large(quotient.span, cause))?;
+        if depth > MAX_NESTING {
+            let message = format!("this quotient is nested more than {MAX_NESTING} deep");
+            return Err(Fault::new(quotient.span, message, "name its parts with variables"));
+        }
+        Ok(quotient)
     }
 
     fn signed(&mut self) -> Parsed {
@@ -334,18 +353,22 @@ impl Parser<'_> {
     }
 }
 
-fn divisor(expr: &Expr, budget: &mut Budget) -> Result<Rat, Fault> {
+fn product_of(first: Expr, factors: Vec<Factor>, span: Span) -> Expr {
+    if factors.is_empty() {
+        return first;
+    }
+    Expr { kind: ExprKind::Product(Box::new(first), factors), span }
+}
+
+/// The divisor's value. `None` if it is no constant.
+fn constant_divisor(expr: &Expr, budget: &mut Budget) -> Result<Option<Rat>, Fault> {
     match Constants(budget).evaluate(expr).map(|value| value.constant_term()) {
         Ok(value) if value.is_zero() => {
-            Err(Fault::new(expr.span, "division by zero", "divide by a non-zero constant"))
+            Err(Fault::new(expr.span, "division by zero", "divide by something else"))
         }
-        Ok(value) => Ok(value),
+        Ok(value) => Ok(Some(value)),
         Err(Some(cause)) => Err(Fault::too_large(expr.span, cause)),
-        Err(None) => Err(Fault::new(
-            expr.span,
-            "this divisor is not a constant",
-            "write its value as a number, or multiply by a variable that holds its inverse",
-        )),
+        Err(None) => Ok(None),
     }
 }
 

@@ -15,7 +15,9 @@ pub fn parse_program(text: &str) -> Result<Program, Fault> {
     let body = parser.block()?;
     parser.expect(Token::EndOfText, "a statement", "no `while` or `if` is open here")?;
     let warnings = parser.usage.warnings(&parser.names);
-    Ok(Program { names: parser.names.into_owned(), body, warnings, ..Program::default() })
+    // A quotient is bounded by the ranges along its path, which only a typed program tracks.
+    let (names, is_typed) = (parser.names.into_owned(), parser.divides);
+    Ok(Program { names, body, warnings, is_typed, ..Program::default() })
 }
 
 /// Reads a formula over known variables. `old` refers to the entry of `scope`.
@@ -47,6 +49,8 @@ pub(super) struct Parser<'a> {
     pub open_loops: Vec<(LoopId, BTreeSet<VariableId>)>,
     pub in_formula: bool,
     pub knows_mod: bool,
+    /// Whether some divisor is no constant.
+    pub divides: bool,
     /// Whether the variables being parsed go into [`Usage::set`].
     is_setting: bool,
     usage: Usage,
@@ -68,6 +72,7 @@ impl<'a> Parser<'a> {
             open_loops: Vec::new(),
             in_formula: false,
             knows_mod: false,
+            divides: false,
             is_setting: false,
             usage: Usage::default(),
             budget: Budget::new(MAX_EXPANSION_WORK),

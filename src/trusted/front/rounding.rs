@@ -67,6 +67,9 @@ impl Rounder {
                     Fault::new(span, message, "scale the values down, or choose another --arith")
                 })?)
             }
+            ExprKind::Apply(Operator::Divide(None), operands) => {
+                ExprKind::Apply(Operator::Divide(Some(*format)), all(operands)?)
+            }
             ExprKind::Variable(_) | ExprKind::Old(..) | ExprKind::Apply(..) => expr.kind.clone(),
             ExprKind::Negate(value) => ExprKind::Negate(inner(value)?),
             ExprKind::Abs(value) => ExprKind::Abs(inner(value)?),

@@ -103,6 +103,16 @@ impl Numbers for Enclosing {
         Enclosure::Between(lo, hi)
     }
 
+    fn inverse(&mut self, value: &Enclosure) -> Option<Enclosure> {
+        match value {
+            Enclosure::Exact(exact) => (!exact.is_zero()).then(|| self.shortened(Rat::ONE / exact)),
+            Enclosure::Between(lo, hi) => (*lo > IBig::ZERO || *hi < IBig::ZERO).then(|| {
+                let [lo, hi] = [hi, lo].map(|end| Rat::from(IBig::ONE << (2 * self.precision)) / end);
+                Enclosure::Between(lo.floor(), hi.ceil())
+            }),
+        }
+    }
+
     fn compare(&mut self, left: &Enclosure, right: &Enclosure) -> Option<Ordering> {
         if let (Enclosure::Exact(left), Enclosure::Exact(right)) = (left, right) {
             return Some(left.cmp(right));

@@ -30,12 +30,17 @@ pub trait Numbers {
     /// `None` for a result that is undefined, or not finite.
     fn apply(&mut self, operator: Operator, operands: &[Self::Value]) -> Option<Self::Value> {
         if let (Operator::Divide(None), [dividend, divisor]) = (operator, operands) {
-            let inverse = operator.exact(&[Rat::ONE, self.exact(divisor)?])?;
-            let inverse = self.number(&inverse);
+            let inverse = self.inverse(divisor)?;
             return Some(self.multiply(dividend, &inverse));
         }
         let operands: Option<Vec<_>> = operands.iter().map(|operand| self.exact(operand)).collect();
         Some(self.number(&hardware::exactly(operator, &operands?)?))
+    }
+
+    /// `None` if the value may be zero.
+    fn inverse(&mut self, value: &Self::Value) -> Option<Self::Value> {
+        let value = self.exact(value).filter(|value| !value.is_zero())?;
+        Some(self.number(&(Rat::ONE / value)))
     }
 
     /// The nearest value of the type.

@@ -30,6 +30,8 @@ pub struct PathRanges {
     pub held: BTreeMap<Var, StoredValue>,
     /// `(dividend, divisor, rounding)` to `[quotient, remainder]`, so that `a / b` and `a % b` agree.
     pub divisions: Vec<((Poly, Poly, Towards), [Poly; 2])>,
+    /// The local that stands for the inverse of each divisor.
+    pub inverses: HashMap<Poly, Poly>,
 }
 
 /// What is known of a variable's value besides its polynomial.

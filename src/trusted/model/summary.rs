@@ -150,10 +150,33 @@ fn merge_errors(path: &mut Edge, known: &PathRanges) {
     }
 }
 
+/// Adds guards for what the tests imply of a local in a product, as `10*dt + e <= 1` bounds `dt`.
+fn bound_factors(path: &mut Edge, known: &PathRanges) {
+    let products = path.update.values().flat_map(|new| new.value.monomials());
+    let factors = products.filter(|own| own.degree() > 1).flat_map(|own| own.factors());
+    for var in factors.copied().filter(|var| Symbol::is_local(*var)).collect::<BTreeSet<_>>() {
+        let bounds = path.guards.iter().filter_map(|guard| match &guard.clause[..] {
+            [atom] => atom.as_range().filter(|(own, _)| *own == var).map(|(_, range)| range),
+            _ => None,
+        });
+        let (stated, local) = (bounds.fold(Interval::default(), Interval::meet), Poly::var(var));
+        let Interval { lo, hi } = known.range(&local);
+        let sides = [
+            lo.filter(|lo| stated.lo.as_ref().is_none_or(|own| own < lo)).map(|lo| local.plus(&-lo)),
+            hi.filter(|hi| stated.hi.as_ref().is_none_or(|own| own > hi)).map(|hi| (-&local).plus(&hi)),
+        ];
+        for side in sides.into_iter().flatten() {
+            let Symbol::Local(at) = Symbol::of(var) else { continue };
+            path.derive(vec![Atom::non_negative(side)], path.locals[at].span);
+        }
+    }
+}
+
 /// Drops the path's ranges, after narrowing each choice's `between` to them for the search.
 pub fn finished(mut path: Edge) -> Edge {
     let Some(known) = path.known.take() else { return path };
     merge_errors(&mut path, &known);
+    bound_factors(&mut path, &known);
     for (at, local) in path.locals.iter_mut().enumerate() {
         let is_plain = local.role == Role::Choice
             && local.between.iter().all(|(a, b)| a.degree() + b.degree() == 0);

@@ -1,5 +1,6 @@
 //! Proves chains of slabs, and remembers them so that later forms can share them.
 
+mod counted;
 mod roles;
 
 use std::borrow::Cow;

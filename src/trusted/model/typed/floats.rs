@@ -9,7 +9,7 @@ use crate::trusted::algebra::float::{is_power_of_two, power_of_two};
 use crate::trusted::algebra::rational::{self, Round};
 use crate::trusted::algebra::{Format, Interval, Monomial, Poly, Rat, TooLarge, Var};
 use crate::trusted::front::{Hazard, Operator, Semantics, Type};
-use crate::trusted::model::{Atom, Role, Symbol};
+use crate::trusted::model::{Role, Symbol};
 
 /// A factor whose radius is at most `2^NARROW` of its centre is taken as a constant with an error.
 const NARROW: isize = -16;
@@ -155,7 +155,7 @@ impl TypedWalk<'_, '_, '_> {
     }
 
     /// Moves a tiny range, or else the rounding locals, into the error, so that products stay simple.
-    fn simplified_factor(&self, factor: &Value) -> Value {
+    pub(super) fn simplified_factor(&self, factor: &Value) -> Value {
         let Some((centre, radius)) = factor.range.centre_and_radius() else {
             return factor.clone();
         };
@@ -178,7 +178,7 @@ impl TypedWalk<'_, '_, '_> {
     }
 
     /// The value times an exact number, rounded once. `None` if it may overflow.
-    fn scaled(
+    pub(super) fn scaled(
         &mut self,
         format: Format,
         value: &Value,
@@ -223,7 +223,7 @@ impl TypedWalk<'_, '_, '_> {
     }
 
     /// Adds the error of one rounding. `None` if the value may overflow.
-    fn rounded(&mut self, format: Format, exact: Value) -> Option<Value> {
+    pub(super) fn rounded(&mut self, format: Format, exact: Value) -> Option<Value> {
         let size = exact.range.size().filter(|size| *size <= format.largest())?;
         if exact.is_whole && size <= format.exact_integer_limit() {
             return Some(exact);
@@ -244,52 +244,6 @@ impl TypedWalk<'_, '_, '_> {
         Ok(self.rounded(format, exact).unwrap_or_else(|| self.unbounded_result()))
     }
 
-    pub(super) fn divide(&mut self, format: Option<Format>, a: &Value, b: &Value) -> Computed {
-        let divisor = if format.is_some() { self.simplified_factor(b) } else { b.clone() };
-        let inverse = b.range.inverse();
-        if format.is_some() && !(self.is_finite(a) && self.is_finite(b) && inverse.is_some()) {
-            return match b.as_constant().filter(|divisor| !divisor.is_zero()) {
-                Some(divisor) => self.unranged_sum(from_ref(a), &(Rat::ONE / divisor)),
-                None => Ok(self.unbounded_result()),
-            };
-        }
-        let range = inverse.as_ref().map(|inverse| a.range.times(inverse)).unwrap_or_default();
-        let exact =
-            match (format, divisor.poly.as_constant().filter(|constant| !constant.is_zero())) {
-                (Some(format), Some(constant)) if divisor.error.is_zero() => {
-                    return Ok(self
-                        .scaled(format, a, &(Rat::ONE / constant))?
-                        .unwrap_or_else(|| self.unbounded_result()));
-                }
-                (_, Some(constant)) => {
-                    // With d the divisor, c its constant and p the polynomial of a:
-                    // a/d - p/c = (a - p)/c + (a/d)*(c - d)/c.
-                    let spread = range.size().unwrap_or_default() * &divisor.error;
-                    let poly =
-                        self.walk.multiply(a.poly.clone(), Poly::constant(Rat::ONE / &constant))?;
-                    Value {
-                        error: (&a.error + spread) / rational::abs(&constant),
-                        ..Value::exactly(poly, range)
-                    }
-                }
-                (_, None) => {
-                    let (a, b) = (self.error_to_local(a.clone()), self.error_to_local(b.clone()));
-                    let quotient = self.local(Role::Computed, range.clone());
-                    let product = self.walk.multiply(quotient.clone(), b.poly.clone())?;
-                    let mut clause = vec![Atom::zero(&product - &a.poly)];
-                    if inverse.is_none() {
-                        self.hazard(Hazard::DivisionByZero);
-                    }
-                    clause.extend(inverse.is_none().then(|| Atom::zero(b.poly)));
-                    self.derive(clause);
-                    Value::exactly(quotient, range)
-                }
-            };
-        Ok(match format {
-            Some(format) => self.rounded(format, exact).unwrap_or_else(|| self.unbounded_result()),
-            None => exact,
-        })
-    }
 }
 
 /// Adding terms of one sign to a stored float, as in `y - step`, leaves it a bound on the rounded sum.

@@ -5,6 +5,7 @@ mod floats;
 pub mod fusing;
 mod integers;
 mod library;
+mod quotients;
 pub mod relative;
 mod residues;
 
