@@ -76,15 +76,7 @@ impl Job {
                 (options.clone(), deadline.clone(), Arc::clone(&proof_terms));
             move || {
                 let hints = &Hints::of(&original);
-                let context = Context {
-                    options: &options,
-                    chosen: chosen.as_ref(),
-                    stores: None,
-                    ideal: &[],
-                    is_aside: false,
-                    hints,
-                    progress: &progress,
-                };
+                let context = Context { chosen: chosen.as_ref(), ..Context::new(&options, hints, &progress) };
                 let refinement = Refinement {
                     original: &original,
                     context,

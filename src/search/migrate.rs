@@ -63,7 +63,7 @@ pub fn migrate(
         stored.filter(|((_, id), _)| !original.names().is_hidden(*id)).collect();
     let attempt = |ranges: Option<AssumedRanges>| {
         let (hints, progress) = (&Hints::of(original), &Progress::new(original));
-        let context = Context { options, chosen: None, stores: None, ideal: &[], is_aside: false, hints, progress };
+        let context = Context::new(options, hints, progress);
         let mut prover = Prover::new(Arc::clone(original), options, deadline);
         let refinement = Refinement { original, context, detail: Detail::Survey, claims: None };
         match ranges {

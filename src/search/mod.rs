@@ -22,3 +22,4 @@ pub mod witness;
 mod effort;
 pub mod numeric;
 pub mod options;
+mod threads;

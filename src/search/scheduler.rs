@@ -256,7 +256,7 @@ fn wants(task: &Task, product: Product) -> bool {
             && !task.prover.ledger().open_ranges().is_empty()
     };
     match product {
-        Product::Violations => !task.refutable().is_empty(),
+        Product::Violations => !task.context.is_aside && !task.refutable().is_empty(),
         Product::Proofs | Product::IntegerProofs => is_open(),
         Product::Relations => task.detail >= Detail::Invariants,
         Product::Invariants => {

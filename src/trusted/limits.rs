@@ -11,6 +11,9 @@ pub const MAX_LITERAL_DIGITS: usize = 2000;
 pub const MAX_EXPONENT: u32 = 64;
 pub const MAX_VARIABLES: usize = 4096;
 pub const MAX_LOOPS: usize = 1024;
+/// Of the cuts that lead to one cell of the knobs, and of the modes that are told apart.
+pub const MAX_CUTS: usize = 64;
+pub const MAX_MODES: usize = 16;
 pub const MAX_DEGREE: usize = 256;
 pub const MAX_MONOMIALS: usize = 50_000;
 pub const MAX_COEFFICIENT_BITS: usize = 65_536;

@@ -12,6 +12,7 @@ mod edge_box;
 pub mod eigenvectors;
 mod ellipsoid;
 pub mod equalities;
+pub mod forecast;
 pub mod linear_system;
 pub mod lyapunov;
 pub mod modes;

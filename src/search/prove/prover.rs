@@ -68,8 +68,6 @@ pub struct Prover {
     solver: Solver,
     pub deadline: Deadline,
     kind: ProverKind,
-    /// Whether Z3 checks the witnesses too, after the kernel has.
-    pub confirms: bool,
     pub is_linear: bool,
     /// Whether a new value is non-linear in the state alone, or in the inputs alone.
     pub is_curved: bool,
@@ -103,7 +101,6 @@ impl Prover {
             solver,
             deadline: deadline.clone(),
             kind: options.prover,
-            confirms: true,
             relations: Vec::new(),
             equalities: Vec::new(),
             searches: Vec::new(),
@@ -178,7 +175,7 @@ impl Prover {
         if self.is_direct() {
             proofs.iter_mut().for_each(forget_witness);
         }
-        let is_wanted = self.solver.is_on() && self.confirms && !self.ledger.model().is_variant();
+        let is_wanted = self.solver.is_on() && !self.ledger.model().is_variant();
         let confirm = if is_wanted { confirm } else { Confirm::StepsWithoutWitness };
         let recorded = self.proof_terms.fetch_add(terms(&lemma, &proofs), Relaxed);
         let result =
@@ -246,8 +243,13 @@ impl Prover {
     }
 
     pub fn record(&mut self, proved: Proved) -> std::ops::Range<FactId> {
-        self.proof_terms.fetch_add(terms(proved.lemma(), proved.proofs()), Relaxed);
+        self.count_terms(&proved);
         self.ledger.record(proved)..self.ledger.facts().len()
+    }
+
+    pub fn count_terms(&self, proved: &Proved) {
+        self.proof_terms.fetch_add(terms(proved.lemma(), proved.proofs()), Relaxed);
+        proved.parts().iter().flat_map(Ledger::lemmas).for_each(|own| self.count_terms(own));
     }
 
     /// Offers a recorded fact to later searches under [`Support::All`], if it is cheap to use.

@@ -8,7 +8,7 @@ use crate::trusted::deadline::Deadline;
 use crate::trusted::front::ast::{Expr, ExprKind, Factor, Program, Statement, StatementKind};
 use crate::trusted::front::{Operator, Type};
 use crate::trusted::model::slice::without_the_rest;
-use crate::trusted::model::{Abstraction, Model, Site, Symbol, Wraparound};
+use crate::trusted::model::{Abstraction, Knob, Model, Site, Symbol, Wraparound};
 
 /// How often the ideal model is built, since assuming one wraparound absent can expose another.
 const MAX_LOWERINGS: usize = 4;
@@ -18,16 +18,19 @@ pub fn may_differ(model: &Model) -> bool {
     !model.loops.is_empty()
         && (rounds(&model.program)
             || !model.program.buffers.is_empty()
+            || !model.program.knobs.is_empty()
             || fixed_point_stores(model).next().is_some()
             || !divisors::sources(&model.program).is_empty())
 }
 
 /// The ideal model under the abstraction `base`. `None` if it would not differ, or cannot be built.
-pub fn model(original: &Arc<Model>, base: &Abstraction, deadline: &Deadline) -> Option<Arc<Model>> {
+pub fn model(original: &Arc<Model>, base: &Abstraction, centres: &[(Knob, Rat)], deadline: &Deadline) -> Option<Arc<Model>> {
     may_differ(original).then_some(())?;
     let slice = base.slice.as_ref().map(|kept| without_the_rest(&original.program, kept));
     let is_rounded = rounds(slice.as_ref().unwrap_or(&original.program));
-    let (program, mut abstraction) = (Arc::new(without_rounding(original)), base.clone());
+    let mut program = without_rounding(original);
+    centres.iter().for_each(|(knob, centre)| set(&mut program.body, *knob, centre));
+    let (program, mut abstraction) = (Arc::new(program), base.clone());
     let mut ideal = Arc::clone(original);
     for lowering in 0..MAX_LOWERINGS {
         let known = abstraction.wraps.len();
@@ -37,8 +40,8 @@ pub fn model(original: &Arc<Model>, base: &Abstraction, deadline: &Deadline) -> 
         }
         ideal = original.of_variant(Arc::clone(&program), abstraction.clone(), deadline).ok()?;
     }
-    let divides = !divisors::sources(&original.program).is_empty();
-    (is_rounded || divides || !ideal.wraparounds.is_empty() || !ideal.unsettled.loaded.is_empty())
+    let has_quotients = !divisors::sources(&original.program).is_empty();
+    (is_rounded || has_quotients || !centres.is_empty() || !ideal.wraparounds.is_empty() || !ideal.unsettled.loaded.is_empty())
         .then_some(ideal)
 }
 
@@ -84,6 +87,17 @@ fn without_rounding(original: &Model) -> Program {
     ideal
 }
 
+/// Gives the knob this value.
+fn set(block: &mut Vec<Statement>, knob: Knob, value: &Rat) {
+    let behind = |place| block.iter().position(|own| own.place == place).map(|at| at + 1);
+    let Some(at) = knob.after.map_or(Some(0), behind) else {
+        return block.iter_mut().flat_map(Statement::blocks_mut).for_each(|own| set(own, knob, value));
+    };
+    let span = block[at].span;
+    let pair = (knob.variable, Expr { kind: ExprKind::Number(value.clone()), span });
+    block.insert(at, Statement { kind: StatementKind::Assign(vec![pair]), span, place: Statement::ADDED });
+}
+
 fn make_exact(statements: &mut [Statement], original: &Model) {
     for statement in statements {
         let place = statement.place;
@@ -94,7 +108,7 @@ fn make_exact(statements: &mut [Statement], original: &Model) {
                     original.unsettled.results.get(&Site { place, start: expr.span.start })
                 && let Some((centre, _)) = range
                     .centre_and_radius()
-                    .filter(|(centre, radius)| radius * Rat::from(1000) <= rational::abs(centre))
+                    .filter(|(centre, radius)| radius * Rat::from(1000) <= rational::abs(centre) || !original.program.knobs.is_empty())
             {
                 expr.kind = ExprKind::Number(centre);
             }

@@ -1,8 +1,12 @@
 //! Chooses the model that the goals are proved on, and replaces it while its assumptions fail.
 
+mod cell;
+mod cells;
 mod divisors;
 mod ideal;
 mod integers;
+mod knobs;
+mod parts;
 mod ranges;
 mod slice;
 mod starts;
@@ -14,6 +18,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use self::cells::Cells;
 use super::findings::{Cause, LoopFindings, Obstacle, Progress, diagnosis};
 use super::goals::{Claim, ClaimedBound, Claims, Detail, Ruling};
 use super::integers::only_counts;
@@ -29,6 +34,7 @@ use crate::trusted::model::{Abstraction, AssumedRanges, LocationId, Model, Symbo
 const ROUGH_PRECISION: f64 = 0.1;
 /// One wraparound can cause another. After this many failed attempts, none is assumed absent.
 const MAX_ATTEMPTS_WITHOUT_WRAPS: usize = 3;
+const MAX_ATTEMPTS_IN_A_CELL: usize = 3;
 /// How many violations get a cause, which takes a model for each.
 const MAX_EXPLAINED: usize = 4;
 
@@ -43,7 +49,18 @@ pub struct Refinement<'a> {
 impl Refinement<'_> {
     /// Leaves the prover on the last model tried. Its assumptions may be unproved if the search ended early.
     pub fn run(&self, prover: &mut Prover) {
+        let (mut cells, mut parts) = (Cells::new(self, &prover.deadline), None);
+        // Cells settle the claims about a linear loop sooner than the other strategies fail.
+        if let Some(cells) = cells.take_if(|own| own.is_linear && self.detail == Detail::Nothing) {
+            self.search(prover, Cost::Lowest);
+            parts = cells.prove_all();
+            self.gather(prover, parts.as_deref());
+            if self.is_done_or_restarted(prover) {
+                return self.explain_violations(prover);
+            }
+        }
         self.settle_goals(prover);
+        self.gather(prover, parts.or_else(|| cells?.prove_all()).as_deref());
         self.run_loops(prover);
         self.follow_an_element(prover);
         self.explain_violations(prover);
@@ -59,7 +76,7 @@ impl Refinement<'_> {
             let slice =
                 Some(slice::depended_on(self.original, &claims[at..=at], Detail::Nothing).0);
             let base = Abstraction { slice, ..self.original.abstraction.clone() };
-            let model = ideal::model(self.original, &base, &prover.deadline)
+            let model = ideal::model(self.original, &base, self.context.centres, &prover.deadline)
                 .or_else(|| self.original.with(base, &prover.deadline).ok());
             let found = model.and_then(|model| diagnosis::instability(&model));
             self.context.progress.update(|findings| findings.judgements[at].instability = found);
@@ -110,7 +127,7 @@ impl Refinement<'_> {
         ranges.extend(self.count_ranges(prover));
         ranges.retain(|(_, id), _| slice.as_ref().is_none_or(|kept| kept.contains(id)));
         let base = Abstraction { slice, ranges, ..self.original.abstraction.clone() };
-        match ideal::model(self.original, &base, &prover.deadline) {
+        match ideal::model(self.original, &base, self.context.centres, &prover.deadline) {
             Some(ideal) => self.refine_assumptions(prover, ideal),
             None => self.search_on(prover, self.lowered(prover, base), Cost::Highest),
         }
@@ -160,7 +177,12 @@ impl Refinement<'_> {
         let parts = parts.iter().map(|part| part.region(&model)).collect_vec();
         let task =
             Task::new(prover, (&model, &regions), self.context, self.detail, self.claims(&model));
-        Scheduler::new(task, &parts, self.targets(&model)).run(ceiling);
+        let most = match self.detail {
+            _ if !self.context.is_aside => Cost::Highest,
+            Detail::Survey => Cost::VeryHigh,
+            _ => Cost::High,
+        };
+        Scheduler::new(task, &parts, self.targets(&model)).run(ceiling.min(most));
     }
 
     /// Searches one model after another, weakening the failed assumptions, until a model proves all of its own.
@@ -180,7 +202,9 @@ impl Refinement<'_> {
                 prover.ledger(),
                 self.detail > Detail::Nothing || !self.relevant(self.original).is_empty(),
             );
-            if ledger.has_discharged_assumptions() || prover.is_spent() || !is_needed {
+            // A cell that is too wide is cut, and needs no model of its own.
+            let is_lost = !self.context.centres.is_empty() && attempt == MAX_ATTEMPTS_IN_A_CELL;
+            if ledger.has_discharged_assumptions() || prover.is_spent() || !is_needed || is_lost {
                 break;
             }
             ranges::widen(&mut next.ranges, ledger, attempt, &mut exact);

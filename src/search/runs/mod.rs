@@ -10,6 +10,6 @@ mod tape;
 pub mod unrolling;
 
 pub use falsify::{Falsification, falsify};
-pub use hints::Hints;
+pub use hints::{Hints, OpenInput};
 pub use reach::{Wanted, reach};
 pub use sketch::{Sketch, Sketcher};

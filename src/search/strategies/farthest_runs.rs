@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Cost, Product, Strategy};
 use crate::search::propose::{Region, rounding_share};
 use crate::search::runs::{Hints, Wanted, reach};
-use crate::search::task::{LoopTask, Task};
+use crate::search::task::{Context, LoopTask, Task};
 use crate::trusted::algebra::{Interval, Monomial, Var};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::interpreter::Place;
@@ -35,18 +35,26 @@ impl Strategy for FarthestRuns {
             return;
         }
         let (id, settling) = (at.region.id, at.slabs.as_ref().map_or(0, |slabs| slabs.settling));
-        let (ledger, deadline) = (task.prover.ledger().clone(), task.prover.deadline.clone());
-        let (hints, progress) = (task.context.hints.clone(), task.context.progress.clone());
-        let (chosen, precision) = (task.context.chosen.cloned(), task.context.options.precision());
+        if task.context.is_aside {
+            return task.context.progress.update(|findings| findings.loops[id].settling = settling);
+        }
         // What follows mostly waits for Z3, so the runs are made meanwhile.
-        task.in_background(move || {
-            let region = Region::new(ledger.model(), id, chosen.as_ref());
-            let reached = by_runs(&ledger, &hints, &region, settling, precision, &deadline);
-            let rounding = rounding_share::of(&region);
-            progress.update(|findings| {
-                let found = &mut findings.loops[id];
-                (found.reached, found.rounding, found.settling) = (reached, rounding, settling);
-            });
+        task.in_background(work(task.prover.ledger(), task.context, (id, settling), &task.prover.deadline));
+    }
+}
+
+/// The work of making the runs of one loop, and of adding what they reach to the findings.
+pub fn work(ledger: &Ledger, context: Context, (id, settling): (usize, usize), deadline: &Deadline) -> impl FnOnce() + Send + use<> {
+    let (ledger, deadline) = (ledger.clone(), deadline.clone());
+    let (hints, progress) = (context.hints.clone(), context.progress.clone());
+    let (chosen, precision) = (context.chosen.cloned(), context.options.precision());
+    move || {
+        let region = Region::new(ledger.model(), id, chosen.as_ref());
+        let reached = by_runs(&ledger, &hints, &region, settling, precision, &deadline);
+        let rounding = rounding_share::of(&region);
+        progress.update(|findings| {
+            let found = &mut findings.loops[id];
+            (found.reached, found.rounding, found.settling) = (reached, rounding, settling);
         });
     }
 }

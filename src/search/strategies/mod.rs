@@ -10,7 +10,7 @@ mod eigenvectors;
 mod ellipsoids;
 mod entry_values;
 mod equalities;
-mod farthest_runs;
+pub mod farthest_runs;
 mod induction_alone;
 mod integer_facts;
 mod integer_relations;

@@ -14,9 +14,9 @@ use crate::search::options::Options;
 use crate::search::propose::Region;
 use crate::search::prove::Prover;
 use crate::search::runs::Hints;
-use crate::trusted::algebra::Var;
+use crate::trusted::algebra::{Rat, Var};
 use crate::trusted::kernel::FactId;
-use crate::trusted::model::Model;
+use crate::trusted::model::{Knob, Model};
 
 /// What stays the same from one model of a program to the next.
 #[derive(Clone, Copy)]
@@ -30,8 +30,17 @@ pub struct Context<'a> {
     pub ideal: &'a [LoopFindings],
     /// Whether the search is of one part of the runs, or for a design question. Its invariants are not shown.
     pub is_aside: bool,
+    /// In a cell, the middle of each knob's range. The ideal program has these.
+    pub centres: &'a [(Knob, Rat)],
     pub hints: &'a Hints,
     pub progress: &'a Progress,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(options: &'a Options, hints: &'a Hints, progress: &'a Progress) -> Self {
+        let (chosen, stores, is_aside) = Default::default();
+        Self { options, chosen, stores, ideal: &[], is_aside, centres: &[], hints, progress }
+    }
 }
 
 pub struct Task<'a> {

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::part::Part;
 use crate::trusted::algebra::{Budget, Monomial, Poly, Rat, Var, rational};
 use crate::trusted::front::c::{Driver, TokenKind, tokens};
 use crate::trusted::front::{Arithmetic, Entry, Hazards, Language};
@@ -18,14 +19,16 @@ use crate::trusted::model::{
 
 pub const VERSION: u64 = 2;
 
+/// A certificate. With another `P` it is a ledger inside one, and `program` says how that one's is changed.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct File {
-    pub version: u64,
+pub struct File<P = Program> {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub version: Option<u64>,
     /// The [`REVISION`] whose numbering the proofs use. Version 1 has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub revision: Option<u64>,
-    pub program: Program,
+    pub program: P,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub assumed: Vec<Assumption>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -148,6 +151,8 @@ pub struct Lemma {
     #[serde(with = "Rule")]
     pub rule: kernel::Rule,
     pub facts: Vec<Fact>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parts: Vec<File<Part>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -155,6 +160,7 @@ pub struct Lemma {
 enum Rule {
     Induction,
     Consequence,
+    Parts,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -207,7 +213,7 @@ struct Term {
 /// From each monomial, such as `x*x*$0` or `1`, to its coefficient.
 type Polynomial = BTreeMap<String, String>;
 
-impl File {
+impl<P> File<P> {
     /// The abstraction of the model that the file's proofs are about.
     pub fn abstraction(&self, model: &Model) -> Result<Abstraction, String> {
         if self.finite && model.reading.hazards.judged {
@@ -235,8 +241,9 @@ impl File {
         })
     }
 
-    pub fn new(ledger: &Ledger, results: &BTreeSet<FactId>) -> Self {
-        let (model, source) = (ledger.model(), &ledger.model().source);
+    pub(super) fn about(program: P, ledger: &Ledger, results: &BTreeSet<FactId>) -> Self {
+        let model = ledger.model();
+        let part = |own: &Ledger| Some(File::about(Part::new(own.model())?, own, &BTreeSet::new()));
         let lemma = |proved: &kernel::Proved| {
             let tasks = ledger.tasks(proved.lemma());
             let mut proofs = tasks
@@ -259,6 +266,7 @@ impl File {
             Lemma {
                 rule: proved.lemma().rule,
                 facts: proved.lemma().facts.iter().enumerate().map(fact).collect(),
+                parts: proved.parts().iter().filter_map(part).collect(),
             }
         };
         let assumption = |((scope, id), (lo, hi)): (&(usize, usize), &(Rat, Rat))| Assumption {
@@ -274,32 +282,8 @@ impl File {
         };
         let Abstraction { ranges, wraps, stored, slice, run, element, finite, .. } =
             &model.abstraction;
-        // The folder is left out, so that the bytes do not depend on where the file lies.
-        let name =
-            Path::new(source.name()).file_name().unwrap_or_default().to_string_lossy().into_owned();
         Self {
-            version: VERSION,
-            revision: Some(REVISION),
-            program: Program {
-                name,
-                language: source.language(),
-                arithmetic: model.reading.arithmetic,
-                function: if let Entry::Function(name) = &model.reading.entry {
-                    Some(name.clone())
-                } else {
-                    None
-                },
-                driver: model.reading.driver.clone(),
-                hazards: model.reading.hazards.clone(),
-                named_elements: Some(model.reading.named_elements)
-                    .filter(|count| *count > 0 && model.source.language() == Language::C),
-                peels: model.reading.peels,
-                source: source.text().to_owned(),
-                compiled_from: source
-                    .compiled()
-                    .map(|_| digest(source.text(), &model.reading.driver)),
-                ir: source.compiled().map(|compiled| compiled.modules.clone()).unwrap_or_default(),
-            },
+ version: None, revision: None, program,
             assumed: ranges.iter().map(assumption).collect(),
             wraps: wraps.iter().map(conversion).collect(),
             stored: stored
@@ -319,6 +303,36 @@ impl File {
             lemmas: ledger.lemmas().iter().map(|proved| lemma(proved)).collect(),
         }
     }
+}
+
+impl File {
+    pub fn new(ledger: &Ledger, results: &BTreeSet<FactId>) -> Self {
+ let (model, source) = (ledger.model(), &ledger.model().source);
+        // The folder is left out, so that the bytes do not depend on where the file lies.
+        let name =
+            Path::new(source.name()).file_name().unwrap_or_default().to_string_lossy().into_owned();
+let program = Program {
+                name,
+                language: source.language(),
+                arithmetic: model.reading.arithmetic,
+                function: if let Entry::Function(name) = &model.reading.entry {
+                    Some(name.clone())
+                } else {
+                    None
+                },
+                driver: model.reading.driver.clone(),
+                hazards: model.reading.hazards.clone(),
+                named_elements: Some(model.reading.named_elements)
+                    .filter(|count| *count > 0 && model.source.language() == Language::C),
+                peels: model.reading.peels,
+                source: source.text().to_owned(),
+                compiled_from: source
+                    .compiled()
+                    .map(|_| digest(source.text(), &model.reading.driver)),
+                ir: source.compiled().map(|compiled| compiled.modules.clone()).unwrap_or_default(),
+            };
+Self { version: Some(VERSION), revision: Some(REVISION), ..Self::about(program, ledger, results) }
+}
 }
 
 impl Proof {
@@ -466,7 +480,7 @@ fn read_quotient(text: &str) -> Option<Quotient> {
     }
 }
 
-fn read_number(text: &str) -> Result<Rat, String> {
+pub(super) fn read_number(text: &str) -> Result<Rat, String> {
     rational::parse(text, MAX_COEFFICIENT_BITS).ok_or_else(|| unreadable("number", text))
 }
 
@@ -492,6 +506,6 @@ fn read_premise(text: &str) -> Result<Premise, String> {
     read().ok_or_else(|| unreadable("premise", text))
 }
 
-fn unreadable(what: &str, text: &str) -> String {
+pub(super) fn unreadable(what: &str, text: &str) -> String {
     format!("{:?} is not a {what} of this program", shortened(text))
 }

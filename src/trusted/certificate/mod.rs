@@ -3,6 +3,8 @@
 pub mod assumptions;
 pub mod format;
 pub mod hazards;
+mod part;
+mod proofs;
 mod results;
 mod verify;
 

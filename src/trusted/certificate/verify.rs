@@ -6,16 +6,16 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::format::{self, VERSION};
+use super::proofs::proved;
 use super::results::{described, plain};
 use super::{assumptions, hazards};
 use crate::trusted::deadline::{DEFAULT_TIMEOUT, Deadline, Ending};
 use crate::trusted::front::c::{Compiled, Released};
 use crate::trusted::front::{Entry, Language, Reading, decode, read_program, same_tokens};
-use crate::trusted::kernel::{Argument, Confirm, Doubt, Fact, FactId, Ledger, Lemma, Refusal};
+use crate::trusted::kernel::{Argument, Doubt, FactId, Ledger, Refusal};
 use crate::trusted::limits::MAX_CERTIFICATE_BYTES;
 use crate::trusted::model::{LocationId, LocationKind, Model, REVISION};
 
@@ -155,10 +155,8 @@ fn parse(text: &str) -> Result<format::File, Rejection> {
     };
     let file = serde_json::from_str::<format::File>(text);
     // Another version may have another shape, and then that is the reason to give.
-    let version = file
-        .as_ref()
-        .map(|file| file.version)
-        .or_else(|_| serde_json::from_str(text).map(|Versioned { version }| version));
+    let version = file.as_ref().ok().and_then(|file| file.version);
+    let version = version.map_or_else(|| serde_json::from_str(text).map(|Versioned { version }| version), Ok);
     match version.map_err(damaged)? {
         1..=VERSION => file.map_err(damaged),
         other => Err(Rejection::Refused(format!(
@@ -174,9 +172,9 @@ fn check(
     deadline: &Deadline,
 ) -> Result<Verified, Rejection> {
     let revision = match (file.version, file.revision) {
-        (1, None) => 1,
-        (2.., Some(revision @ 1..=REVISION)) => revision,
-        (2.., Some(later @ 1..)) => {
+        (Some(1), None) => 1,
+        (Some(2..), Some(revision @ 1..=REVISION)) => revision,
+        (Some(2..), Some(later @ 1..)) => {
             return Err(Rejection::Refused(format!(
                 "it is for revision {later} of the model, and this program has revision {REVISION}"
             )));
@@ -187,8 +185,10 @@ fn check(
     // What a .pil program over the reals means has not changed since revision 1.
     let is_current = revision == REVISION
         || (program.language, program.arithmetic) == (Language::Pil, Arithmetic::Real);
+    let patience = if options.solver { Patience::Unlimited } else { Patience::None };
+    let mut solver = Solver::new(&options.worker, deadline, patience);
     let as_it_is = (is_current || program.language == Language::Pil)
-        .then(|| proved(&file, &model, options, deadline));
+        .then(|| proved(&file, &model, &mut solver, deadline));
     let ((ledger, results), migrated_from) = match as_it_is {
         Some(Ok(proved)) => (proved, None),
         Some(Err(rejection)) if is_current => return Err(rejection),
@@ -231,7 +231,7 @@ fn check(
             "it states a result at {place} about a variable that is not followed there"
         )));
     }
-    let is_format_1_c = file.version == 1 && program.language == Language::C;
+    let is_format_1_c = file.version == Some(1) && program.language == Language::C;
     let statements = ledger.model().program.statements();
     // In format 1, labels were just derived from the conditions, so they are safe to show.
     let describe = |(id, at): (usize, usize)| {
@@ -267,7 +267,7 @@ fn check(
     if results.is_empty() && !is_judged {
         return Err(Rejection::Refused("it states no result".to_owned()));
     }
-    let steps = || ledger.lemmas().iter().flat_map(|proved| proved.steps());
+    let steps = ledger.steps();
     Ok(Verified {
         program: model.source.name().to_owned(),
         arithmetic: model.reading.arithmetic,
@@ -278,8 +278,8 @@ fn check(
         results,
         open_hazards: assumptions::listed(&model, &unproved).collect(),
         free_of_overflow: is_judged.then_some(unproved.is_empty()),
-        steps: steps().count(),
-        solver_steps: steps().filter(|step| matches!(step.argument, Argument::Solver(_))).count(),
+        steps: steps.len(),
+        solver_steps: steps.iter().filter(|step| matches!(step.argument, Argument::Solver(_))).count(),
         migrated_from,
     })
 }
@@ -303,65 +303,7 @@ fn migrated(
     }
 }
 
-/// Checks the stored proofs as they are.
-fn proved(
-    file: &format::File,
-    original: &Arc<Model>,
-    options: &VerifyOptions,
-    deadline: &Deadline,
-) -> Result<(Ledger, Results), Rejection> {
-    let abstraction = file.abstraction(original).map_err(Rejection::Refused)?;
-    let model = original.with(abstraction, deadline).map_err(faulty)?;
-    let mut ledger = Ledger::new(Arc::clone(&model));
-    let mut solver = Solver::new(
-        &options.worker,
-        deadline,
-        if options.solver { Patience::Unlimited } else { Patience::None },
-    );
-    let mut results = Vec::new();
-    for stored in &file.lemmas {
-        let read = |fact: &format::Fact| {
-            let proofs: Result<Vec<_>, _> =
-                fact.proofs.iter().map(|proof| proof.read(&model)).collect();
-            Ok((
-                Fact::new(&model, fact.formula.clone(), fact.scope, fact.at.clone())?,
-                fact.result,
-                proofs.map_err(Rejection::Refused)?,
-            ))
-        };
-        let facts: Vec<Result<_, Rejection>> =
-            stored.facts.par_iter().with_min_len(16).map(read).collect();
-        let (mut lemma, mut proofs) = (Lemma { rule: stored.rule, facts: Vec::new() }, Vec::new());
-        for fact in facts {
-            let (fact, is_result, own_proofs) = fact?;
-            results.extend(
-                fact.at()
-                    .first()
-                    .filter(|_| is_result)
-                    .map(|at| (ledger.facts().len() + lemma.facts.len(), *at)),
-            );
-            lemma.facts.push(Arc::new(fact));
-            proofs.extend(own_proofs);
-        }
-        let proved = ledger.prove(lemma, proofs, Confirm::StepsWithoutWitness, &mut solver)?;
-        ledger.record(proved);
-    }
-    if let Some((scope, id)) = ledger.open_ranges().first() {
-        let (name, head) = (&model.names().list()[*id], model.describe(model.loops[*scope].head));
-        return Err(Rejection::Refused(format!(
-            "it assumes a range of {name} at {head}, and does not prove it"
-        )));
-    }
-    if let Some(site) = ledger.open_wraparounds().first() {
-        let place = plain(&model.describe(model.wraparounds[site]));
-        return Err(Rejection::Refused(format!(
-            "it assumes that no run gets to {place}, and does not prove it"
-        )));
-    }
-    Ok((ledger, results))
-}
-
-fn faulty(error: InputError) -> Rejection {
+pub(super) fn faulty(error: InputError) -> Rejection {
     Rejection::Refused(plain(&format!(
         "its program has an error on line {}: {}",
         error.line, error.message
@@ -396,13 +338,13 @@ fn model(
             driver: driver.clone(),
             hazards: hazards.clone(),
             // Format 1 knew no buffers.
-            named_elements: if file.version == 1 { u64::MAX } else { named_elements.unwrap_or(0) },
+            named_elements: if file.version == Some(1) { u64::MAX } else { named_elements.unwrap_or(0) },
             peels: *peels,
         },
     );
     let source = match (language, file.version) {
         (Language::Pil, _) => source,
-        (Language::C, 1) => Released { name: &name, text }
+        (Language::C, Some(1)) => Released { name: &name, text }
             .compile(&options.preprocessor, &reading, deadline)
             .map_err(|error| match error {
                 Error::Input(error) if options.preprocessor.has_clang() => faulty(*error),

@@ -105,6 +105,8 @@ pub struct Program {
     /// If hazards are judged, one that is not meant and has no assertion is safe by its types.
     pub operations: BTreeSet<(usize, Hazard)>,
     pub buffers: Buffers,
+    /// The variables that a cell confines. A product takes the middle of each, and an error.
+    pub knobs: Vec<VariableId>,
     /// `None` unless the program is C, whose runs also go on through infinities and NaNs.
     pub outside: Option<Arc<Outside>>,
 }

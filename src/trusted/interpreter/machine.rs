@@ -26,6 +26,10 @@ pub struct Stop;
 pub struct Place(usize);
 
 impl Place {
+    pub fn of_statement(statement: &Statement) -> Self {
+        Self(statement.place)
+    }
+
     pub fn of(model: &Model, location: LocationId) -> Self {
         assert!(!matches!(
             model.locations[location].kind,

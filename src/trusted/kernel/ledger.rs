@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::ranged::Ends;
-use super::{Argument, Doubt, Obligation, Premise, Proof, Refusal, Step, Task};
+use super::{Argument, Doubt, Obligation, Premise, Proof, Refusal, Step, Task, parts};
 use crate::trusted::algebra::{Interval, Poly, Rat, Var, rational};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::front::ast::{LoopId, VariableId};
@@ -151,6 +151,8 @@ pub enum Rule {
     Induction,
     /// Each fact follows from earlier facts at the same location.
     Consequence,
+    /// Each fact is proved of each part of the runs, in a ledger of its own. See [`Ledger::gather`].
+    Parts,
 }
 
 /// Facts that stand or fall together.
@@ -185,6 +187,7 @@ pub struct Proved {
     lemma: Lemma,
     proofs: Vec<Proof>,
     steps: Vec<Step>,
+    parts: Vec<Ledger>,
     /// The [`Ledger::fingerprint`] when the proofs were checked. They are valid for no other ledger.
     after: usize,
 }
@@ -205,6 +208,10 @@ impl Proved {
 
     pub fn steps(&self) -> &[Step] {
         &self.steps
+    }
+
+    pub fn parts(&self) -> &[Ledger] {
+        &self.parts
     }
 }
 
@@ -293,6 +300,7 @@ impl Ledger {
                         (0..self.model.locations[location].incoming.len()).map(Some).collect()
                     }
                     Rule::Consequence => vec![None],
+                    Rule::Parts => Vec::new(),
                 };
                 let pairs = itertools::iproduct!(edges, 0..fact.clauses.len());
                 tasks.extend(pairs.map(|(edge, clause)| Task { offset, clause, location, edge }));
@@ -309,6 +317,9 @@ impl Ledger {
         confirm: Confirm,
         referee: &mut dyn Referee,
     ) -> Result<Proved, Refusal> {
+        if lemma.rule == Rule::Parts {
+            return Err(Refusal::Uncovered);
+        }
         let tasks = self.tasks(&lemma);
         if tasks.len() != proofs.len() {
             return Err(Refusal::ProofCount { obligations: tasks.len(), proofs: proofs.len() });
@@ -336,7 +347,27 @@ impl Ledger {
         if !referred.is_empty() {
             referee.confirm(self, &lemma, &referred)?;
         }
-        Ok(Proved { first: self.facts.len(), lemma, proofs, steps, after: self.fingerprint() })
+        let (first, after) = (self.facts.len(), self.fingerprint());
+        Ok(Proved { first, lemma, proofs, steps, parts: Vec::new(), after })
+    }
+
+    /// Checks that the parts cover the runs, and that each has proved the facts.
+    pub fn gather(&self, facts: Vec<Arc<Fact>>, parts: Vec<Self>) -> Result<Proved, Refusal> {
+        parts::cover(&self.model, &parts)?;
+        let is_shown = |fact: &&Arc<Fact>| {
+            itertools::iproduct!(&parts, fact.at()).all(|(part, at)| parts::shows(part, &self.model, fact, *at))
+        };
+        if let Some(fact) = facts.iter().find(|fact| !is_shown(fact)) {
+            return Err(Refusal::NotInEachPart(fact.brief()));
+        }
+        let (lemma, (proofs, steps)) = (Lemma { rule: Rule::Parts, facts }, Default::default());
+        Ok(Proved { first: self.facts.len(), lemma, proofs, steps, parts, after: self.fingerprint() })
+    }
+
+    /// Every checked step, those of the parts too.
+    pub fn steps(&self) -> Vec<&Step> {
+        let own = self.lemmas.iter().flat_map(|proved| &proved.steps);
+        own.chain(self.lemmas.iter().flat_map(|proved| &proved.parts).flat_map(Self::steps)).collect()
     }
 
     /// Adds the facts, and gives the number of the first.

@@ -7,6 +7,7 @@ mod check;
 mod integers;
 mod ledger;
 mod obligation;
+pub mod parts;
 mod proof;
 mod ranged;
 mod refusal;

@@ -15,6 +15,12 @@ pub enum Refusal {
     ProofCount { obligations: usize, proofs: usize },
     #[error("{obligation}: {flaw}")]
     Proof { obligation: String, flaw: Flaw },
+    #[error("a part is of another program, or rests on what it does not prove")]
+    ForeignPart,
+    #[error("the parts leave out some runs")]
+    Uncovered,
+    #[error("`{0}` is not shown of every part")]
+    NotInEachPart(String),
     #[error("{0}")]
     Solver(#[from] Doubt),
 }

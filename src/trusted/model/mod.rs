@@ -8,6 +8,7 @@ mod constraint;
 mod element;
 mod formula;
 mod lower;
+mod part;
 mod path;
 mod path_ranges;
 pub mod slice;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 pub use abstraction::{Abstraction, AssumedRanges, Site, StoredRanges, Wraparound};
 pub use constraint::{Atom, Clause, Relation};
 pub use formula::{Division, clauses, clauses_and_divisions};
+pub use part::{Cut, Knob, Modes, Part};
 use path_ranges::PathRanges;
 pub use symbol::{Quotient, Symbol};
 pub use typed::Unsettled;
@@ -56,6 +58,8 @@ pub struct Model {
     /// The model that was first built from the source. `None` in that model itself.
     original: Option<Arc<Model>>,
     is_variant: bool,
+    /// In the first model of a part: the model of all runs, and which of them this one has.
+    whole: Option<(Arc<Model>, Part)>,
 }
 
 impl Model {
@@ -96,6 +100,24 @@ impl Model {
         Ok(Arc::new(Self { is_variant: true, ..self.derived(program, abstraction, deadline)? }))
     }
 
+    /// The model of a part of the runs, with no assumptions. It is an original in its own right.
+    pub fn of_part(self: &Arc<Self>, part: Part, deadline: &Deadline) -> Result<Arc<Self>, InputError> {
+        let whole = Arc::clone(self.original());
+        let program = part.of(&whole.program).map_err(|fault| self.source.locate(fault))?;
+        let model = whole.of_program(program, deadline)?;
+        Ok(Arc::new(Self { whole: Some((whole, part)), ..model }))
+    }
+
+    fn of_program(&self, program: Program, deadline: &Deadline) -> Result<Self, InputError> {
+        let (source, reading) = (self.source.clone(), self.reading.clone());
+        Self::lowered(source, reading, Arc::new(program), self.abstraction.clone(), deadline)
+    }
+
+    /// The model of all runs, and the part of them that this one is about.
+    pub fn part(&self) -> Option<&(Arc<Self>, Part)> {
+        self.original.as_deref().unwrap_or(self).whole.as_ref()
+    }
+
     fn derived(
         self: &Arc<Self>,
         mut program: Arc<Program>,
@@ -134,6 +156,7 @@ impl Model {
             read,
             original: None,
             is_variant: false,
+            whole: None,
         })
     }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
+use super::parts;
 use super::queries::queries;
 use super::symbols::LemmaContext;
 use super::text::{apply, comment, compared, fill, number, polynomial};
@@ -13,6 +14,8 @@ use crate::trusted::kernel::{Fact, FactId, Ledger, Premise, Proved, Rule, Split}
 use crate::trusted::model::{Model, Symbol};
 
 const HEADER: &str = include_str!("../../../smt-templates/header.smt2");
+const ABSTRACTION: &str = include_str!("../../../smt-templates/abstraction.smt2");
+const SECTION: &str = include_str!("../../../smt-templates/section.smt2");
 const LEMMA: &str = include_str!("../../../smt-templates/lemma.smt2");
 const WHOLE: &str = include_str!("../../../smt-templates/whole.smt2");
 const CUTS: &str = include_str!("../../../smt-templates/cuts.smt2");
@@ -23,9 +26,33 @@ const CLOSING: &str = include_str!("../../../smt-templates/closing.smt2");
 const MAX_FORMULA_CHARS: usize = 2000;
 
 /// The whole file, piece by piece. Its header lists `assumptions`, which are the report's.
-pub fn script(ledger: &Ledger, assumptions: &[String]) -> impl Iterator<Item = String> {
-    let lemmas = ledger.lemmas().iter().flat_map(|proved| lemma(ledger, proved));
-    [header(ledger.model(), assumptions)].into_iter().chain(lemmas).chain([closing(ledger)])
+pub fn script<'a>(ledger: &'a Ledger, assumptions: &[String]) -> impl Iterator<Item = String> + use<'a> {
+    [header(ledger.model(), assumptions)].into_iter().chain(body(ledger))
+}
+
+/// The queries of a ledger that the file has besides its first. `title` says what it is about.
+pub fn section<'a>(ledger: &'a Ledger, title: &str) -> impl Iterator<Item = String> + use<'a> {
+    let heading = fill(SECTION, &[("title", &comment(title)), ("abstraction", &abstraction(ledger.model()))]);
+    [heading].into_iter().chain(body(ledger))
+}
+
+fn body(ledger: &Ledger) -> Box<dyn Iterator<Item = String> + '_> {
+    let lemmas = ledger.lemmas().iter().flat_map(|proved| -> Box<dyn Iterator<Item = String>> {
+        match proved.parts() {
+            [] => Box::new(lemma(ledger, proved)),
+            _ => Box::new(by_parts(ledger, proved)),
+        }
+    });
+    Box::new(lemmas.chain([closing(ledger)]))
+}
+
+fn by_parts<'a>(ledger: &'a Ledger, proved: &'a Proved) -> impl Iterator<Item = String> {
+    let sections = proved.parts().iter().flat_map(|own| {
+        let cell = own.model().part().map(|(whole, part)| part.describe(&whole.program));
+        section(own, &format!("The part of the runs in which {}.", cell.unwrap_or_default()))
+    });
+    let context = LemmaContext { ledger, lemma: proved.lemma(), first: proved.first() };
+    sections.chain([heading(context), parts::query(ledger.model(), proved)])
 }
 
 fn lemma<'a>(ledger: &'a Ledger, proved: &'a Proved) -> impl Iterator<Item = String> {
@@ -54,26 +81,33 @@ fn header(model: &Model, assumptions: &[String]) -> String {
         Arithmetic::F64 => "IEEE 754 double precision",
         _ => "the types that the program declares",
     };
-    let listed = |lines: Vec<String>| {
-        if lines.is_empty() {
-            comment("  none")
-        } else {
-            lines.iter().map(|line| comment(&format!("  {line}"))).join("\n")
-        }
-    };
+    let values = [
+        ("arithmetic", arithmetic),
+        ("assumptions", &listed(assumptions.to_vec())),
+        ("abstraction", &abstraction(model)),
+        ("program", &listing(model)),
+    ];
+    fill(HEADER, &values)
+}
+
+fn abstraction(model: &Model) -> String {
     let ranges = model.abstraction.ranges.iter().map(|(key, range)| assumed(model, *key, range));
     let wraparounds = model.wraparounds.values().map(|at| model.describe(*at)).dedup();
     let left_out = model.variables().filter(|var| !model.follows(*var) && !model.is_hidden(*var));
     let left_out = left_out.map(|var| model.names().of(var));
-    let values = [
-        ("arithmetic", arithmetic),
-        ("assumptions", &listed(assumptions.to_vec())),
+    let values: [(_, &str); 3] = [
         ("ranges", &listed(ranges.collect())),
         ("wraparounds", &listed(wraparounds.collect())),
         ("slice", &listed(left_out.collect())),
-        ("program", &listing(model)),
     ];
-    fill(HEADER, &values)
+    fill(ABSTRACTION.trim_end(), &values)
+}
+
+fn listed(lines: Vec<String>) -> String {
+    if lines.is_empty() {
+        return comment("  none");
+    }
+    lines.iter().map(|line| comment(&format!("  {line}"))).join("\n")
 }
 
 /// The program with line numbers, as comments. Of a header, only the lines that the model uses.
@@ -129,6 +163,7 @@ fn heading(context: LemmaContext) -> String {
     let rule = match context.lemma.rule {
         Rule::Induction => "By induction: every edge into these facts' locations establishes them.",
         Rule::Consequence => "These facts follow from earlier ones at the same locations.",
+        Rule::Parts => "The parts end here. Each has proved these facts, which are about all runs.",
     };
     let (model, mut lines) = (context.ledger.model(), Vec::new());
     for (at, facts) in

@@ -144,7 +144,13 @@ impl Lowering<'_> {
                     Ok(paths)
                 }
             }
-            StatementKind::Assume(condition) => Ok(self.branch(paths, condition)?.0),
+            StatementKind::Assume(condition) => {
+                let mut paths = self.branch(paths, condition)?.0;
+                if statement.place == Statement::ADDED {
+                    paths.iter_mut().for_each(|path| path.fix(&self.program.knobs));
+                }
+                Ok(paths)
+            }
             StatementKind::While(repetition) => self.lower_loop(paths, repetition),
             // The loop's own locations check the assertion, but the copy supplies the wrapping paths.
             StatementKind::Assert(operands, _) if self.unrolling && !self.is_running => {

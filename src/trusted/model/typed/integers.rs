@@ -240,7 +240,11 @@ impl TypedWalk<'_, '_, '_> {
         }
         let most = b.range.size().unwrap_or_else(|| power_of_two(128)).max(Rat::ONE) - Rat::ONE;
         let remainder = self.leftover(a, most, towards);
-        let quotient = self.local(Role::Computed, quotients.clone());
+        let quotient = if self.is_fixed(&a.poly) && self.is_fixed(&b.poly) {
+            self.fixed_local(quotients.clone())
+        } else {
+            self.local(Role::Computed, quotients.clone())
+        };
         self.walk
             .path
             .wholes

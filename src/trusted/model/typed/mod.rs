@@ -110,6 +110,14 @@ impl Edge {
         poly.vars().into_iter().all(|var| self.known().fixed.contains(&var) || is_error(var))
     }
 
+    /// Counts what the knobs hold now as fixed.
+    pub(super) fn fix(&mut self, knobs: &[VariableId]) {
+        for var in knobs.iter().map(|id| Symbol::State(*id).var()) {
+            let vars = self.new_value(var).map_or_else(|| [var].into(), Poly::vars);
+            self.known_mut().fixed.extend(vars);
+        }
+    }
+
     /// The value of a variable at the end of the path.
     pub(super) fn typed_value(&self, var: Var, kind: Type) -> Value {
         let poly = self.new_value(var).map_or_else(|| Poly::var(var), Poly::clone);
@@ -272,8 +280,12 @@ impl TypedWalk<'_, '_, '_> {
             (Operator::Remainder(towards), [a, b]) => Ok(self.division(towards, a, b)?.1),
             (Operator::PowerOfTwo, [count]) => self.power_of_two(count),
             (Operator::Bits(bitwise, integer), [a, b]) => Ok(self.bits(bitwise, integer, a, b)),
-            (Operator::Select(kind), [_, pairs @ .., last]) => Ok(self
-                .selected(kind, pairs.iter().skip(1).step_by(2).chain([last]).cloned().collect())),
+            (Operator::Select(kind), [index, pairs @ .., last]) => {
+                Ok(match &selectable(index, pairs, last)[..] {
+                    [only] => only.clone(),
+                    values => self.selected(kind, values.to_vec()),
+                })
+            }
             (Operator::Store, [.., value]) => self.store(value.clone()),
             (Operator::Load(kind), _) => Ok(self.load(kind)),
             (Operator::Choose(kind), _) => self.chosen(kind, Role::Choice, operands, span),
@@ -281,6 +293,22 @@ impl TypedWalk<'_, '_, '_> {
             _ => unreachable!("the front end gives each operator its operands"),
         }
     }
+}
+
+/// The values of a selection that the range of its index allows.
+fn selectable(index: &Value, pairs: &[Value], last: &Value) -> Vec<Value> {
+    let (mut values, mut keys) = (Vec::new(), BTreeSet::new());
+    for pair in pairs.chunks_exact(2) {
+        let key = pair[0].as_constant();
+        if key.as_ref().is_none_or(|key| index.range.contains(key)) {
+            values.push(pair[1].clone());
+            keys.extend(key.filter(Rat::is_int));
+        }
+    }
+    let count = index.range.whole_part().ends().map(|(lo, hi)| hi - lo + Rat::ONE);
+    let is_complete = index.is_whole && !keys.is_empty() && count == Some(keys.len().into());
+    values.extend((!is_complete).then(|| last.clone()));
+    values
 }
 
 impl Semantics for TypedWalk<'_, '_, '_> {

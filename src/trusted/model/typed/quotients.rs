@@ -82,6 +82,9 @@ impl TypedWalk<'_, '_, '_> {
         }
         let may_be_zero = inverses.is_none();
         let inverse = self.local(Role::Computed, inverses.map(shortened).unwrap_or_default());
+        if self.is_fixed(b) {
+            self.walk.path.known_mut().fixed.extend(inverse.vars());
+        }
         if may_be_zero {
             let is_not_zero = vec![Atom::positive(b.clone()), Atom::positive(-b)];
             self.walk.path.assume(is_not_zero, self.walk.span);

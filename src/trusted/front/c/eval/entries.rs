@@ -233,6 +233,7 @@ fn evaluate(
         names: done.shared.names,
         body,
         is_typed: true,
+        knobs: Vec::new(),
         rounds: done.shared.rounds,
         assumptions: assumptions.collect(),
         warnings: source
