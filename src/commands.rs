@@ -5,11 +5,12 @@ use std::path::Path;
 use crate::present::report::Report;
 use crate::search::goals::{Claims, Detail};
 use crate::search::job::Job;
+use crate::search::largest;
 use crate::search::migrate::migrate;
 use crate::search::options::Options;
 use crate::trusted::certificate::{self, Rejection, Verified, VerifyOptions};
 use crate::trusted::error::Error;
-use crate::trusted::front::{Entry, Source, read_limited};
+use crate::trusted::front::{Source, read_limited};
 use crate::trusted::limits::MAX_CERTIFICATE_BYTES;
 
 /// Finds invariants and ranges for each loop of a program, and proves them.
@@ -17,7 +18,7 @@ use crate::trusted::limits::MAX_CERTIFICATE_BYTES;
 /// # Errors
 /// If the program has a mistake or no loop, an option does not fit it, or a limit stops its reading.
 pub fn synth(source: &Source, options: &Options) -> Result<Report, Error> {
-    let job = Job { detail: Detail::Survey, claims: None, entry: Entry::Usual, keeps_loops: false };
+    let job = Job::new(Detail::Survey, None);
     Ok(Report::new(source, options, job.run(source, options)?))
 }
 
@@ -28,8 +29,12 @@ pub fn synth(source: &Source, options: &Options) -> Result<Report, Error> {
 /// limit stops the reading.
 pub fn check(source: &Source, claims: &Claims, options: &Options) -> Result<Report, Error> {
     let detail = if options.survey { Detail::Survey } else { Detail::Nothing };
-    let job = Job { detail, claims: Some(claims.clone()), entry: Entry::Usual, keeps_loops: false };
-    Ok(Report::new(source, options, job.run(source, options)?))
+    let job = Job::new(detail, Some(claims.clone()));
+    let Some(parameter) = &options.largest else {
+        return Ok(Report::new(source, options, job.run(source, options)?));
+    };
+    let (outcome, limits) = largest::search(&job, source, options, parameter)?;
+    Ok(Report::new(source, options, outcome).with_largest(limits))
 }
 
 /// Checks the contents of a `.cert.json` file.

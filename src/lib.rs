@@ -29,12 +29,13 @@ pub use present::certificate::Certificate;
 pub use present::files::save;
 pub use present::page::Page;
 pub use present::report::{
-    ClaimReport, HazardReport, InductionStep, Invariant, LoopReport, Range, Repair, Report, Trace,
-    Verdict, Warning,
+    ClaimReport, HazardReport, InductionStep, Invariant, Largest, LoopReport, Range, Repair,
+    Report, Trace, Verdict, Warning,
 };
 pub use present::sarif::to_sarif;
 pub use search::findings::Kind;
 pub use search::goals::Claims;
+pub use search::largest::Parameter;
 pub use search::options::{Options, ProverKind};
 pub use search::propose::Origin;
 pub use trusted::certificate::{Rejection, Verified, VerifiedFact, VerifyOptions};

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use pilat_check::{Certificate, Claims, Error, Report, Source, Verdict};
 
-use super::arguments::{Audit, Format, Search};
+use super::arguments::{Audit, Format, Search, Survey};
 use super::batch::{Batch, Output};
 use super::files::{Inputs, expanded, program, stems};
 use super::gathered::Gathered;
@@ -12,8 +12,9 @@ use super::{Outcome, json_line};
 
 const ENDINGS: [&str; 5] = [".pil", ".c", ".cpp", ".cc", ".cxx"];
 
-pub fn synth(search: &Search, batch: &Batch) -> Outcome {
-    let options = search.options();
+pub fn synth(Survey { error, settle, search }: &Survey, batch: &Batch) -> Outcome {
+    let mut options = search.options();
+    (options.error, options.settle) = (*error, *settle);
     let outcome =
         |report: &Report| match report.loops.iter().all(|found| !found.invariants.is_empty()) {
             true => Outcome::Proved,
@@ -36,6 +37,7 @@ pub fn check(audit: &Audit, batch: &Batch) -> Outcome {
     };
     options.survey = audit.search.report.is_some() || audit.search.plot.is_some();
     options.overflow = audit.overflow;
+    options.largest.clone_from(&audit.largest);
     let outcome = |report: &Report| {
         let hazards = report.hazards.iter().map(|hazard| hazard.verdict);
         let verdicts =

@@ -49,7 +49,7 @@ pub struct Arguments {
 pub enum Command {
     /// Find invariants and ranges, and prove them
     #[command(after_help = "Example: pilat-check synth --certify loop.pil")]
-    Synth(Search),
+    Synth(Survey),
     /// Judge the file's claims and assertions, and the claims given here
     #[command(after_help = "Example: pilat-check check loop.pil --claim 'abs(x) <= 4'")]
     Check(Audit),
@@ -65,6 +65,18 @@ pub enum Command {
     /// Print a script that completes these commands in a shell
     #[command(after_help = "Example: source <(pilat-check completions bash)")]
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Survey {
+    /// Also bound each value's distance from that of the ideal program, in which nothing rounds
+    #[arg(long)]
+    pub error: bool,
+    /// Also bound what is left of each value once the inputs are zero, and say how soon
+    #[arg(long)]
+    pub settle: bool,
+    #[command(flatten)]
+    pub search: Search,
 }
 
 #[derive(Args)]
@@ -184,6 +196,9 @@ pub struct Audit {
     /// Also judge each operation of C that can go wrong [default: if there is no claim]
     #[arg(long)]
     pub overflow: bool,
+    /// Find the highest value of this macro, or unassigned .pil variable, at which all is proved
+    #[arg(long, value_name = "NAME=LO,HI")]
+    pub largest: Option<pilat_check::Parameter>,
     /// Write each violating run of C as a program in this folder
     #[arg(long, value_name = "DIR")]
     pub replay: Option<PathBuf>,

@@ -56,7 +56,7 @@ pub fn run() -> i32 {
     // The logs of two files would mix.
     let batch = Batch { threads: if arguments.verbose > 0 { 1 } else { threads }, spinner };
     let outcome = match &arguments.command {
-        Command::Synth(search) => analyse::synth(search, &batch),
+        Command::Synth(survey) => analyse::synth(survey, &batch),
         Command::Check(audit) => analyse::check(audit, &batch),
         Command::Annotate(request) => annotate::run(request, &batch),
         Command::Import(request) => import::run(request, &batch),

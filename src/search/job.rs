@@ -1,8 +1,8 @@
 //! One job, from text to findings. `synth`, `check` and `annotate` differ only in their goals.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::findings::{Findings, Progress};
@@ -10,6 +10,7 @@ use super::goals::{Claim, Claims, Detail, Judgement};
 use super::options::Options;
 use super::propose::Region;
 use super::prove::Prover;
+use super::questions::{self, Answers};
 use super::refinement::Refinement;
 use super::runs::Hints;
 use super::task::Context;
@@ -19,9 +20,11 @@ use crate::trusted::certificate::{assumptions, hazards};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::error::Error;
 use crate::trusted::front::c::tokens;
-use crate::trusted::front::{Arithmetic, Entry, Fault, Hazards, Language, Reading, Source, Span};
+use crate::trusted::front::{
+    Arithmetic, Entry, Fault, Hazards, Language, Reading, Setting, Source, Span,
+};
 use crate::trusted::limits::MAX_BASIS;
-use crate::trusted::model::{Model, Symbol};
+use crate::trusted::model::Model;
 
 /// How far past the deadline reading the program and preparing its report may go. No result can be shown without both.
 const GRACE: Duration = Duration::from_millis(300);
@@ -29,6 +32,7 @@ const GRACE: Duration = Duration::from_millis(300);
 /// `synth` shows each element of an array that is no longer than this.
 const SHOWN_ELEMENTS: u64 = 31;
 
+#[derive(Clone)]
 pub struct Job {
     pub detail: Detail,
     /// With `None` no claim is judged, not even those written in the program.
@@ -37,11 +41,13 @@ pub struct Job {
     pub entry: Entry,
     /// Whether to keep the inner loops that the model would otherwise unroll.
     pub keeps_loops: bool,
+    pub setting: Option<Setting>,
 }
 
 #[derive(Debug)]
 pub struct Outcome {
     pub findings: Findings,
+    pub answers: Answers,
     pub claims: Vec<Claim>,
     /// What the proofs take for granted, in words.
     pub assumptions: Vec<String>,
@@ -51,6 +57,10 @@ pub struct Outcome {
 }
 
 impl Job {
+    pub fn new(detail: Detail, claims: Option<Claims>) -> Self {
+        Self { detail, claims, entry: Entry::Usual, keeps_loops: false, setting: None }
+    }
+
     pub fn run(self, source: &Source, options: &Options) -> Result<Outcome, Error> {
         let deadline = Deadline::after(options.timeout);
         let (late, watchdog) =
@@ -76,7 +86,8 @@ impl Job {
                 (options.clone(), deadline.clone(), Arc::clone(&proof_terms));
             move || {
                 let hints = &Hints::of(&original);
-                let context = Context { chosen: chosen.as_ref(), ..Context::new(&options, hints, &progress) };
+                let context =
+                    Context { chosen: chosen.as_ref(), ..Context::new(&options, hints, &progress) };
                 let refinement = Refinement {
                     original: &original,
                     context,
@@ -95,13 +106,47 @@ impl Job {
             findings = findings.without_proofs(&original);
         }
         findings.interruption = interruption;
+        let answers = job.answers(&mut findings, options, &watchdog, &deadline);
         // The numbers of the locations depend on the model.
         let claims = job.claims.as_ref().map(|claims| claims.resolve(findings.ledger.model()));
         let claims = claims.transpose()?.unwrap_or_default();
         findings.judgements.resize(claims.len(), Judgement::default());
         let open_hazards = hazards::open(&findings.ledger, &late);
-        let assumptions = assumptions::of(findings.ledger.model(), &open_hazards);
-        Ok(Outcome { findings, claims, assumptions, open_hazards, time_left: late.remaining() })
+        let mut assumptions = assumptions::of(findings.ledger.model(), &open_hazards);
+        assumptions.extend(answers.assumptions.iter().cloned());
+        Ok(Outcome {
+            findings,
+            answers,
+            claims,
+            assumptions,
+            open_hazards,
+            time_left: late.remaining(),
+        })
+    }
+
+    /// The answers to the options' design questions, as far as the limits allow.
+    fn answers(
+        &self,
+        findings: &mut Findings,
+        options: &Options,
+        watchdog: &Watchdog,
+        deadline: &Deadline,
+    ) -> Answers {
+        if self.claims.is_some() || !(options.error || options.settle) || deadline.passed() {
+            return Answers::default();
+        }
+        let latest = Arc::new(Mutex::new(Answers::default()));
+        let ask = {
+            let (found, options, deadline, latest) =
+                (findings.clone(), options.clone(), deadline.clone(), Arc::clone(&latest));
+            let publish = move |own: &Answers| {
+                latest.lock().unwrap_or_else(PoisonError::into_inner).clone_from(own)
+            };
+            move || questions::ask(&found, &options, &deadline, &publish)
+        };
+        findings.interruption =
+            findings.interruption.take().or(watchdog.run(deadline, ask, || 0).err());
+        latest.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// Up to what length an array keeps its elements apart, so that claims and reports can name them.
@@ -151,11 +196,13 @@ impl Job {
                 peels: self.detail == Detail::Nothing
                     && self.claims.as_ref().is_some_and(Claims::is_empty),
                 arithmetic,
+                setting: None,
                 entry: options.function.clone().map_or(self.entry.clone(), Entry::Function),
             },
             (Language::Pil, Arithmetic::Declared) => Reading::default(),
             (Language::Pil, arithmetic) => Reading { arithmetic, ..Reading::default() },
         };
+        reading.setting.clone_from(&self.setting);
         let compiled = options.preprocessor.prepare(source, &reading, deadline)?;
         // Annotations are for other tools, which do not read these comments.
         if self.entry == Entry::Usual {
@@ -215,7 +262,7 @@ fn no_loop(model: &Model) -> Fault {
 
 fn chosen_variables(model: &Model, options: &Options) -> Result<Option<BTreeSet<Var>>, Error> {
     let find = |name: &String| {
-        model.names().id(name).map(|id| Symbol::State(id).var()).ok_or_else(|| {
+        model.variable(name).ok_or_else(|| {
             let hint = model.names().closest(name).map(|near| format!("; did you mean `{near}`?"));
             Error::Usage(format!(
                 "--vars: {} has no variable `{name}`{}",

@@ -1,7 +1,9 @@
 //! Finds facts, proofs and runs. Nothing here is trusted: a fault can lose a result, and cannot make one.
 
 pub mod job;
+pub mod largest;
 pub mod migrate;
+pub mod questions;
 mod watchdog;
 
 pub mod integers;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::largest::Parameter;
 use crate::trusted::algebra::Rat;
 use crate::trusted::algebra::rational::power_of_ten;
 use crate::trusted::deadline::DEFAULT_TIMEOUT;
@@ -56,6 +57,12 @@ pub struct Options {
     pub driver: Driver,
     /// Makes [`check`](crate::check) judge each operation of a C program too. It does so anyway if there is no claim.
     pub overflow: bool,
+    /// Makes [`check`](crate::check) look for the largest value of this parameter at which all is proved, and report on that.
+    pub largest: Option<Parameter>,
+    /// Makes [`synth`](crate::synth) bound each value's distance from that of the ideal program.
+    pub error: bool,
+    /// Makes [`synth`](crate::synth) bound what is left of each value once the inputs are zero.
+    pub settle: bool,
     /// The hazards that are meant, and so get neither verdicts nor warnings. Signed overflow then wraps.
     pub allow: Vec<Hazard>,
     /// How C and C++ are compiled.
@@ -85,6 +92,9 @@ impl Default for Options {
             function: None,
             driver: Driver::default(),
             overflow: false,
+            largest: None,
+            error: false,
+            settle: false,
             allow: Vec::new(),
             preprocessor: Preprocessor::default(),
             usual_precision: 0.01,

@@ -24,10 +24,13 @@ pub fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync) -> Vec
         done
     };
     let done = thread::scope(|scope| {
-        let spawn = |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, drain).ok();
+        let spawn =
+            |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, drain).ok();
         let handles = (0..helpers).filter_map(spawn).collect_vec();
         let own = drain();
-        let joined = handles.into_iter().map(|own| own.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        let joined = handles
+            .into_iter()
+            .map(|own| own.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         joined.chain([own]).concat()
     });
     done.into_iter().sorted_by_key(|(at, _)| *at).map(|(_, result)| result).collect()

@@ -47,6 +47,7 @@ pub fn annotate(source: &Source, options: &Options) -> Result<Annotated, Error> 
         claims: Some(Claims::assertions()),
         entry: Entry::EveryLoop,
         keeps_loops: true,
+        setting: None,
     };
     let Outcome { findings, claims, assumptions, .. } = job.run(source, options)?;
     let (model, facts) = (findings.ledger.model(), support::inductive_set(&findings, &claims));

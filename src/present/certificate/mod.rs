@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::present::files::save_with;
-use crate::trusted::certificate::format;
+use crate::trusted::certificate::{format, question};
 use crate::trusted::error::Error;
 use crate::trusted::kernel::{FactId, Ledger};
 use crate::trusted::smt;
@@ -19,12 +19,19 @@ pub struct Certificate {
     ledger: Ledger,
     /// The facts that the report shows. The others are steps towards them.
     results: BTreeSet<FactId>,
+    /// The same two for each design question.
+    questions: Vec<(Ledger, BTreeSet<FactId>)>,
     assumptions: Vec<String>,
 }
 
 impl Certificate {
-    pub(crate) fn new(ledger: Ledger, results: Vec<FactId>, assumptions: Vec<String>) -> Self {
-        Self { ledger, results: results.into_iter().collect(), assumptions }
+    pub(crate) fn new(
+        ledger: Ledger,
+        results: Vec<FactId>,
+        questions: Vec<(Ledger, BTreeSet<FactId>)>,
+        assumptions: Vec<String>,
+    ) -> Self {
+        Self { ledger, results: results.into_iter().collect(), questions, assumptions }
     }
 
     /// The text of `STEM.cert.json`, which [`verify`](crate::verify) checks.
@@ -35,17 +42,32 @@ impl Certificate {
     }
 
     fn write_json(&self, out: &mut impl Write) -> io::Result<()> {
-        layout::write(&format::File::new(&self.ledger, &self.results), out)
+        let mut file = format::File::new(&self.ledger, &self.results);
+        file.questions.extend(
+            self.questions
+                .iter()
+                .filter_map(|(ledger, results)| format::File::of_question(ledger, results)),
+        );
+        layout::write(&file, out)
     }
 
     /// The text of `STEM.smt2`, for any SMT-LIB solver.
     pub fn to_smt2(&self) -> String {
-        smt::script(&self.ledger, &self.assumptions).collect()
+        self.script().collect()
     }
 
     fn write_smt2(&self, out: &mut impl Write) -> io::Result<()> {
-        smt::script(&self.ledger, &self.assumptions)
-            .try_for_each(|part| out.write_all(part.as_bytes()))
+        self.script().try_for_each(|part| out.write_all(part.as_bytes()))
+    }
+
+    fn script(&self) -> impl Iterator<Item = String> {
+        let questions = self.questions.iter().flat_map(|(ledger, _)| {
+            smt::section(
+                ledger,
+                &format!("A design question: {}.", question::legend(ledger.model()).join("; ")),
+            )
+        });
+        smt::script(&self.ledger, &self.assumptions).chain(questions)
     }
 
     /// Where [`Certificate::write`] puts the two files.

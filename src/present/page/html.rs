@@ -66,6 +66,10 @@ fn file(section: &Section, number: usize) -> Markup {
     html! {
         h1 { (verdicts.file) }
         p.soft { (arithmetic) "." @if !counts.is_empty() { " Claims: " (counts) "." } }
+        @if let Some(largest) = &verdicts.largest {
+            h2 { "The largest " code { (largest.name) } }
+            ul { @for line in largest.lines() { li { (line) } } }
+        }
         @if !counts.is_empty() {
             h2 { "Verdicts" }
             @for (at, judged) in verdicts.claims().enumerate() { (claim(verdicts, judged, (at < MAX_DRAWN).then_some(deadline), &link)) }
@@ -185,6 +189,13 @@ fn loop_section(report: &Report, at: usize, deadline: &Deadline) -> Markup {
                     @let cells = range.row(label);
                     tr { td { code { (cells[0]) } } td { (cells[1]) } td { (cells[2]) } td { (bar(range)) } td { (cells[3]) } @if has_rounding { td { (cells[4]) } } }
                 }
+            } }
+        }
+        @for answer in found.answers() {
+            h3 { (answer.title[..1].to_uppercase()) (answer.title[1..]) }
+            div.scrolls { table {
+                tr { @for heading in &answer.rows[0] { th { (heading) } } }
+                @for row in &answer.rows[1..] { tr { td { code { (row[0]) } } @for cell in &row[1..] { td { (cell) } } } }
             } }
         }
         @if !relations.is_empty() {

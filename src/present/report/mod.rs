@@ -1,5 +1,6 @@
 //! What a search proved, for programs and for people.
 
+mod answers;
 mod claims;
 mod claims_text;
 mod hazards;
@@ -13,6 +14,7 @@ use std::time::Duration;
 use itertools::Itertools;
 use serde::{Serialize, Serializer};
 
+pub use answers::Largest;
 pub(crate) use claims::Counterexample;
 pub use claims::{ClaimReport, InductionStep, Repair, Trace, Verdict};
 pub use hazards::HazardReport;
@@ -23,8 +25,10 @@ use crate::present::certificate::Certificate;
 use crate::search::findings::{Findings, Kind, Obstacle, ShownFact};
 use crate::search::goals::Ruling;
 use crate::search::job::Outcome;
+use crate::search::largest::Limits;
 use crate::search::options::Options;
 use crate::search::propose::{Origin, Region};
+use crate::search::questions;
 use crate::trusted::certificate::assumptions;
 use crate::trusted::front::Arithmetic;
 use crate::trusted::front::Source;
@@ -55,6 +59,9 @@ pub struct Report {
     pub assertions: Vec<ClaimReport>,
     /// The verdicts on the operations of a C program, in source order, if they were judged.
     pub hazards: Vec<HazardReport>,
+    /// The answer to [`Options::largest`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub largest: Option<Largest>,
     /// What ended the search early, if anything did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stopped: Option<String>,
@@ -149,7 +156,7 @@ fn by_variable<S: Serializer>(ranges: &[Range], serializer: S) -> Result<S::Ok, 
 
 impl Report {
     pub(crate) fn new(source: &Source, options: &Options, outcome: Outcome) -> Self {
-        let Outcome { findings, claims, assumptions, open_hazards, time_left } = outcome;
+        let Outcome { findings, answers, claims, assumptions, open_hazards, time_left } = outcome;
         let findings = Arc::new(findings);
         let (ledger, model) = (&findings.ledger, findings.ledger.model());
         let judged =
@@ -178,7 +185,12 @@ impl Report {
             let found = &findings.loops[id];
             let region = Region::new(model, id, None);
             let is_known = |var| !model.is_hidden(var) && model.loops[id].has(var);
-            let range = |point| Range::new(ledger, &region, point, found);
+            let range = |(location, var)| {
+                let point = questions::point(model, location, var);
+                Range::new(ledger, &region, (location, var), found)
+                    .with_error(answers.errors.get(&point))
+                    .with_residue(answers.residues.get(&point))
+            };
             let (heads, assigned): (Vec<_>, _) = (
                 model
                     .variables()
@@ -198,7 +210,10 @@ impl Report {
             if !invariants.is_empty() {
                 results.extend(facts.map(|shown| shown.fact));
                 results.extend(
-                    heads.iter().chain(&assigned).flat_map(|point| ranges::facts(ledger, *point)),
+                    heads
+                        .iter()
+                        .chain(&assigned)
+                        .flat_map(|(at, var)| ledger.range_facts(*at, *var)),
                 );
             }
             loops.push(LoopReport {
@@ -215,6 +230,13 @@ impl Report {
                     .obstacles
                     .iter()
                     .map(ToString::to_string)
+                    .chain(
+                        answers
+                            .notes
+                            .iter()
+                            .filter(|(own, _)| *own == id)
+                            .map(|(_, note)| note.clone()),
+                    )
                     .chain(stopped.clone())
                     .collect(),
             });
@@ -246,9 +268,16 @@ impl Report {
             stopped: stopped.clone(),
             loops,
             assertions: verdicts(None),
-            certificate: (!results.is_empty() || is_any_safe)
-                .then(|| Certificate::new(ledger.clone(), results, assumptions)),
+            largest: None,
+            certificate: (!results.is_empty()
+                || is_any_safe
+                || answers.proofs.iter().any(|(_, own)| !own.is_empty()))
+            .then(|| Certificate::new(ledger.clone(), results, answers.proofs, assumptions)),
         }
+    }
+
+    pub(crate) fn with_largest(self, limits: Limits) -> Self {
+        Self { largest: Some(Largest::new(limits)), ..self }
     }
 
     /// The verdicts on the claims of every loop, and then on the assertions.

@@ -8,7 +8,7 @@ use crate::search::findings::{Kind, LoopFindings};
 use crate::search::propose::{Origin, Region};
 use crate::trusted::algebra::rational::{self, Round};
 use crate::trusted::algebra::{Interval, Rat, Var};
-use crate::trusted::kernel::{FactId, Ledger, Premise};
+use crate::trusted::kernel::Ledger;
 use crate::trusted::model::LocationId;
 use crate::trusted::number::Number;
 
@@ -35,6 +35,27 @@ pub struct Range {
     /// About how far rounding errors can move each end. It is an estimate, for linear loops only.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rounding: Option<Number>,
+    /// A proved bound on the distance from the value in the ideal program, if that was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<Number>,
+    /// How many decibels that lies below the largest size in the proved range.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error_db: Option<Number>,
+    /// A proved bound on the share of the error that the operations cause.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error_rounding: Option<Number>,
+    /// A proved bound on the share that the rounding of constants causes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error_coefficients: Option<Number>,
+    /// A proved bound on the size that is left once the inputs have been zero for `settles_in` steps.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub residue: Option<Number>,
+    /// The iterations after which the residue holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub settles_in: Option<usize>,
+    /// Some run leaves this size, or a larger one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reached_residue: Option<Number>,
     /// Whether the loop changes the variable, and it has a meaning at the head.
     #[serde(skip)]
     pub(super) is_state: bool,
@@ -77,6 +98,13 @@ impl Range {
                 .map(Number::new),
             lo: proved.lo.map(Number::new),
             hi: proved.hi.map(Number::new),
+            error: None,
+            error_db: None,
+            error_rounding: None,
+            error_coefficients: None,
+            residue: None,
+            settles_in: None,
+            reached_residue: None,
             is_state: region.is_state(var),
         }
     }
@@ -93,12 +121,6 @@ impl Range {
             origin: Origin::Range,
         })
     }
-}
-
-/// The facts behind a range.
-pub fn facts(ledger: &Ledger, (location, var): (LocationId, Var)) -> impl Iterator<Item = FactId> {
-    let fact = |premise| if let Premise::Fact(id, _) = premise { Some(id) } else { None };
-    ledger.range_premises(location, var).into_iter().filter_map(fact)
 }
 
 /// The least `b` with `-2^(b-1) <= lo` and `hi < 2^(b-1)`.

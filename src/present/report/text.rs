@@ -34,6 +34,10 @@ impl fmt::Display for Report {
         }
         self.assertions.iter().try_for_each(|assertion| assertion.write(out, &self.file))?;
         hazards::write(&self.hazards, &self.file, out)?;
+        if let Some(largest) = &self.largest {
+            writeln!(out, "{}, the largest {}", self.file, largest.name)?;
+            largest.lines().iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+        }
         if !self.assumptions.is_empty() {
             writeln!(out, "{} assumes", self.file)?;
         }
@@ -75,6 +79,10 @@ impl LoopReport {
                     .chain(rows.into_iter().map(|(range, label)| range.row(label)))
                     .collect_vec(),
             )?;
+        }
+        for answer in self.answers() {
+            writeln!(out, "  {}", answer.title)?;
+            table(out, &answer.rows)?;
         }
         self.notes.iter().try_for_each(|note| writeln!(out, "  note: {note}"))
     }

@@ -56,11 +56,20 @@ pub struct LoopFindings {
     pub settling: usize,
 }
 
+/// A fact that a value is at most so large, once the inputs have been zero for so many steps.
+#[derive(Clone, Debug)]
+pub struct Residue {
+    pub fact: FactId,
+    pub size: Rat,
+    pub steps: usize,
+}
+
 #[derive(Clone, Debug)]
 pub struct Findings {
     pub ledger: Ledger,
     pub loops: Vec<LoopFindings>,
     pub searches: Vec<LevelSearch>,
+    pub residues: BTreeMap<(LocationId, Var), Residue>,
     /// One for each claim.
     pub judgements: Vec<Judgement>,
     /// What stopped the search early, if anything did.
@@ -75,7 +84,8 @@ impl Findings {
     pub fn new(model: &Arc<Model>) -> Self {
         let (ledger, loops) =
             (Ledger::new(Arc::clone(model)), vec![LoopFindings::default(); model.loops.len()]);
-        Self { ledger, loops, searches: Vec::new(), judgements: Vec::new(), interruption: None }
+        let (searches, residues, judgements, interruption) = Default::default();
+        Self { ledger, loops, searches, residues, judgements, interruption }
     }
 
     /// Copies the prover's ledger, and its record of the levels tried.

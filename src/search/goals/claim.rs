@@ -53,7 +53,11 @@ impl Claim {
     /// The edges along which the claim is to be shown, from what is known where they start.
     pub fn edges<'a>(&self, model: &'a Model) -> &'a [Edge] {
         let location = &model.locations[self.location];
-        if self.head_of(model).is_some() { std::slice::from_ref(&location.stay) } else { &location.incoming }
+        if self.head_of(model).is_some() {
+            std::slice::from_ref(&location.stay)
+        } else {
+            &location.incoming
+        }
     }
 
     /// The loop at whose head the claim stands. `None` for an assertion.

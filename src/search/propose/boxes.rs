@@ -34,7 +34,8 @@ impl<'a> Boxes<'a> {
         };
         let side = |var: Var, sign: Rat| {
             let moving = edges.iter().filter_map(|edge| Some((edge, edge.new_value(var)?)));
-            let all = moving.map(|(edge, new)| vertices(new.scale(&sign), vars, &|var| range(edge, var)));
+            let all =
+                moving.map(|(edge, new)| vertices(new.scale(&sign), vars, &|var| range(edge, var)));
             Some(all.collect::<Option<Vec<_>>>()?.iter().flatten().unique().map(terms).collect())
         };
         let steps = vars.iter().map(|var| [side(*var, Rat::NEG_ONE), side(*var, Rat::ONE)]);
@@ -49,10 +50,12 @@ impl<'a> Boxes<'a> {
             for (at, side) in itertools::iproduct!(0..self.vars.len(), 0..2) {
                 let before = sides[at][side];
                 let after = self.raised(&mut sides, at, side);
-                if after - before > 1e-11 * (before.abs() + sides[at][1 - side].abs().min(after.abs())) {
+                if after - before
+                    > 1e-11 * (before.abs() + sides[at][1 - side].abs().min(after.abs()))
+                {
                     has_moved = true;
                     let is_sane = round < MAX_ROUNDS && after < 1e30;
- sides[at][side] = if is_sane { after } else { f64::INFINITY };
+                    sides[at][side] = if is_sane { after } else { f64::INFINITY };
                 }
             }
             if !has_moved {
@@ -82,7 +85,8 @@ impl<'a> Boxes<'a> {
         // Far beyond this, an excess would vanish in the rounding of the end.
         let reach = 1e9 * gap.max(1e-9 * first.abs());
         let ends = (0..60).map(|doublings| gap * f64::from(doublings).exp2());
-        let mut ends = ends.take_while(|step| *step <= reach && step.is_finite()).map(|step| first + step);
+        let mut ends =
+            ends.take_while(|step| *step <= reach && step.is_finite()).map(|step| first + step);
         let Some(mut enough) = ends.find(|end| excess(*end) <= 0.0) else { return f64::INFINITY };
         let mut short = first;
         for _ in 0..50 {
@@ -120,7 +124,10 @@ fn greatest(terms: &Terms, sides: &[Sides]) -> f64 {
         let ends = factors.iter().fold([*coefficient; 2], |[lo, hi], at| {
             let [below, above] = [-sides[*at][0], sides[*at][1]];
             let corners = [lo * below, lo * above, hi * below, hi * above];
-            [corners.into_iter().fold(f64::NAN, f64::min), corners.into_iter().fold(f64::NAN, f64::max)]
+            [
+                corners.into_iter().fold(f64::NAN, f64::min),
+                corners.into_iter().fold(f64::NAN, f64::max),
+            ]
         });
         if ends[1].is_nan() { 0.0 } else { ends[1] }
     };

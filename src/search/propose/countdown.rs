@@ -33,11 +33,22 @@ impl Counter {
     }
 }
 
-/// An edge into the head.
+/// How an edge preserves a slab.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Step {
+    /// It follows from the next one.
+    Follows,
+    /// The edge changes neither its row nor the count.
+    Keeps,
+    /// The ranges bound its row.
+    Boxed,
+    Never,
+}
+
+/// An edge into one of the loop's locations.
 pub struct Way<'a> {
     pub boxed: EdgeBox<'a>,
-    /// Whether each slab follows from the next along it. If not, the ranges bound each row.
-    pub follows: bool,
+    pub step: Step,
     /// It says nothing of a slab whose threshold is above this.
     pub highest: Option<Rat>,
 }
@@ -69,16 +80,21 @@ pub struct Aim {
 impl Countdown<'_> {
     /// The slabs for a form, the first of which holds from `threshold` on.
     pub fn chain(&self, form: &Poly, threshold: &Rat, aim: Aim) -> Option<Vec<(Poly, Interval)>> {
-        let main = &self.ways.iter().find(|way| way.follows && way.reaches(threshold))?.boxed;
-        let radii: FxHashMap<_, _> = self.followed.iter().map(|var| (*var, main.radius(*var))).collect();
+        let main = &self
+            .ways
+            .iter()
+            .find(|way| way.step == Step::Follows && way.reaches(threshold))?
+            .boxed;
+        let radii: FxHashMap<_, _> =
+            self.followed.iter().map(|var| (*var, main.radius(*var))).collect();
         let width = |range: &Interval| sides(range).iter().sum::<f64>();
         let (mut links, mut row) = (Vec::<Link>::new(), form.clone());
         let (mut pushed, mut held) = ([0.0; 2], [f64::NEG_INFINITY; 2]);
         while links.len() < MAX_STEPS && !effort::is_exhausted() {
             effort::spend(TERM_COST * (4 + row.len()) * self.ways.len());
             let own = self.counter.before(threshold, links.len());
-            let after = |follows: bool, next: &Poly| {
-                let ways = self.ways.iter().filter(|way| way.follows == follows && way.reaches(&own));
+            let after = |step: Step, next: &Poly| {
+                let ways = self.ways.iter().filter(|way| way.step == step && way.reaches(&own));
                 let range = |way: &Way| {
                     let after = way.boxed.edge.after(&row);
                     after.map(|after| way.boxed.range(&(&after - next))).unwrap_or_default()
@@ -88,7 +104,8 @@ impl Countdown<'_> {
             let exact = main.edge.after(&row).ok()?.filter(
                 |monomial| matches!(monomial.factors(), [var] if self.followed.contains(var)),
             );
-            let (last, otherwise) = (after(true, &Poly::ZERO)?, after(false, &Poly::ZERO));
+            let (last, otherwise) =
+                (after(Step::Follows, &Poly::ZERO)?, after(Step::Boxed, &Poly::ZERO));
             for side in 0..2 {
                 let start = otherwise.as_ref().map_or(f64::NEG_INFINITY, |own| sides(own)[side]);
                 held[side] = held[side].max(pushed[side] + start);
@@ -110,7 +127,7 @@ impl Countdown<'_> {
             let error = 0.01 * allowed / (10 + links.len()) as f64 / exact.len() as f64;
             let digits = (width(&main.range(&exact)) / error).log10().ceil().clamp(1.0, 100.0);
             let (next, ..) = rounded(&exact, &radii, digits as usize)?;
-            let push = after(true, &next)?;
+            let push = after(Step::Follows, &next)?;
             pushed = [0, 1].map(|side| pushed[side] + sides(&push)[side]);
             links.push(Link { row: std::mem::replace(&mut row, next), push, otherwise });
         }

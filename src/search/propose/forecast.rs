@@ -23,7 +23,9 @@ pub type Forecast = BTreeMap<Var, Sides>;
 pub fn of(ledger: &Ledger, region: &Region) -> Option<Forecast> {
     (region.locations.len() == 1 && region.inside.len() <= MAX_PATHS).then_some(())?;
     let start = |var: Var| {
-        let along = |edge: &&Edge| EdgeBox::new(ledger, edge).range(edge.new_value(var).unwrap_or(&Poly::var(var)));
+        let along = |edge: &&Edge| {
+            EdgeBox::new(ledger, edge).range(edge.new_value(var).unwrap_or(&Poly::var(var)))
+        };
         sides(&region.entries.iter().map(along).reduce(Interval::hull).unwrap_or_default())
     };
     let mut all = Forecast::new();
@@ -44,7 +46,8 @@ fn along(boxed: &EdgeBox, region: &Region, start: &dyn Fn(Var) -> Sides) -> Opti
     let read: BTreeSet<_> = region.changing.iter().flat_map(|var| value(*var).vars()).collect();
     let mut states = Vec::new();
     for block in nominal.blocks() {
-        let is_damped = matches!(nominal.behaviour(&block), Behaviour::Stable | Behaviour::Memoryless);
+        let is_damped =
+            matches!(nominal.behaviour(&block), Behaviour::Stable | Behaviour::Memoryless);
         match region.changing.contains(&block[0]) {
             false => states.extend(block.into_iter().filter(|var| read.contains(var))),
             true if is_damped => states.extend(block),
@@ -53,27 +56,39 @@ fn along(boxed: &EdgeBox, region: &Region, start: &dyn Fn(Var) -> Sides) -> Opti
         }
     }
     let values = states.iter().map(|var| value(*var)).collect_vec();
-    let inputs = values.iter().flat_map(Poly::vars).filter(|var| !states.contains(var)).unique().collect_vec();
+    let inputs = values
+        .iter()
+        .flat_map(Poly::vars)
+        .filter(|var| !states.contains(var))
+        .unique()
+        .collect_vec();
     let mut ranges = inputs.iter().map(|var| sides(&boxed.range(&Poly::var(*var)))).collect_vec();
     ranges.push([-1.0, 1.0]);
-    let is_plain = values.iter().all(|value| value.degree() <= 1) && ranges.iter().flatten().all(|side| side.is_finite());
+    let is_plain = values.iter().all(|value| value.degree() <= 1)
+        && ranges.iter().flatten().all(|side| side.is_finite());
     (is_plain && states.len() <= MAX_STATES).then_some(())?;
     let matrix = |vars: &[Var], columns: usize| {
         DMatrix::from_fn(states.len(), columns, |row, at| {
-            rational::to_f64(&vars.get(at).map_or_else(|| values[row].constant_term(), |var| values[row].slope(*var)))
+            rational::to_f64(
+                &vars
+                    .get(at)
+                    .map_or_else(|| values[row].constant_term(), |var| values[row].slope(*var)),
+            )
         })
     };
     let (step, push) = (matrix(&states, states.len()), matrix(&inputs, ranges.len()));
     let starts = states.iter().map(|var| start(*var)).collect_vec();
     let moving = states.iter().positions(|var| region.changing.contains(var)).collect_vec();
     let mut power = DMatrix::identity(states.len(), states.len());
-    let (mut pushed, mut farthest, mut largest) = (vec![[0.0; 2]; states.len()], starts.clone(), 0.0_f64);
+    let (mut pushed, mut farthest, mut largest) =
+        (vec![[0.0; 2]; states.len()], starts.clone(), 0.0_f64);
     for _ in 0..MAX_WORK / (200 + step.len() * (states.len() + ranges.len())) {
         let response = &power * &push;
         power = &power * &step;
         for (row, side) in itertools::iproduct!(0..states.len(), 0..2) {
             pushed[row][side] += reach(&response, row, &ranges, side);
-            farthest[row][side] = farthest[row][side].max(pushed[row][side] + reach(&power, row, &starts, side));
+            farthest[row][side] =
+                farthest[row][side].max(pushed[row][side] + reach(&power, row, &starts, side));
         }
         let left = moving.iter().map(|at| power.column(*at).amax()).fold(0.0, f64::max);
         largest = largest.max(left);

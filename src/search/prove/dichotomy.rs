@@ -133,7 +133,8 @@ mod tests {
 
     fn search(first: First, least: &Rat) -> (Rat, usize) {
         let mut trials = 0;
-        let dichotomy = Dichotomy { first, floor: Rat::ZERO, tolerance: power_of_ten(-4), is_rough: false };
+        let dichotomy =
+            Dichotomy { first, floor: Rat::ZERO, tolerance: power_of_ten(-4), is_rough: false };
         let found = dichotomy.least(|value| {
             trials += 1;
             if value >= least { Trial::Proved(()) } else { Trial::Unproved }

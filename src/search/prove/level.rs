@@ -229,7 +229,12 @@ impl Levels<'_> {
         let (means, region) = (Means { support: self.support, methods: self.methods }, self.region);
         let at =
             if template.rule == Rule::Induction { &region.locations[..] } else { &[region.head] };
-        let dichotomy = Dichotomy { first, floor, tolerance: self.options.k_tolerance.0.clone(), is_rough: self.is_rough };
+        let dichotomy = Dichotomy {
+            first,
+            floor,
+            tolerance: self.options.k_tolerance.0.clone(),
+            is_rough: self.is_rough,
+        };
         tracing::info!(
             "line {}: searching k for {}",
             region.model.line(region.head),

@@ -7,5 +7,6 @@ pub mod level;
 mod prover;
 pub mod ranges;
 pub mod slabs;
+pub mod whole;
 
 pub use prover::{Means, Prover, Support};

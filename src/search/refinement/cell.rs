@@ -48,7 +48,9 @@ impl Cell {
     pub fn centres(&self) -> Vec<(Knob, Rat)> {
         let centre = |(lo, hi, is_whole): &(Rat, Rat, bool)| match is_whole {
             true => Rat::from(((lo + hi) / Rat::from(2)).floor()),
-            false => short_between(&(lo + (hi - lo) * ratio(9, 20)), &(lo + (hi - lo) * ratio(11, 20))),
+            false => {
+                short_between(&(lo + (hi - lo) * ratio(9, 20)), &(lo + (hi - lo) * ratio(11, 20)))
+            }
         };
         self.part.knobs.iter().copied().zip(self.ranges.iter().map(centre)).collect()
     }
@@ -62,14 +64,18 @@ impl Cell {
     pub fn corners(&self) -> Vec<Self> {
         let ends = self.ranges.iter().map(|(lo, hi, is_whole)| {
             let inset = (hi - lo) * ratio(i64::from(!is_whole), 100_000);
-            [short_between(&(lo + &inset), &(lo + &inset + &inset)), short_between(&(hi - &inset - &inset), &(hi - &inset))]
+            [
+                short_between(&(lo + &inset), &(lo + &inset + &inset)),
+                short_between(&(hi - &inset - &inset), &(hi - &inset)),
+            ]
         });
         ends.multi_cartesian_product().map(|values| self.at(values)).collect()
     }
 
     fn at(&self, values: Vec<Rat>) -> Self {
         let cuts = itertools::iproduct!(values.iter().enumerate(), [false, true]);
-        let cuts = cuts.map(|((knob, at), is_above)| Cut { knob, at: at.clone(), is_above }).collect();
+        let cuts =
+            cuts.map(|((knob, at), is_above)| Cut { knob, at: at.clone(), is_above }).collect();
         let ranges = values.into_iter().zip(&self.ranges).map(|(at, own)| (at.clone(), at, own.2));
         Self { part: Part { cuts, ..self.part.clone() }, ranges: ranges.collect() }
     }
@@ -86,8 +92,12 @@ impl Cell {
     fn halves(&self, knob: usize) -> [Self; 2] {
         let (lo, hi, is_whole) = &self.ranges[knob];
         // A frequency that spans decades needs as many cells in each.
-        let mean = (*lo > Rat::ZERO).then(|| rational::from_f64((rational::to_f64(lo) * rational::to_f64(hi)).sqrt()));
-        let middle = mean.flatten().filter(|own| lo < own && own < hi).unwrap_or_else(|| (lo + hi) / Rat::from(2));
+        let mean = (*lo > Rat::ZERO)
+            .then(|| rational::from_f64((rational::to_f64(lo) * rational::to_f64(hi)).sqrt()));
+        let middle = mean
+            .flatten()
+            .filter(|own| lo < own && own < hi)
+            .unwrap_or_else(|| (lo + hi) / Rat::from(2));
         let room = (&middle - lo).min(hi - &middle) / Rat::from(10);
         let (at, gap) = match is_whole {
             true => (Rat::from(middle.floor()) + ratio(1, 2), ratio(1, 2)),
@@ -97,13 +107,22 @@ impl Cell {
             let mut half = self.clone();
             half.part.cuts.push(Cut { knob, at: at.clone(), is_above });
             let (lo, hi, _) = &mut half.ranges[knob];
-            if is_above { *lo = &at + &gap } else { *hi = &at - &gap }
+            if is_above {
+                *lo = &at + &gap
+            } else {
+                *hi = &at - &gap
+            }
             half
         })
     }
 
     /// `None` unless the program is one linear loop in this cell.
-    pub fn outlook(&self, whole: &Arc<Model>, base: &Abstraction, deadline: &Deadline) -> Option<Outlook> {
+    pub fn outlook(
+        &self,
+        whole: &Arc<Model>,
+        base: &Abstraction,
+        deadline: &Deadline,
+    ) -> Option<Outlook> {
         let [only] = &whole.loops[..] else { return None };
         let original = whole.of_part(self.part.clone(), deadline).ok()?;
         let forecast = |ranges: AssumedRanges| {
@@ -111,7 +130,11 @@ impl Cell {
             forecast::of(&Ledger::new(Arc::clone(&model)), &Region::new(&model, 0, None))
         };
         let tiny = |id: &VariableId| {
-            let radius = if whole.names().kind(*id).is_integer() { Rat::ONE } else { rational::power_of_ten(-12) };
+            let radius = if whole.names().kind(*id).is_integer() {
+                Rat::ONE
+            } else {
+                rational::power_of_ten(-12)
+            };
             ((0, *id), (-&radius, radius))
         };
         let first = forecast(only.assigned.iter().map(tiny).collect())?;
@@ -123,12 +146,24 @@ impl Cell {
             let [a, b, c] = [&first, &second, &third].map(|all| width(all, var));
             (c - b) / (b - a).max(1e-3 * b).max(f64::MIN_POSITIVE)
         };
-        let gain = first.keys().map(growth).map(|own| if own.is_nan() { f64::INFINITY } else { own }).fold(0.0, f64::max);
+        let gain = first
+            .keys()
+            .map(growth)
+            .map(|own| if own.is_nan() { f64::INFINITY } else { own })
+            .fold(0.0, f64::max);
         let limit = |(var, last): (&_, &[f64; 2])| {
             let before = second.get(var)?;
-            Some((*var, [0, 1].map(|side| last[side] + (last[side] - before[side]).max(0.0) * gain / (1.0 - gain))))
+            Some((
+                *var,
+                [0, 1].map(|side| {
+                    last[side] + (last[side] - before[side]).max(0.0) * gain / (1.0 - gain)
+                }),
+            ))
         };
-        Some(Outlook { gain, ranges: (gain < MAX_GAIN).then(|| third.iter().filter_map(limit).collect()) })
+        Some(Outlook {
+            gain,
+            ranges: (gain < MAX_GAIN).then(|| third.iter().filter_map(limit).collect()),
+        })
     }
 }
 
@@ -143,7 +178,9 @@ fn assumed(ranges: &Forecast, margin: f64) -> AssumedRanges {
     let range = |(var, [below, above]): (&_, &[f64; 2])| {
         let Symbol::State(id) = Symbol::of(*var) else { return None };
         let room = margin * (below + above) / 2.0 + 1e-6 * below.abs().max(above.abs());
-        let end = |side: f64| Some(rational::round_digits(&rational::from_f64(side + room)?, 7, Round::Up));
+        let end = |side: f64| {
+            Some(rational::round_digits(&rational::from_f64(side + room)?, 7, Round::Up))
+        };
         Some(((0, id), (-end(*below)?, end(*above)?)))
     };
     ranges.iter().filter_map(range).collect()

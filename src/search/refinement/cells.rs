@@ -46,10 +46,12 @@ impl<'a> Cells<'a> {
     pub fn new(refinement: &'a Refinement<'a>, deadline: &Deadline) -> Option<Self> {
         let original = refinement.original;
         let is_wanted = refinement.detail != Detail::Invariants && original.part().is_none();
-        let knobs = is_wanted.then(|| refinement.knobs(deadline)).filter(|knobs| !knobs.is_empty())?;
+        let knobs =
+            is_wanted.then(|| refinement.knobs(deadline)).filter(|knobs| !knobs.is_empty())?;
         let whole = Cell::whole(original, knobs);
         let base = Abstraction { slice: refinement.slice(), ..original.abstraction.clone() };
-        let base = ideal::model(original, &base, &[], deadline).map_or(base, |own| own.abstraction.clone());
+        let base = ideal::model(original, &base, &[], deadline)
+            .map_or(base, |own| own.abstraction.clone());
         let is_linear = whole.centre().outlook(original, &base, deadline).is_some();
         let (claims, worst) = Default::default();
         Some(Self { refinement, deadline: deadline.clone(), whole, base, is_linear, claims, worst })
@@ -73,11 +75,16 @@ impl<'a> Cells<'a> {
         let Some(centre) = self.prove(&self.whole.centre()) else { return false };
         self.claims.retain(|at| centre.claims.contains(at));
         let model = centre.ledger.model();
-        let points = model.loops.iter().flat_map(|own| own.assigned.iter().map(|id| (own.id, Symbol::State(*id).var())));
+        let points = model
+            .loops
+            .iter()
+            .flat_map(|own| own.assigned.iter().map(|id| (own.id, Symbol::State(*id).var())));
         let is_signal = |(_, var): &Point| self.wants_ranges() && !model.is_hidden(*var);
         let ranges = points.filter(is_signal).map(|point| (point, range(&centre, point)));
         self.worst = ranges.filter(|(_, own)| (own[0] + own[1]).is_finite()).collect();
-        for corner in self.whole.corners().iter().filter(|_| self.refinement.detail > Detail::Nothing) {
+        for corner in
+            self.whole.corners().iter().filter(|_| self.refinement.detail > Detail::Nothing)
+        {
             self.take_setting(corner);
         }
         !self.claims.is_empty() || !self.worst.is_empty()
@@ -87,14 +94,18 @@ impl<'a> Cells<'a> {
         let forecast = self.outlook(setting).and_then(|own| own.ranges);
         let proof = forecast.is_none().then(|| self.prove(setting)).flatten();
         for (point, worst) in &mut self.worst {
-            let own = proof.as_ref().map(|own| range(own, *point)).or_else(|| forecast.as_ref()?.get(&point.1).copied());
+            let own = proof
+                .as_ref()
+                .map(|own| range(own, *point))
+                .or_else(|| forecast.as_ref()?.get(&point.1).copied());
             own.into_iter().for_each(|own| *worst = [worst[0].max(own[0]), worst[1].max(own[1])]);
         }
         self.worst.retain(|(_, own)| (own[0] + own[1]).is_finite());
     }
 
     fn outlook(&self, cell: &Cell) -> Option<Outlook> {
-        self.is_linear.then(|| cell.outlook(self.refinement.original, &self.base, &self.deadline))?
+        self.is_linear
+            .then(|| cell.outlook(self.refinement.original, &self.base, &self.deadline))?
     }
 
     fn prove(&self, cell: &Cell) -> Option<PartProof> {
@@ -107,7 +118,10 @@ impl<'a> Cells<'a> {
     fn excess(&self, range: impl Fn(Point) -> Option<Sides>) -> f64 {
         let excess = |(point, worst): &(Point, Sides)| {
             let (own, width) = (range(*point)?, worst[0] + worst[1]);
-            Some((own[0] - worst[0]).max(own[1] - worst[1]) / (TOLERANCE * width).max(f64::MIN_POSITIVE))
+            Some(
+                (own[0] - worst[0]).max(own[1] - worst[1])
+                    / (TOLERANCE * width).max(f64::MIN_POSITIVE),
+            )
         };
         self.worst.iter().filter_map(excess).fold(0.0, f64::max)
     }
@@ -116,7 +130,9 @@ impl<'a> Cells<'a> {
     fn urgency(&self, outlook: &Option<Outlook>) -> f64 {
         let by_ranges = |ranges: &Forecast| 1.2 * self.excess(|(_, var)| ranges.get(&var).copied());
         match outlook {
-            Some(Outlook { gain, ranges: Some(ranges) }) => by_ranges(ranges).max(gain / PROMISING_GAIN),
+            Some(Outlook { gain, ranges: Some(ranges) }) => {
+                by_ranges(ranges).max(gain / PROMISING_GAIN)
+            }
             Some(Outlook { gain, ranges: None }) => 1e6 * gain.min(1e6),
             None => f64::INFINITY,
         }
@@ -124,10 +140,17 @@ impl<'a> Cells<'a> {
 
     /// The halves of a cell, for the knob whose cut helps most.
     fn halved(&self, cell: &Cell) -> Option<Vec<(Cell, Option<Outlook>)>> {
-        let halves = cell.halvings().into_iter().take(if self.is_linear { usize::MAX } else { 1 }).flatten();
+        let halves =
+            cell.halvings().into_iter().take(if self.is_linear { usize::MAX } else { 1 }).flatten();
         let halves = threads::map(halves.collect(), |own: Cell| (self.outlook(&own), own));
-        let worse = |pair: &Vec<(Cell, Option<Outlook>)>| pair.iter().map(|(_, own)| self.urgency(own)).sum::<f64>();
-        let pairs = halves.into_iter().map(|(outlook, own)| (own, outlook)).tuples().map(|(a, b)| vec![a, b]);
+        let worse = |pair: &Vec<(Cell, Option<Outlook>)>| {
+            pair.iter().map(|(_, own)| self.urgency(own)).sum::<f64>()
+        };
+        let pairs = halves
+            .into_iter()
+            .map(|(outlook, own)| (own, outlook))
+            .tuples()
+            .map(|(a, b)| vec![a, b]);
         pairs.min_by(|a, b| worse(a).total_cmp(&worse(b)))
     }
 
@@ -135,7 +158,8 @@ impl<'a> Cells<'a> {
     fn planned(&mut self, most: usize) -> Option<Vec<Cell>> {
         let mut cells = vec![(self.whole.clone(), self.outlook(&self.whole))];
         while self.is_linear && cells.len() < most && !self.deadline.passed() {
-            let at = cells.iter().map(|(_, own)| self.urgency(own)).position_max_by(f64::total_cmp)?;
+            let at =
+                cells.iter().map(|(_, own)| self.urgency(own)).position_max_by(f64::total_cmp)?;
             if !self.worst.is_empty() && (1.0..1e3).contains(&self.urgency(&cells[at].1)) {
                 self.take_setting(&cells[at].0.centre());
             }
@@ -145,8 +169,11 @@ impl<'a> Cells<'a> {
             let Some(halves) = self.halved(&cells[at].0) else { break };
             cells.splice(at..=at, halves);
         }
-        let is_hopeful = |(_, own): &(Cell, Option<Outlook>)| own.as_ref().is_some_and(|own| own.ranges.is_some());
-        (!self.is_linear || cells.iter().all(is_hopeful)).then(|| cells.into_iter().map(|(cell, _)| cell).collect())
+        let is_hopeful = |(_, own): &(Cell, Option<Outlook>)| {
+            own.as_ref().is_some_and(|own| own.ranges.is_some())
+        };
+        (!self.is_linear || cells.iter().all(is_hopeful))
+            .then(|| cells.into_iter().map(|(cell, _)| cell).collect())
     }
 
     /// A proof for each cell of a partition. Those that fall short are cut again, while the effort lasts.
@@ -157,11 +184,17 @@ impl<'a> Cells<'a> {
         while !open.is_empty() {
             tracing::debug!(target: "progress", "proving {} cells of the knobs", open.len());
             let proofs = threads::map(open.clone(), |cell| self.prove(&cell));
-            spent += proofs.iter().map(|own| own.as_ref().map_or(MAX_EFFORT / 30.0, |own| own.effort as f64)).sum::<f64>();
-            let may_cut = spent < MAX_EFFORT * effort && done.len() + 2 * open.len() <= 2 * most && !self.deadline.passed();
+            spent += proofs
+                .iter()
+                .map(|own| own.as_ref().map_or(MAX_EFFORT / 30.0, |own| own.effort as f64))
+                .sum::<f64>();
+            let may_cut = spent < MAX_EFFORT * effort
+                && done.len() + 2 * open.len() <= 2 * most
+                && !self.deadline.passed();
             for (cell, proof) in std::mem::take(&mut open).into_iter().zip(proofs) {
                 let is_enough = proof.as_ref().is_some_and(|own| self.is_enough(own));
-                let halves = (may_cut && !is_enough && self.is_worth_a_cut(&cell, proof.as_ref())).then(|| self.halved(&cell));
+                let halves = (may_cut && !is_enough && self.is_worth_a_cut(&cell, proof.as_ref()))
+                    .then(|| self.halved(&cell));
                 match halves.flatten() {
                     Some(halves) => open.extend(halves.into_iter().map(|(half, _)| half)),
                     None => {
@@ -177,7 +210,8 @@ impl<'a> Cells<'a> {
     }
 
     fn is_enough(&self, proof: &PartProof) -> bool {
-        self.claims.iter().all(|at| proof.claims.contains(at)) && self.excess(|point| Some(range(proof, point))) <= 1.2
+        self.claims.iter().all(|at| proof.claims.contains(at))
+            && self.excess(|point| Some(range(proof, point))) <= 1.2
     }
 
     /// Whether the middle of the cell does better than the whole, so that smaller cells would.

@@ -19,13 +19,16 @@ const VISITS: usize = 400;
 pub fn sources(program: &Program) -> slice::Variables {
     fn read(expr: &Expr) -> Vec<VariableId> {
         match &expr.kind {
-            ExprKind::Apply(Operator::Divide(_), all) => [read(&all[0]), all[1].variables()].concat(),
+            ExprKind::Apply(Operator::Divide(_), all) => {
+                [read(&all[0]), all[1].variables()].concat()
+            }
             ExprKind::Apply(Operator::Library(Function::Sqrt, _), all) => all[0].variables(),
             _ => expr.operands().into_iter().flat_map(read).collect(),
         }
     }
     let statements = program.statements();
-    let direct = statements.into_iter().flat_map(Statement::expressions).flat_map(read).collect_vec();
+    let direct =
+        statements.into_iter().flat_map(Statement::expressions).flat_map(read).collect_vec();
     if direct.is_empty() { slice::Variables::new() } else { slice::closure(program, direct).0 }
 }
 
@@ -56,14 +59,20 @@ impl Refinement<'_> {
             let guess = |(at, id): (usize, &VariableId)| {
                 let reached = |visits: usize| {
                     let values = runs.iter().flat_map(|run| run.iter().take(visits));
-                    let values = values.map(|state| rational::from_f64(state[at]).map(Interval::point));
+                    let values =
+                        values.map(|state| rational::from_f64(state[at]).map(Interval::point));
                     values.reduce(|all, own| Some(all?.hull(own?)))?
                 };
-                Some(((found.id, *id), ranges::guessed(&reached(VISITS + 1)?, &reached(VISITS / 2)?)?))
+                Some((
+                    (found.id, *id),
+                    ranges::guessed(&reached(VISITS + 1)?, &reached(VISITS / 2)?)?,
+                ))
             };
             let is_set = |(_, id): &(usize, &VariableId)| {
                 let mut entries = model.locations[found.head].incoming.iter();
-                entries.all(|edge| edge.from != 0 || edge.new_value(Symbol::State(**id).var()).is_some())
+                entries.all(|edge| {
+                    edge.from != 0 || edge.new_value(Symbol::State(**id).var()).is_some()
+                })
             };
             ids.into_iter().enumerate().filter(is_set).filter_map(guess).collect_vec()
         };

@@ -24,7 +24,12 @@ pub fn may_differ(model: &Model) -> bool {
 }
 
 /// The ideal model under the abstraction `base`. `None` if it would not differ, or cannot be built.
-pub fn model(original: &Arc<Model>, base: &Abstraction, centres: &[(Knob, Rat)], deadline: &Deadline) -> Option<Arc<Model>> {
+pub fn model(
+    original: &Arc<Model>,
+    base: &Abstraction,
+    centres: &[(Knob, Rat)],
+    deadline: &Deadline,
+) -> Option<Arc<Model>> {
     may_differ(original).then_some(())?;
     let slice = base.slice.as_ref().map(|kept| without_the_rest(&original.program, kept));
     let is_rounded = rounds(slice.as_ref().unwrap_or(&original.program));
@@ -41,8 +46,12 @@ pub fn model(original: &Arc<Model>, base: &Abstraction, centres: &[(Knob, Rat)],
         ideal = original.of_variant(Arc::clone(&program), abstraction.clone(), deadline).ok()?;
     }
     let has_quotients = !divisors::sources(&original.program).is_empty();
-    (is_rounded || has_quotients || !centres.is_empty() || !ideal.wraparounds.is_empty() || !ideal.unsettled.loaded.is_empty())
-        .then_some(ideal)
+    (is_rounded
+        || has_quotients
+        || !centres.is_empty()
+        || !ideal.wraparounds.is_empty()
+        || !ideal.unsettled.loaded.is_empty())
+    .then_some(ideal)
 }
 
 /// The integer conversions of a fraction of the state. A fixed-point filter stores these, and means them not to wrap.
@@ -91,11 +100,17 @@ fn without_rounding(original: &Model) -> Program {
 fn set(block: &mut Vec<Statement>, knob: Knob, value: &Rat) {
     let behind = |place| block.iter().position(|own| own.place == place).map(|at| at + 1);
     let Some(at) = knob.after.map_or(Some(0), behind) else {
-        return block.iter_mut().flat_map(Statement::blocks_mut).for_each(|own| set(own, knob, value));
+        return block
+            .iter_mut()
+            .flat_map(Statement::blocks_mut)
+            .for_each(|own| set(own, knob, value));
     };
     let span = block[at].span;
     let pair = (knob.variable, Expr { kind: ExprKind::Number(value.clone()), span });
-    block.insert(at, Statement { kind: StatementKind::Assign(vec![pair]), span, place: Statement::ADDED });
+    block.insert(
+        at,
+        Statement { kind: StatementKind::Assign(vec![pair]), span, place: Statement::ADDED },
+    );
 }
 
 fn make_exact(statements: &mut [Statement], original: &Model) {
@@ -106,9 +121,10 @@ fn make_exact(statements: &mut [Statement], original: &Model) {
             if matches!(expr.kind, ExprKind::Apply(Operator::Library(..), _))
                 && let Some(range) =
                     original.unsettled.results.get(&Site { place, start: expr.span.start })
-                && let Some((centre, _)) = range
-                    .centre_and_radius()
-                    .filter(|(centre, radius)| radius * Rat::from(1000) <= rational::abs(centre) || !original.program.knobs.is_empty())
+                && let Some((centre, _)) = range.centre_and_radius().filter(|(centre, radius)| {
+                    radius * Rat::from(1000) <= rational::abs(centre)
+                        || !original.program.knobs.is_empty()
+                })
             {
                 expr.kind = ExprKind::Number(centre);
             }

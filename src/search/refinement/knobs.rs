@@ -49,7 +49,8 @@ impl<'a> Flows<'a> {
                 StatementKind::While(repetition) => self.add(&repetition.body, tested, true),
                 StatementKind::If { arms, otherwise } => {
                     let terms = arms.iter().flat_map(|(test, _)| Condition::terms(test));
-                    let tested = terms.flat_map(Expr::variables).chain(tested.iter().copied()).collect_vec();
+                    let tested =
+                        terms.flat_map(Expr::variables).chain(tested.iter().copied()).collect_vec();
                     let bodies = arms.iter().map(|(_, body)| body).chain([otherwise]);
                     bodies.for_each(|body| self.add(body, &tested, is_repeated));
                 }
@@ -78,7 +79,7 @@ impl<'a> Flows<'a> {
         let mut moving = assigned.clone();
         loop {
             let is_moved = |flow: &&Flow| {
-                makes_a_choice(flow.value) || flow.sources.iter().any(|id| moving.contains(id))
+                flow.value.makes_a_choice() || flow.sources.iter().any(|id| moving.contains(id))
             };
             let still: Variables = repeated().filter(is_moved).map(|flow| flow.target).collect();
             if still == moving {
@@ -86,22 +87,20 @@ impl<'a> Flows<'a> {
             }
             moving = still;
         }
-        let moves = |expr: &Expr| makes_a_choice(expr) || expr.reads(&|id| moving.contains(&id));
+        let moves = |expr: &Expr| expr.makes_a_choice() || expr.reads(&|id| moving.contains(&id));
         repeated().flat_map(|flow| factors(flow.value, &moves)).unique().collect()
     }
 
     /// The choices outside the loops that these variables depend on, each with its statement.
     pub fn choices(&self, sources: &Variables) -> Vec<(VariableId, &'a Statement)> {
         let chosen = self.0.iter().filter(|flow| {
-            !flow.is_repeated && sources.contains(&flow.target) && makes_a_choice(flow.value) && !flow.value.uses_a_buffer()
+            !flow.is_repeated
+                && sources.contains(&flow.target)
+                && flow.value.makes_a_choice()
+                && !flow.value.uses_a_buffer()
         });
         chosen.map(|flow| (flow.target, flow.statement)).collect()
     }
-}
-
-fn makes_a_choice(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Choice(..) | ExprKind::Apply(Operator::Choose(_), _))
-        || expr.operands().into_iter().any(makes_a_choice)
 }
 
 /// The variables of the factors that stand still beside one that moves.
@@ -109,7 +108,9 @@ fn factors(expr: &Expr, moves: &dyn Fn(&Expr) -> bool) -> Vec<VariableId> {
     let own = match &expr.kind {
         ExprKind::Apply(Operator::Multiply(_), all) => all.iter().collect(),
         ExprKind::Apply(Operator::Divide(_) | Operator::Quotient(_), all) => vec![&all[1]],
-        ExprKind::Product(_, all) if all.iter().any(|own| matches!(own, Factor::Times(_))) => expr.operands(),
+        ExprKind::Product(_, all) if all.iter().any(|own| matches!(own, Factor::Times(_))) => {
+            expr.operands()
+        }
         _ => Vec::new(),
     };
     let still = own.into_iter().filter(|own| moves(expr) && !moves(own)).flat_map(Expr::variables);
@@ -130,14 +131,17 @@ impl Refinement<'_> {
         let chosen = flows.choices(&sources).into_iter().map(|(id, own)| (id, Some(own)));
         let all = chosen.chain(sources.difference(&assigned).map(|id| (*id, None))).collect_vec();
         // A part is typed, and only a typed model says what the assumptions leave of an input.
-        let Some(Ok(typed)) =
-            (1..=MAX_KNOBS).contains(&all.len()).then(|| self.original.of_part(Part::default(), deadline))
+        let Some(Ok(typed)) = (1..=MAX_KNOBS)
+            .contains(&all.len())
+            .then(|| self.original.of_part(Part::default(), deadline))
         else {
             return Vec::new();
         };
         let hints = Hints::of(&typed);
         let range = |id: VariableId, statement: Option<&Statement>| {
-            let Some(statement) = statement else { return Some(hints.room(OpenInput::Initial(id))) };
+            let Some(statement) = statement else {
+                return Some(hints.room(OpenInput::Initial(id)));
+            };
             let sketcher = Sketcher {
                 program: &typed.program,
                 hints: hints.clone(),
@@ -146,12 +150,17 @@ impl Refinement<'_> {
                 vars: &[Symbol::State(id).var()],
                 deadline,
             };
-            let values = (0..SAMPLES).filter_map(|style| rational::from_f64(sketcher.sample(style, 0).states.first()?[0]));
+            let values = (0..SAMPLES).filter_map(|style| {
+                rational::from_f64(sketcher.sample(style, 0).states.first()?[0])
+            });
             values.map(Interval::point).reduce(Interval::hull)
         };
         let knob = |(variable, statement): (VariableId, Option<&Statement>)| {
             let range = range(variable, statement)?;
-            range.ends().is_some_and(|(lo, hi)| lo < hi).then(|| (Knob { variable, after: statement.map(|own| own.place) }, range))
+            range
+                .ends()
+                .is_some_and(|(lo, hi)| lo < hi)
+                .then(|| (Knob { variable, after: statement.map(|own| own.place) }, range))
         };
         all.into_iter().filter_map(knob).collect()
     }

@@ -83,7 +83,7 @@ impl Refinement<'_> {
         }
     }
 
-    fn settle_goals(&self, prover: &mut Prover) {
+    pub fn settle_goals(&self, prover: &mut Prover) {
         let program = &self.original.program;
         let integrators = if self.detail == Detail::Nothing {
             integers::integrators(program)

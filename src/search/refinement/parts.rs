@@ -27,7 +27,9 @@ pub struct PartProof {
 impl Refinement<'_> {
     pub(super) fn open_claims(&self) -> Vec<usize> {
         let (findings, claims) = (self.context.progress.snapshot(), self.claims(self.original));
-        let is_open = |at: &usize| findings.judgements.get(*at).is_none_or(|own| matches!(own.ruling, Ruling::Open));
+        let is_open = |at: &usize| {
+            findings.judgements.get(*at).is_none_or(|own| matches!(own.ruling, Ruling::Open))
+        };
         (0..claims.len()).filter(|at| is_open(at) && claims[*at].unreadable.is_none()).collect()
     }
 
@@ -45,29 +47,45 @@ impl Refinement<'_> {
         // A claim that a run has broken needs no more work.
         let judgements = self.context.progress.update(|findings| findings.judgements.clone());
         if original.loops.len() == self.original.loops.len() {
-            progress.update(|findings| findings.judgements = judgements.iter().map(Judgement::without_proofs).collect());
+            progress.update(|findings| {
+                findings.judgements = judgements.iter().map(Judgement::without_proofs).collect()
+            });
         }
         let context = Context { options, progress, centres, is_aside: true, ..self.context };
-        let (refinement, mut prover) = (Refinement { original, context, ..*self }, Prover::new(Arc::clone(original), options, deadline));
+        let (refinement, mut prover) = (
+            Refinement { original, context, ..*self },
+            Prover::new(Arc::clone(original), options, deadline),
+        );
         match abstraction {
-            Some(own) => refinement.search_on(&mut prover, original.with(own, deadline).ok()?, Cost::Highest),
+            Some(own) => {
+                refinement.search_on(&mut prover, original.with(own, deadline).ok()?, Cost::Highest)
+            }
             None => refinement.settle_goals(&mut prover),
         }
         let ledger = prover.ledger().clone();
         let is_shown = |at: &usize| {
             let claim = &whole[*at];
-            let fact = Fact::new(self.original, claim.text.clone(), claim.scope, vec![claim.location]);
+            let fact =
+                Fact::new(self.original, claim.text.clone(), claim.scope, vec![claim.location]);
             fact.is_ok_and(|fact| parts::shows(&ledger, self.original, &fact, claim.location))
         };
         let claims = (0..whole.len()).filter(is_shown).collect();
-        let settling = progress.update(|findings| findings.loops.iter().map(|own| own.settling).max());
-        (ledger.is_unconditional() && !ledger.model().abstraction.finite && ledger.model().part().is_some())
-            .then(|| PartProof { ledger, claims, effort: prover.effort_spent, settling: settling.unwrap_or(0) })
+        let settling =
+            progress.update(|findings| findings.loops.iter().map(|own| own.settling).max());
+        (ledger.is_unconditional()
+            && ledger.model().abstraction.is_plain()
+            && ledger.model().part().is_some())
+        .then(|| PartProof {
+            ledger,
+            claims,
+            effort: prover.effort_spent,
+            settling: settling.unwrap_or(0),
+        })
     }
 
     /// Adds the claims that hold in every part to the findings, and the hulls of the parts' ranges.
     pub(super) fn gather(&self, prover: &mut Prover, proofs: Option<&[PartProof]>) {
- let Some(proofs) = proofs else { return };
+        let Some(proofs) = proofs else { return };
         let mut findings = self.context.progress.snapshot();
         if !findings.ledger.is_unconditional() {
             findings = findings.without_proofs(self.original);
@@ -76,13 +94,18 @@ impl Refinement<'_> {
         let claims = self.claims(model);
         findings.judgements.resize(claims.len(), Judgement::default());
         let is_new = |at: &usize| {
-            matches!(findings.judgements[*at].ruling, Ruling::Open) && proofs.iter().all(|own| own.claims.contains(at))
+            matches!(findings.judgements[*at].ruling, Ruling::Open)
+                && proofs.iter().all(|own| own.claims.contains(at))
         };
         let fact = |at: usize| {
             let claim = &claims[at];
-            Some((at, Fact::new(model, claim.text.clone(), claim.scope, vec![claim.location]).ok()?))
+            Some((
+                at,
+                Fact::new(model, claim.text.clone(), claim.scope, vec![claim.location]).ok()?,
+            ))
         };
-        let (proved, mut facts): (Vec<_>, Vec<_>) = (0..claims.len()).filter(is_new).filter_map(fact).unzip();
+        let (proved, mut facts): (Vec<_>, Vec<_>) =
+            (0..claims.len()).filter(is_new).filter_map(fact).unzip();
         facts.extend(points(model).into_iter().filter_map(|point| hull(ledger, proofs, point)));
         let settling = proofs.iter().map(|own| own.settling).max().unwrap_or(0);
         if facts.is_empty() {
@@ -90,7 +113,11 @@ impl Refinement<'_> {
         }
         let parts = proofs.iter().map(|own| own.ledger.clone()).collect();
         let lemma = ledger.gather(facts.into_iter().map(Arc::new).collect(), parts);
-        let Ok(lemma) = lemma.inspect_err(|refusal| tracing::debug!("the parts are dropped: {refusal}")) else { return };
+        let Ok(lemma) =
+            lemma.inspect_err(|refusal| tracing::debug!("the parts are dropped: {refusal}"))
+        else {
+            return;
+        };
         prover.count_terms(&lemma);
         for (at, id) in proved.into_iter().zip(ledger.record(lemma)..) {
             findings.judgements[at].ruling = Ruling::Proved(id);
@@ -104,7 +131,9 @@ impl Refinement<'_> {
         }
         let ledger = ledger.clone();
         self.context.progress.update(|own| *own = findings);
-        for id in (0..model.loops.len()).filter(|_| self.detail == Detail::Survey && !self.context.is_aside) {
+        for id in (0..model.loops.len())
+            .filter(|_| self.detail == Detail::Survey && !self.context.is_aside)
+        {
             farthest_runs::work(&ledger, self.context, (id, settling), &prover.deadline)();
         }
     }
@@ -117,7 +146,9 @@ fn points(model: &Model) -> Vec<(LocationId, Var)> {
         (LocationKind::Assignment, Some(edge)) => edge.update.keys().copied().collect(),
         _ => Vec::new(),
     };
-    (0..model.locations.len()).flat_map(|at| vars(at).into_iter().map(move |var| (at, var))).collect()
+    (0..model.locations.len())
+        .flat_map(|at| vars(at).into_iter().map(move |var| (at, var)))
+        .collect()
 }
 
 /// The fact that the variable is in the hull of its ranges in the parts, unless that is nothing new.
@@ -127,6 +158,10 @@ fn hull(ledger: &Ledger, proofs: &[PartProof], (location, var): (LocationId, Var
         let copies = parts::copies(model, location, own.ledger.model()).into_iter();
         copies.map(|at| own.ledger.range(at, var)).reduce(Interval::hull).unwrap_or_default()
     };
-    let hull = proofs.iter().map(of_part).reduce(Interval::hull).filter(|own| !own.holds(&ledger.range(location, var)))?;
+    let hull = proofs
+        .iter()
+        .map(of_part)
+        .reduce(Interval::hull)
+        .filter(|own| !own.holds(&ledger.range(location, var)))?;
     Fact::new(model, hull.formula(&model.names().of(var))?, None, vec![location]).ok()
 }

@@ -92,10 +92,13 @@ fn with_margin(range: &Interval, tenths: i64, keeps_sign: bool) -> Option<(Rat, 
     let margin = (radius + rational::abs(&centre) * power_of_two(-18)) * ratio(tenths, 10);
     let upper = |end: Rat| {
         let is_near = keeps_sign && end < Rat::ZERO;
-        let margin = if is_near { margin.clone().min(-&end / Rat::from(2)) } else { margin.clone() };
+        let margin =
+            if is_near { margin.clone().min(-&end / Rat::from(2)) } else { margin.clone() };
         match end.is_zero() || margin.is_zero() {
             true => end,
-            false => rational::round_at(&(end + &margin), rational::magnitude(&margin) - 1, Round::Up),
+            false => {
+                rational::round_at(&(end + &margin), rational::magnitude(&margin) - 1, Round::Up)
+            }
         }
     };
     Some((-upper(-lo), upper(hi.clone())))

@@ -110,5 +110,13 @@ fn observe(
         (peak.visit + delays.max(copies().take(1).count()), peak.script.clone());
     script.horizon = script.horizon.max(last);
     let probes = wanted.iter().map(|one| (one.place, one.var)).collect_vec();
-    extremes(program, || script.play(), &probes, (place, last), leading_zeros, fuel, deadline)
+    extremes(
+        program,
+        || script.play(),
+        (&probes, None),
+        (place, last),
+        leading_zeros,
+        fuel,
+        deadline,
+    )
 }

@@ -76,7 +76,8 @@ impl Strategy for Outline {
 fn goals<'a>(task: &Task<'a>, at: &LoopTask) -> Vec<(&'a Edge, Vec<Poly>)> {
     let (model, mut goals) = (task.model, Vec::new());
     for claim in task.open().into_iter().map(|at| &task.claims[at]) {
-        let edges = claim.edges(model).iter().filter(|edge| at.region.locations.contains(&edge.from));
+        let edges =
+            claim.edges(model).iter().filter(|edge| at.region.locations.contains(&edge.from));
         for (edge, clause) in itertools::iproduct!(edges, &claim.clauses) {
             let mut tests =
                 clause.iter().filter_map(|atom| edge.after(&atom.poly).ok()).collect_vec();

@@ -8,12 +8,11 @@ use crate::search::integers::Goal;
 use crate::search::propose::EdgeBox;
 use crate::search::propose::countdown::{Aim, Counter};
 use crate::search::propose::slabs::{Sides, sides};
-use crate::search::prove::Prover;
 use crate::search::prove::slabs::SlabProver;
-use crate::search::refute;
+use crate::search::prove::{Prover, whole};
 use crate::search::task::{LoopTask, Task};
 use crate::trusted::algebra::{Poly, Rat, rational};
-use crate::trusted::kernel::{self, Confirm, FactId, Lemma, Obligation, Premise, Rule};
+use crate::trusted::kernel::{FactId, Rule};
 use crate::trusted::model::{Atom, Edge, Relation, Symbol};
 
 /// How near a chain comes to what is left in the long run, before it is given up.
@@ -51,13 +50,17 @@ impl Strategy for Arrivals {
         let Some(mut slabs) = SlabProver::new(task.prover, region, PRECISION) else { return };
         let mut all: Vec<Need> = Vec::new();
         for claim in &claims {
-            let edges = claim.edges(task.model).iter().filter(|edge| edge.from == region.head);
+            let edges =
+                claim.edges(task.model).iter().filter(|edge| region.locations.contains(&edge.from));
             for need in edges.flat_map(|edge| needs(task.prover, &slabs, claim, edge)) {
                 let is_same = |own: &&mut Need| {
-                    (&own.counter, &own.threshold, &own.form) == (&need.counter, &need.threshold, &need.form)
+                    (&own.counter, &own.threshold, &own.form)
+                        == (&need.counter, &need.threshold, &need.form)
                 };
                 match all.iter_mut().find(is_same) {
-                    Some(own) => own.enough = [0, 1].map(|side| own.enough[side].min(need.enough[side])),
+                    Some(own) => {
+                        own.enough = [0, 1].map(|side| own.enough[side].min(need.enough[side]))
+                    }
                     None => all.push(need),
                 }
             }
@@ -67,7 +70,8 @@ impl Strategy for Arrivals {
         }
         let mut found = Vec::new();
         for Need { counter, threshold, form, enough } in &all {
-            let known = EdgeBox::new(task.prover.ledger(), &task.model.locations[region.head].stay).range(form);
+            let known = EdgeBox::new(task.prover.ledger(), &task.model.locations[region.head].stay)
+                .range(form);
             let [below, above] = sides(&known);
             if below <= enough[0] && above <= enough[1] {
                 continue;
@@ -75,14 +79,19 @@ impl Strategy for Arrivals {
             let aim = Aim { enough: *enough, precision: PRECISION, floor: 1e-12 * (below + above) };
             let chain = slabs.plan_counted(task.prover, (counter, threshold), form, aim);
             let helps = |chain: &Vec<(Poly, _)>| {
-                sides(&chain[0].1).iter().zip(enough).any(|(own, enough)| enough.is_finite() && own <= enough)
+                sides(&chain[0].1)
+                    .iter()
+                    .zip(enough)
+                    .any(|(own, enough)| enough.is_finite() && own <= enough)
             };
             let chain = chain.filter(helps);
-            found.extend(chain.and_then(|own| slabs.record_counted(task.prover, (counter, threshold), &own)));
+            found.extend(
+                chain.and_then(|own| slabs.record_counted(task.prover, (counter, threshold), &own)),
+            );
         }
         if !found.is_empty() {
             task.lemmas.extend(&found);
-            task.open_stated().into_iter().for_each(|at| by_cuts(task, at, &found));
+            task.open_stated().into_iter().for_each(|at| prove(task, at, &found));
         }
     }
 }
@@ -92,15 +101,20 @@ fn needs(prover: &Prover, slabs: &SlabProver, claim: &Claim, edge: &Edge) -> Vec
     let (boxed, mut needs) = (EdgeBox::new(prover.ledger(), edge), Vec::new());
     let is_whole = Goal::is_about_integers(prover.ledger().model(), &claim.clauses);
     for clause in &claim.clauses {
-        let atoms = clause.iter().filter_map(|atom| atom.map(|poly| edge.after(poly)).ok()).collect_vec();
+        let atoms =
+            clause.iter().filter_map(|atom| atom.map(|poly| edge.after(poly)).ok()).collect_vec();
         let guards = edge.guards.iter().map(|guard| guard.clause.clone());
         let given = guards.chain(atoms.iter().map(Atom::negated)).filter(|own| own.len() == 1);
-        let ranges = given.filter_map(|own| own[0].as_range()).filter(|(var, _)| !Symbol::is_local(*var));
+        let ranges =
+            given.filter_map(|own| own[0].as_range()).filter(|(var, _)| !Symbol::is_local(*var));
         let bounds = ranges.flat_map(|(var, range)| {
             [(Poly::var(var), range.lo), (-&Poly::var(var), range.hi.map(|hi| -hi))]
         });
-        let counts = bounds.filter_map(|(form, least)| Some((least?, slabs.counter(prover, form)?)));
-        let Some((threshold, counter)) = counts.max_by_key(|(least, _)| least.clone()) else { continue };
+        let counts =
+            bounds.filter_map(|(form, least)| Some((least?, slabs.counter(prover, form)?)));
+        let Some((threshold, counter)) = counts.max_by_key(|(least, _)| least.clone()) else {
+            continue;
+        };
         for atom in atoms.iter().filter(|atom| atom.poly.degree() == 1) {
             let part = slabs.part(&atom.poly);
             if part.is_zero() {
@@ -111,34 +125,29 @@ fn needs(prover: &Prover, slabs: &SlabProver, claim: &Claim, edge: &Edge) -> Vec
             let slack = if is_whole && atom.relation != Relation::Positive { 0.999 } else { 0.0 };
             let [below, above] = sides(&boxed.range(&(&atom.poly - &part)));
             let above = if atom.relation == Relation::Zero { above } else { f64::NEG_INFINITY };
-            let mut enough = [below, above].map(|rest| (slack - rest) / rational::to_f64(&scale).abs());
+            let mut enough =
+                [below, above].map(|rest| (slack - rest) / rational::to_f64(&scale).abs());
             enough.rotate_left(usize::from(scale < Rat::ZERO));
             let form = part.scale(&(Rat::ONE / scale));
-            needs.push(Need { counter: counter.clone(), threshold: threshold.clone(), form, enough });
+            needs.push(Need {
+                counter: counter.clone(),
+                threshold: threshold.clone(),
+                form,
+                enough,
+            });
         }
     }
     needs
 }
 
-/// Proves a claim about integers from slabs that hold it only to within a fraction.
-fn by_cuts(task: &mut Task, at: usize, slabs: &[FactId]) {
-    let (claim, ledger) = (&task.claims[at], task.prover.ledger());
-    let Ok(fact) = task.prover.fact(claim.text.clone(), claim.scope, &[claim.location]) else { return };
-    if !Goal::is_about_integers(task.model, &claim.clauses) {
+fn prove(task: &mut Task, at: usize, slabs: &[FactId]) {
+    let claim = &task.claims[at];
+    let Ok(fact) = task.prover.fact(claim.text.clone(), claim.scope, &[claim.location]) else {
         return;
-    }
-    let rule = if claim.head_of(task.model).is_some() { Rule::Consequence } else { Rule::Induction };
-    let lemma = Lemma { rule, facts: vec![fact] };
-    let proof = |step: kernel::Task| {
-        let obligation = Obligation::new(ledger, &lemma, step).ok()?;
-        let held = slabs.iter().filter(|id| obligation.fact(**id).is_some());
-        let facts = held.flat_map(|id| [0, 1].map(|clause| Premise::Fact(*id, clause)));
-        let ranges = task.model.variables().flat_map(|var| ledger.range_premises(obligation.edge.from, var));
-        let guards = (0..obligation.edge.guards.len()).map(Premise::Guard);
-        refute::prove(&obligation, &guards.chain(facts).chain(ranges).collect_vec(), 0)
     };
-    let proofs = ledger.tasks(&lemma).into_iter().map(proof).collect::<Option<_>>();
-    if let Some(Ok(proved)) = proofs.map(|own| task.prover.submit(lemma, own, Confirm::EveryStep)) {
-        task.judgements[at].ruling = Ruling::Proved(task.prover.record(proved).start);
+    let rule =
+        if claim.head_of(task.model).is_some() { Rule::Consequence } else { Rule::Induction };
+    if let Some(id) = whole::prove(task.prover, rule, fact, slabs) {
+        task.judgements[at].ruling = Ruling::Proved(id);
     }
 }

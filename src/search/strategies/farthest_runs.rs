@@ -39,12 +39,22 @@ impl Strategy for FarthestRuns {
             return task.context.progress.update(|findings| findings.loops[id].settling = settling);
         }
         // What follows mostly waits for Z3, so the runs are made meanwhile.
-        task.in_background(work(task.prover.ledger(), task.context, (id, settling), &task.prover.deadline));
+        task.in_background(work(
+            task.prover.ledger(),
+            task.context,
+            (id, settling),
+            &task.prover.deadline,
+        ));
     }
 }
 
 /// The work of making the runs of one loop, and of adding what they reach to the findings.
-pub fn work(ledger: &Ledger, context: Context, (id, settling): (usize, usize), deadline: &Deadline) -> impl FnOnce() + Send + use<> {
+pub fn work(
+    ledger: &Ledger,
+    context: Context,
+    (id, settling): (usize, usize),
+    deadline: &Deadline,
+) -> impl FnOnce() + Send + use<> {
     let (ledger, deadline) = (ledger.clone(), deadline.clone());
     let (hints, progress) = (context.hints.clone(), context.progress.clone());
     let (chosen, precision) = (context.chosen.cloned(), context.options.precision());

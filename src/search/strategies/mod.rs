@@ -18,6 +18,7 @@ mod intervals;
 mod lifted_assertions;
 mod modes;
 mod repairs;
+mod residues;
 mod sums;
 mod tight_ranges;
 mod unknown_starts;
@@ -49,6 +50,7 @@ pub const ALL: &[&dyn Strategy] = &[
     &breaking_runs::LONGER,
     &modes::Modes,
     &tight_ranges::TightRanges,
+    &residues::Residues,
     &assignments::Stores,
     &assignments::Assignments,
     &farthest_runs::FarthestRuns,

@@ -110,7 +110,7 @@ impl ClaimedBound {
         support: Support,
     ) -> Levels<'a> {
         Levels {
- is_rough: false,
+            is_rough: false,
             methods: prover.methods(),
             prover,
             region,

@@ -6,9 +6,9 @@ use super::Task;
 use crate::search::goals::{ClaimedBound, Detail, Judgement, Ruling};
 use crate::search::prove::{Means, Support};
 use crate::search::witness::Methods;
+use crate::trusted::algebra::Monomial;
 use crate::trusted::interpreter::Violation;
 use crate::trusted::kernel::{Fact, Rule};
-use crate::trusted::algebra::Monomial;
 use crate::trusted::model::Symbol;
 
 impl Task<'_> {
@@ -56,7 +56,8 @@ impl Task<'_> {
     /// Whether only the inputs make the model non-linear, as coefficients that vary do.
     fn is_linear_in_state(&self) -> bool {
         let values = self.model.edges().flat_map(|edge| edge.update.values());
-        let states = |own: &Monomial| own.factors().iter().filter(|var| !Symbol::is_local(**var)).count();
+        let states =
+            |own: &Monomial| own.factors().iter().filter(|var| !Symbol::is_local(**var)).count();
         values.flat_map(|new| new.value.monomials()).all(|own| states(own) <= 1)
     }
 

@@ -133,7 +133,8 @@ impl<'a> LoopTask<'a> {
         let (region, subject) = (self.region, &Subject::of(candidate, self.region));
         let (options, methods) = (task.context.options, task.prover.methods());
         let is_rough = task.wants_only_bounds();
- let mut levels = Levels { prover: task.prover, region, options, subject, support, methods, is_rough };
+        let mut levels =
+            Levels { prover: task.prover, region, options, subject, support, methods, is_rough };
         let level = match (kind, candidate.origin) {
             (Kind::Divergent, _) => levels.divergent(),
             (_, Origin::Attraction) => levels.fitted(),

@@ -109,7 +109,10 @@ pub fn bound<'a>(context: &Context<'a>, objective: &Poly) -> Option<Bound> {
                     atom: Atom { poly: polys[k].clone(), ..own.atom },
                     ..**own
                 };
-                (Context { hypotheses: given.iter().map(at_vertex).collect(), ..*context }, objective)
+                (
+                    Context { hypotheses: given.iter().map(at_vertex).collect(), ..*context },
+                    objective,
+                )
             };
             input.vertices(objective).into_iter().enumerate().map(corner).collect::<Vec<_>>()
         };
@@ -153,11 +156,19 @@ fn inputs(context: &Context, goal: &Poly) -> Option<Vec<Input>> {
         let tied = |given: &Hypothesis| {
             matches!(given.premise, Premise::Guard(_))
                 && given.atom.poly.mentions(var)
-                && given.atom.poly.vars().iter().any(|own| *own != var && !context.errors.contains(own))
+                && given
+                    .atom
+                    .poly
+                    .vars()
+                    .iter()
+                    .any(|own| *own != var && !context.errors.contains(own))
                 && (given.atom.relation != Relation::Zero || given.atom.poly.degree() == 1)
         };
-        (!convex && !context.hypotheses.iter().any(tied))
-            .then_some(Input { var, degree, ends: [lo, hi] })
+        (!convex && !context.hypotheses.iter().any(tied)).then_some(Input {
+            var,
+            degree,
+            ends: [lo, hi],
+        })
     };
     let is_coefficient = |var: Var| {
         goal.degree() > 2

@@ -10,7 +10,9 @@ const MAX_LINES: usize = 12;
 
 /// The assumptions of the report. `open` has the hazards that are not ruled out.
 pub fn of(model: &Model, open: &Operations) -> Vec<String> {
-    let mut all = Vec::new();
+    let mut all = Vec::from_iter(
+        model.reading.setting.iter().map(|own| format!("{} is {}", own.name, own.value)),
+    );
     match (model.source.language(), model.reading.arithmetic) {
         (Language::C, Arithmetic::Real) => all.push(
             "float and double are exact reals: rounding, overflow and NaN are not covered"

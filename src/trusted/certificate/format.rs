@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::part::Part;
+use super::question::Question;
 use crate::trusted::algebra::{Budget, Monomial, Poly, Rat, Var, rational};
 use crate::trusted::front::c::{Driver, TokenKind, tokens};
-use crate::trusted::front::{Arithmetic, Entry, Hazards, Language};
+use crate::trusted::front::{Arithmetic, Entry, Hazards, Language, Reading, Setting};
 use crate::trusted::kernel::{self, Argument, FactId, Factor, Ledger, Premise, Split, shortened};
 use crate::trusted::limits::{MAX_COEFFICIENT_BITS, MAX_DEGREE};
 use crate::trusted::model::{
@@ -48,6 +49,8 @@ pub struct File<P = Program> {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     finite: bool,
     pub lemmas: Vec<Lemma>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub questions: Vec<File<Question>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,6 +69,8 @@ pub struct Program {
     pub named_elements: Option<u64>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub peels: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub setting: Option<Setting>,
     pub source: String,
     /// For C and C++: a digest of the tokens of `source` and of the driver's code, and what Clang made of each linked file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -75,8 +80,9 @@ pub struct Program {
 }
 
 /// A hash of the tokens, to detect a source edited after it was compiled. No proof rests on it.
-pub fn digest(source: &str, driver: &Driver) -> String {
-    let code = driver.init.iter().chain(&driver.steps).flat_map(|code| tokens(code));
+pub fn digest(source: &str, Reading { driver, setting, .. }: &Reading) -> String {
+    let setting = setting.iter().flat_map(|own| [&own.name, &own.value]);
+    let code = driver.init.iter().chain(&driver.steps).chain(setting).flat_map(|code| tokens(code));
     let words = tokens(source)
         .chain(code)
         .filter(|token| token.kind != TokenKind::Comment || token.is_annotation());
@@ -283,7 +289,9 @@ impl<P> File<P> {
         let Abstraction { ranges, wraps, stored, slice, run, element, finite, .. } =
             &model.abstraction;
         Self {
- version: None, revision: None, program,
+            version: None,
+            revision: None,
+            program,
             assumed: ranges.iter().map(assumption).collect(),
             wraps: wraps.iter().map(conversion).collect(),
             stored: stored
@@ -301,38 +309,42 @@ impl<P> File<P> {
             element: *element,
             finite: *finite,
             lemmas: ledger.lemmas().iter().map(|proved| lemma(proved)).collect(),
+            questions: Vec::new(),
         }
     }
 }
 
 impl File {
     pub fn new(ledger: &Ledger, results: &BTreeSet<FactId>) -> Self {
- let (model, source) = (ledger.model(), &ledger.model().source);
+        let (model, source) = (ledger.model(), &ledger.model().source);
         // The folder is left out, so that the bytes do not depend on where the file lies.
         let name =
             Path::new(source.name()).file_name().unwrap_or_default().to_string_lossy().into_owned();
-let program = Program {
-                name,
-                language: source.language(),
-                arithmetic: model.reading.arithmetic,
-                function: if let Entry::Function(name) = &model.reading.entry {
-                    Some(name.clone())
-                } else {
-                    None
-                },
-                driver: model.reading.driver.clone(),
-                hazards: model.reading.hazards.clone(),
-                named_elements: Some(model.reading.named_elements)
-                    .filter(|count| *count > 0 && model.source.language() == Language::C),
-                peels: model.reading.peels,
-                source: source.text().to_owned(),
-                compiled_from: source
-                    .compiled()
-                    .map(|_| digest(source.text(), &model.reading.driver)),
-                ir: source.compiled().map(|compiled| compiled.modules.clone()).unwrap_or_default(),
-            };
-Self { version: Some(VERSION), revision: Some(REVISION), ..Self::about(program, ledger, results) }
-}
+        let program = Program {
+            name,
+            language: source.language(),
+            arithmetic: model.reading.arithmetic,
+            function: if let Entry::Function(name) = &model.reading.entry {
+                Some(name.clone())
+            } else {
+                None
+            },
+            driver: model.reading.driver.clone(),
+            hazards: model.reading.hazards.clone(),
+            named_elements: Some(model.reading.named_elements)
+                .filter(|count| *count > 0 && model.source.language() == Language::C),
+            peels: model.reading.peels,
+            setting: model.reading.setting.clone(),
+            source: source.text().to_owned(),
+            compiled_from: source.compiled().map(|_| digest(source.text(), &model.reading)),
+            ir: source.compiled().map(|compiled| compiled.modules.clone()).unwrap_or_default(),
+        };
+        Self {
+            version: Some(VERSION),
+            revision: Some(REVISION),
+            ..Self::about(program, ledger, results)
+        }
+    }
 }
 
 impl Proof {

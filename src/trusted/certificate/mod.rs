@@ -5,6 +5,7 @@ pub mod format;
 pub mod hazards;
 mod part;
 mod proofs;
+pub mod question;
 mod results;
 mod verify;
 

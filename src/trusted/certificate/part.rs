@@ -48,20 +48,32 @@ impl Part {
         let (_, model::Part { knobs, cuts, modes }) = model.part()?;
         let name = |id: usize| model.names().list()[id].clone();
         let knob = |own: &model::Knob| Knob { variable: name(own.variable), after: own.after };
-        let cut = |own: &model::Cut| Cut { knob: own.knob, at: rational::show(&own.at), above: own.is_above };
+        let cut = |own: &model::Cut| Cut {
+            knob: own.knob,
+            at: rational::show(&own.at),
+            above: own.is_above,
+        };
         let modes = modes.as_ref().map(|own| Modes {
             variable: name(own.variable),
             after: own.after,
             ends: own.ends.iter().map(rational::show).collect(),
         });
-        Some(Self { knobs: knobs.iter().map(knob).collect(), cuts: cuts.iter().map(cut).collect(), modes })
+        Some(Self {
+            knobs: knobs.iter().map(knob).collect(),
+            cuts: cuts.iter().map(cut).collect(),
+            modes,
+        })
     }
 
     pub fn read(&self, whole: &Model) -> Result<model::Part, String> {
         let names = &whole.own_program().names;
         let id = |name: &str| names.id(name).ok_or_else(|| unreadable("variable", name));
-        let knob = |own: &Knob| id(&own.variable).map(|variable| model::Knob { variable, after: own.after });
-        let cut = |own: &Cut| read_number(&own.at).map(|at| model::Cut { knob: own.knob, at, is_above: own.above });
+        let knob = |own: &Knob| {
+            id(&own.variable).map(|variable| model::Knob { variable, after: own.after })
+        };
+        let cut = |own: &Cut| {
+            read_number(&own.at).map(|at| model::Cut { knob: own.knob, at, is_above: own.above })
+        };
         let modes = |own: &Modes| {
             let ends = own.ends.iter().map(|end| read_number(end)).try_collect()?;
             id(&own.variable).map(|variable| model::Modes { variable, after: own.after, ends })

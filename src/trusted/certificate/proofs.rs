@@ -75,4 +75,3 @@ pub fn proved<P>(
     }
     Ok((ledger, results))
 }
-

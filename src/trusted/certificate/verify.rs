@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::format::{self, VERSION};
 use super::proofs::proved;
 use super::results::{described, plain};
-use super::{assumptions, hazards};
+use super::{assumptions, hazards, question};
 use crate::trusted::deadline::{DEFAULT_TIMEOUT, Deadline, Ending};
 use crate::trusted::front::c::{Compiled, Released};
 use crate::trusted::front::{Entry, Language, Reading, decode, read_program, same_tokens};
@@ -156,7 +156,8 @@ fn parse(text: &str) -> Result<format::File, Rejection> {
     let file = serde_json::from_str::<format::File>(text);
     // Another version may have another shape, and then that is the reason to give.
     let version = file.as_ref().ok().and_then(|file| file.version);
-    let version = version.map_or_else(|| serde_json::from_str(text).map(|Versioned { version }| version), Ok);
+    let version =
+        version.map_or_else(|| serde_json::from_str(text).map(|Versioned { version }| version), Ok);
     match version.map_err(damaged)? {
         1..=VERSION => file.map_err(damaged),
         other => Err(Rejection::Refused(format!(
@@ -264,22 +265,29 @@ fn check(
     let open = hazards::open(&ledger, deadline);
     let unproved =
         open.iter().copied().filter(|own| is_judged && !hazards::is_meant(&model, *own)).collect();
+    let (mut ledgers, mut assumptions) = (Vec::new(), assumptions::of(ledger.model(), &open));
+    for question in &file.questions {
+        let (ledger, answers) = question.answered(&model, &mut solver, deadline)?;
+        results.extend(answers);
+        assumptions.extend(question::legend(ledger.model()));
+        ledgers.push(ledger);
+    }
     if results.is_empty() && !is_judged {
         return Err(Rejection::Refused("it states no result".to_owned()));
     }
-    let steps = ledger.steps();
+    let steps = ledgers.iter().chain([&ledger]).flat_map(Ledger::steps).collect_vec();
     Ok(Verified {
         program: model.source.name().to_owned(),
         arithmetic: model.reading.arithmetic,
-        assumptions: assumptions::of(ledger.model(), &open)
-            .iter()
-            .map(|text| plain(text))
-            .collect(),
+        assumptions: assumptions.iter().map(|text| plain(text)).collect(),
         results,
         open_hazards: assumptions::listed(&model, &unproved).collect(),
         free_of_overflow: is_judged.then_some(unproved.is_empty()),
         steps: steps.len(),
-        solver_steps: steps.iter().filter(|step| matches!(step.argument, Argument::Solver(_))).count(),
+        solver_steps: steps
+            .iter()
+            .filter(|step| matches!(step.argument, Argument::Solver(_)))
+            .count(),
         migrated_from,
     })
 }
@@ -325,6 +333,7 @@ fn model(
         hazards,
         named_elements,
         peels,
+        setting,
         source: text,
         compiled_from,
         ir,
@@ -338,8 +347,13 @@ fn model(
             driver: driver.clone(),
             hazards: hazards.clone(),
             // Format 1 knew no buffers.
-            named_elements: if file.version == Some(1) { u64::MAX } else { named_elements.unwrap_or(0) },
+            named_elements: if file.version == Some(1) {
+                u64::MAX
+            } else {
+                named_elements.unwrap_or(0)
+            },
             peels: *peels,
+            setting: setting.clone(),
         },
     );
     let source = match (language, file.version) {
@@ -354,7 +368,7 @@ fn model(
                 )),
                 other => Rejection::Unreadable(other),
             })?,
-        _ if *compiled_from != Some(format::digest(text, driver)) => {
+        _ if *compiled_from != Some(format::digest(text, &reading)) => {
             return Err(Rejection::Refused(
                 "its source is not the text that its IR was compiled from".to_owned(),
             ));

@@ -42,7 +42,7 @@ impl Names {
         self.hidden.contains(&id)
     }
 
-    pub(super) fn hide(&mut self, id: VariableId) {
+    pub fn hide(&mut self, id: VariableId) {
         self.hidden.insert(id);
     }
 
@@ -55,6 +55,11 @@ impl Names {
         self.ids.insert(name.to_owned(), self.list.len());
         self.list.push(name.to_owned());
         self.list.len() - 1
+    }
+
+    /// A new variable, whose name must be free. `None` if there is no room for one.
+    pub fn add_shown(&mut self, name: &str, kind: Type) -> Option<VariableId> {
+        (self.list.len() < MAX_VARIABLES).then(|| self.add(name, kind))
     }
 
     /// A new hidden variable. `None` if there is no room for one.
@@ -478,25 +483,31 @@ impl Expr {
     /// Applies `change` to every node, in pre-order.
     pub fn visit(&mut self, change: &mut dyn FnMut(&mut Self)) {
         change(self);
+        self.operands_mut().into_iter().for_each(|own| own.visit(change));
+    }
+
+    pub fn operands_mut(&mut self) -> Vec<&mut Self> {
         match &mut self.kind {
-            ExprKind::Number(_) | ExprKind::Variable(_) | ExprKind::Old(..) => {}
+            ExprKind::Number(_) | ExprKind::Variable(_) | ExprKind::Old(..) => Vec::new(),
             ExprKind::Negate(inner) | ExprKind::Power(inner, _) | ExprKind::Abs(inner) => {
-                inner.visit(change)
+                vec![inner]
             }
-            ExprKind::Sum(all) | ExprKind::Apply(_, all) => {
-                all.iter_mut().for_each(|own| own.visit(change))
-            }
+            ExprKind::Sum(all) | ExprKind::Apply(_, all) => all.iter_mut().collect(),
             ExprKind::Min(first, rest) | ExprKind::Max(first, rest) => {
-                [&mut **first].into_iter().chain(rest).for_each(|own| own.visit(change))
+                [&mut **first].into_iter().chain(rest).collect()
             }
-            ExprKind::Choice(a, b) => [a, b].into_iter().for_each(|own| own.visit(change)),
+            ExprKind::Choice(a, b) => vec![a, b],
             ExprKind::Product(first, factors) => {
-                first.visit(change);
-                factors
-                    .iter_mut()
-                    .for_each(|(Factor::Times(own) | Factor::Over(own, _))| own.visit(change));
+                let rest =
+                    factors.iter_mut().map(|(Factor::Times(own) | Factor::Over(own, _))| own);
+                [&mut **first].into_iter().chain(rest).collect()
             }
         }
+    }
+
+    pub fn makes_a_choice(&self) -> bool {
+        matches!(self.kind, ExprKind::Choice(..) | ExprKind::Apply(Operator::Choose(_), _))
+            || self.operands().into_iter().any(Self::makes_a_choice)
     }
 
     /// The number of nodes, and the depth.

@@ -24,6 +24,6 @@ pub use hazard::{Check, Hazard, Hazards, Safe};
 pub use lexer::{same_tokens, without_comments};
 pub use operator::{Bitwise, Integer, Operator, Towards, Type};
 pub use parser::{parse_fact, parse_formula};
-pub use reading::{Arithmetic, Entry, Language, Reading, read_program};
+pub use reading::{Arithmetic, Entry, Language, Reading, Setting, read_program};
 pub use semantics::Semantics;
 pub use source::{Source, Span, read_limited};

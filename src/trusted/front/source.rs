@@ -145,6 +145,10 @@ impl Source {
         Self { language, ..Self::new(name, text) }
     }
 
+    pub(crate) fn with_text(&self, text: &str) -> Self {
+        Self::in_language(&self.name, text, self.language)
+    }
+
     pub(crate) fn with_compiled(&self, compiled: Compiled) -> Self {
         Self { compiled: Some(Arc::new(compiled)), ..self.clone() }
     }

@@ -107,7 +107,8 @@ impl Numbers for Enclosing {
         match value {
             Enclosure::Exact(exact) => (!exact.is_zero()).then(|| self.shortened(Rat::ONE / exact)),
             Enclosure::Between(lo, hi) => (*lo > IBig::ZERO || *hi < IBig::ZERO).then(|| {
-                let [lo, hi] = [hi, lo].map(|end| Rat::from(IBig::ONE << (2 * self.precision)) / end);
+                let [lo, hi] =
+                    [hi, lo].map(|end| Rat::from(IBig::ONE << (2 * self.precision)) / end);
                 Enclosure::Between(lo.floor(), hi.ceil())
             }),
         }

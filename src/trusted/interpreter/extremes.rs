@@ -10,7 +10,8 @@ use super::enclosure::{Enclosing, Enclosure};
 use super::machine::{Machine, Place, Stop};
 use crate::trusted::algebra::{Interval, Rat, Var};
 use crate::trusted::deadline::Deadline;
-use crate::trusted::front::ast::Program;
+use crate::trusted::front::ast::{Program, VariableId};
+use crate::trusted::model::Symbol;
 
 const MAX_PRECISION: usize = 1 << 15;
 
@@ -18,12 +19,13 @@ const MAX_PRECISION: usize = 1 << 15;
 pub type Probe = (Place, Var);
 
 /// For each probe, the range that a run surely reaches, up to its visit number `last` to `place`.
+/// With a `counter`, only the states in which that variable is at least so high are seen.
 ///
 /// `leading_zeros` is how many zero bits the smallest values that matter have after the point.
 pub fn extremes<C: Choices>(
     program: &Program,
     play: impl Fn() -> C,
-    probes: &[Probe],
+    (probes, counter): (&[Probe], Option<(VariableId, usize)>),
     (place, last): (Place, usize),
     leading_zeros: usize,
     fuel: usize,
@@ -37,11 +39,16 @@ pub fn extremes<C: Choices>(
         let mut seen = vec![Extremes::default(); probes.len()];
         let (mut visits, mut imprecise) = (0, false);
         machine.run(&mut |here, machine| {
+            let is_counted = counter.is_none_or(|(id, least)| {
+                matches!(machine.read(Symbol::State(id).var()), Ok(Enclosure::Exact(count)) if count >= least.into())
+            });
             for at in by_place.get(&here).into_iter().flatten() {
                 let Ok(value) = machine.read(probes[*at].1) else { continue };
                 imprecise |=
                     Enclosing { precision: precision - leading_zeros }.is_imprecise(&value);
-                seen[*at].include(value);
+                if is_counted {
+                    seen[*at].include(value);
+                }
             }
             visits += usize::from(here == place);
             if imprecise || visits > last { Err(Stop) } else { Ok(()) }

@@ -286,6 +286,16 @@ impl Ledger {
         self.ends(location, var).map(Ends::premises).unwrap_or_default()
     }
 
+    /// The facts behind [`Ledger::range`].
+    pub fn range_facts(
+        &self,
+        location: LocationId,
+        var: Var,
+    ) -> impl Iterator<Item = FactId> + use<> {
+        let fact = |premise| if let Premise::Fact(id, _) = premise { Some(id) } else { None };
+        self.range_premises(location, var).into_iter().filter_map(fact)
+    }
+
     pub(super) fn ends(&self, location: LocationId, var: Var) -> Option<&Ends> {
         self.ends.get(&(location, var))
     }
@@ -355,19 +365,28 @@ impl Ledger {
     pub fn gather(&self, facts: Vec<Arc<Fact>>, parts: Vec<Self>) -> Result<Proved, Refusal> {
         parts::cover(&self.model, &parts)?;
         let is_shown = |fact: &&Arc<Fact>| {
-            itertools::iproduct!(&parts, fact.at()).all(|(part, at)| parts::shows(part, &self.model, fact, *at))
+            itertools::iproduct!(&parts, fact.at())
+                .all(|(part, at)| parts::shows(part, &self.model, fact, *at))
         };
         if let Some(fact) = facts.iter().find(|fact| !is_shown(fact)) {
             return Err(Refusal::NotInEachPart(fact.brief()));
         }
         let (lemma, (proofs, steps)) = (Lemma { rule: Rule::Parts, facts }, Default::default());
-        Ok(Proved { first: self.facts.len(), lemma, proofs, steps, parts, after: self.fingerprint() })
+        Ok(Proved {
+            first: self.facts.len(),
+            lemma,
+            proofs,
+            steps,
+            parts,
+            after: self.fingerprint(),
+        })
     }
 
     /// Every checked step, those of the parts too.
     pub fn steps(&self) -> Vec<&Step> {
         let own = self.lemmas.iter().flat_map(|proved| &proved.steps);
-        own.chain(self.lemmas.iter().flat_map(|proved| &proved.parts).flat_map(Self::steps)).collect()
+        own.chain(self.lemmas.iter().flat_map(|proved| &proved.parts).flat_map(Self::steps))
+            .collect()
     }
 
     /// Adds the facts, and gives the number of the first.

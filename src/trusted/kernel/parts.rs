@@ -9,27 +9,32 @@ use crate::trusted::model::{Atom, LocationId, LocationKind, Model, Part, Relatio
 pub fn cover(model: &Arc<Model>, parts: &[Ledger]) -> Result<(), Refusal> {
     let part = |ledger: &'_ Ledger| {
         let (whole, part) = ledger.model().part()?;
-        // These leave out runs or visits, on terms that would not carry over.
-        let own = &ledger.model().abstraction;
-        let is_plain = own.run.is_empty() && !own.element && !own.finite;
-        (Arc::ptr_eq(whole, model.original()) && is_plain && ledger.is_unconditional()).then(|| part.clone())
+        let is_plain = ledger.model().abstraction.is_plain();
+        (Arc::ptr_eq(whole, model.original()) && is_plain && ledger.is_unconditional())
+            .then(|| part.clone())
     };
-    let parts: Vec<_> = parts.iter().map(part).collect::<Option<_>>().ok_or(Refusal::ForeignPart)?;
+    let parts: Vec<_> =
+        parts.iter().map(part).collect::<Option<_>>().ok_or(Refusal::ForeignPart)?;
     Part::cover(&Vec::from_iter(&parts)).then_some(()).ok_or(Refusal::Uncovered)
 }
 
 /// The locations of a part's model that stand for one of the whole program's.
 pub fn copies(whole: &Model, location: LocationId, part: &Model) -> Vec<LocationId> {
     let own = &whole.locations[location];
-    let is_copy = |at: &usize| (part.locations[*at].kind, part.locations[*at].place) == (own.kind, own.place);
+    let is_copy =
+        |at: &usize| (part.locations[*at].kind, part.locations[*at].place) == (own.kind, own.place);
     (0..part.locations.len()).filter(is_copy).collect()
 }
 
 /// Whether the part has this very fact at each copy of the location, or ranges that imply it.
 pub fn shows(part: &Ledger, whole: &Model, fact: &Fact, location: LocationId) -> bool {
-    let is_claim = whole.assertions.iter().any(|own| own.location == location && own.claimed.text == fact.formula());
+    let is_claim = whole
+        .assertions
+        .iter()
+        .any(|own| own.location == location && own.claimed.text == fact.formula());
     // An assertion is reached only by the paths that may break it, so nothing else carries over from there.
-    let is_stated = is_claim || matches!(whole.locations[location].kind, LocationKind::Head | LocationKind::Assignment);
+    let is_stated = is_claim
+        || matches!(whole.locations[location].kind, LocationKind::Head | LocationKind::Assignment);
     let has_no_old = fact.vars().all(|var| matches!(Symbol::of(var), Symbol::State(_)));
     let holds = |at: &LocationId| {
         let is_in_range = |clause: &Vec<Atom>| match &clause[..] {

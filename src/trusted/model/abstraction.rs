@@ -37,6 +37,11 @@ pub struct Abstraction {
 }
 
 impl Abstraction {
+    /// Whether each visit of a run is covered, on no terms but those that the ledger proves.
+    pub fn is_plain(&self) -> bool {
+        self.run.is_empty() && !self.element && !self.finite
+    }
+
     /// Whether the edges are sound for every run, with no assumption to discharge.
     pub fn assumes_nothing(&self) -> bool {
         self.ranges.is_empty()

@@ -7,6 +7,7 @@ mod abstraction;
 mod constraint;
 mod element;
 mod formula;
+pub mod ghost;
 mod lower;
 mod part;
 mod path;
@@ -24,6 +25,7 @@ use std::sync::Arc;
 pub use abstraction::{Abstraction, AssumedRanges, Site, StoredRanges, Wraparound};
 pub use constraint::{Atom, Clause, Relation};
 pub use formula::{Division, clauses, clauses_and_divisions};
+pub use ghost::Ghost;
 pub use part::{Cut, Knob, Modes, Part};
 use path_ranges::PathRanges;
 pub use symbol::{Quotient, Symbol};
@@ -54,6 +56,8 @@ pub struct Model {
     /// The dead end of each conversion that is assumed not to wrap, and of each store with an assumed range.
     pub wraparounds: BTreeMap<Site, LocationId>,
     pub unsettled: Unsettled,
+    /// What has been added to the source's program, for a design question.
+    pub ghost: Option<Ghost>,
     read: BTreeSet<Var>,
     /// The model that was first built from the source. `None` in that model itself.
     original: Option<Arc<Model>>,
@@ -101,16 +105,32 @@ impl Model {
     }
 
     /// The model of a part of the runs, with no assumptions. It is an original in its own right.
-    pub fn of_part(self: &Arc<Self>, part: Part, deadline: &Deadline) -> Result<Arc<Self>, InputError> {
+    pub fn of_part(
+        self: &Arc<Self>,
+        part: Part,
+        deadline: &Deadline,
+    ) -> Result<Arc<Self>, InputError> {
         let whole = Arc::clone(self.original());
         let program = part.of(&whole.program).map_err(|fault| self.source.locate(fault))?;
         let model = whole.of_program(program, deadline)?;
         Ok(Arc::new(Self { whole: Some((whole, part)), ..model }))
     }
 
+    /// The model of the program with these variables added. It is an original in its own right.
+    pub fn with_ghost(
+        self: &Arc<Self>,
+        ghost: Ghost,
+        deadline: &Deadline,
+    ) -> Result<Arc<Self>, InputError> {
+        let program = ghost.of(self.own_program()).map_err(|fault| self.source.locate(fault))?;
+        Ok(Arc::new(Self { ghost: Some(ghost), ..self.original().of_program(program, deadline)? }))
+    }
+
     fn of_program(&self, program: Program, deadline: &Deadline) -> Result<Self, InputError> {
         let (source, reading) = (self.source.clone(), self.reading.clone());
-        Self::lowered(source, reading, Arc::new(program), self.abstraction.clone(), deadline)
+        let model =
+            Self::lowered(source, reading, Arc::new(program), self.abstraction.clone(), deadline)?;
+        Ok(Self { ghost: self.ghost.clone(), ..model })
     }
 
     /// The model of all runs, and the part of them that this one is about.
@@ -129,7 +149,7 @@ impl Model {
             program = Arc::new(element::watched(&program).map_err(|fault| source.locate(fault))?);
         }
         let model = Self::lowered(source, reading, program, abstraction, deadline)?;
-        Ok(Self { original: Some(Arc::clone(self.original())), ..model })
+        Ok(Self { original: Some(Arc::clone(self.original())), ghost: self.ghost.clone(), ..model })
     }
 
     fn lowered(
@@ -157,6 +177,7 @@ impl Model {
             original: None,
             is_variant: false,
             whole: None,
+            ghost: None,
         })
     }
 
@@ -222,6 +243,7 @@ impl Model {
     /// buffer but at a store, and for a variable that is displaced there.
     pub fn is_misleading(&self, var: Var, location: LocationId) -> bool {
         let (Symbol::State(id) | Symbol::Old(_, id)) = Symbol::of(var) else { return false };
+        let id = self.ghost.as_ref().and_then(|_| ghost::source(self.names(), id)).unwrap_or(id);
         let is_displaced = |own: &Loop| own.displaced.contains(&id);
         match self.locations[location].kind {
             LocationKind::Assignment => false,
@@ -242,6 +264,10 @@ impl Model {
 
     pub fn names(&self) -> &Names {
         &self.program.names
+    }
+
+    pub fn variable(&self, name: &str) -> Option<Var> {
+        self.names().id(name).map(|id| Symbol::State(id).var())
     }
 
     pub fn variables(&self) -> impl Iterator<Item = Var> + use<> {

@@ -47,10 +47,16 @@ impl Part {
     /// Whether each run is in one of the parts.
     pub fn cover(parts: &[&Self]) -> bool {
         fn fill(ways: Vec<&[Cut]>) -> bool {
-            let Some(cut) = ways.first().and_then(|way| way.first()) else { return !ways.is_empty() };
+            let Some(cut) = ways.first().and_then(|way| way.first()) else {
+                return !ways.is_empty();
+            };
             [false, true].into_iter().all(|is_above| {
                 let side = Cut { is_above, ..cut.clone() };
-                fill(ways.iter().filter_map(|way| way.strip_prefix(std::slice::from_ref(&side))).collect())
+                fill(
+                    ways.iter()
+                        .filter_map(|way| way.strip_prefix(std::slice::from_ref(&side)))
+                        .collect(),
+                )
             })
         }
         parts.iter().all(|part| part.knobs == parts[0].knobs)
@@ -113,11 +119,16 @@ impl Modes {
 }
 
 /// The block of the first statement with this place, and the index after it.
-fn behind(block: &mut Vec<Statement>, place: usize, in_loops: bool) -> Option<(&mut Vec<Statement>, usize)> {
+fn behind(
+    block: &mut Vec<Statement>,
+    place: usize,
+    in_loops: bool,
+) -> Option<(&mut Vec<Statement>, usize)> {
     if let Some(at) = block.iter().position(|own| own.place == place) {
         return Some((block, at + 1));
     }
-    let open = block.iter_mut().filter(|own| in_loops || !matches!(own.kind, StatementKind::While(_)));
+    let open =
+        block.iter_mut().filter(|own| in_loops || !matches!(own.kind, StatementKind::While(_)));
     open.flat_map(Statement::blocks_mut).find_map(|inner| behind(inner, place, in_loops))
 }
 
@@ -132,7 +143,8 @@ fn renumber(block: &mut [Statement], next: &mut usize) {
 }
 
 fn compared(id: VariableId, comparison: Comparison, value: &Rat, span: Span) -> Condition {
-    let terms = [ExprKind::Variable(id), ExprKind::Number(value.clone())].map(|kind| Expr { kind, span });
+    let terms =
+        [ExprKind::Variable(id), ExprKind::Number(value.clone())].map(|kind| Expr { kind, span });
     Condition::Compare { terms: terms.into(), comparisons: vec![comparison] }
 }
 

@@ -162,8 +162,10 @@ fn bound_factors(path: &mut Edge, known: &PathRanges) {
         let (stated, local) = (bounds.fold(Interval::default(), Interval::meet), Poly::var(var));
         let Interval { lo, hi } = known.range(&local);
         let sides = [
-            lo.filter(|lo| stated.lo.as_ref().is_none_or(|own| own < lo)).map(|lo| local.plus(&-lo)),
-            hi.filter(|hi| stated.hi.as_ref().is_none_or(|own| own > hi)).map(|hi| (-&local).plus(&hi)),
+            lo.filter(|lo| stated.lo.as_ref().is_none_or(|own| own < lo))
+                .map(|lo| local.plus(&-lo)),
+            hi.filter(|hi| stated.hi.as_ref().is_none_or(|own| own > hi))
+                .map(|hi| (-&local).plus(&hi)),
         ];
         for side in sides.into_iter().flatten() {
             let Symbol::Local(at) = Symbol::of(var) else { continue };

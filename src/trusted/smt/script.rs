@@ -26,13 +26,17 @@ const CLOSING: &str = include_str!("../../../smt-templates/closing.smt2");
 const MAX_FORMULA_CHARS: usize = 2000;
 
 /// The whole file, piece by piece. Its header lists `assumptions`, which are the report's.
-pub fn script<'a>(ledger: &'a Ledger, assumptions: &[String]) -> impl Iterator<Item = String> + use<'a> {
+pub fn script<'a>(
+    ledger: &'a Ledger,
+    assumptions: &[String],
+) -> impl Iterator<Item = String> + use<'a> {
     [header(ledger.model(), assumptions)].into_iter().chain(body(ledger))
 }
 
 /// The queries of a ledger that the file has besides its first. `title` says what it is about.
 pub fn section<'a>(ledger: &'a Ledger, title: &str) -> impl Iterator<Item = String> + use<'a> {
-    let heading = fill(SECTION, &[("title", &comment(title)), ("abstraction", &abstraction(ledger.model()))]);
+    let heading =
+        fill(SECTION, &[("title", &comment(title)), ("abstraction", &abstraction(ledger.model()))]);
     [heading].into_iter().chain(body(ledger))
 }
 

@@ -1,11 +1,9 @@
 //! Proves the slabs that hold once a counter is high enough.
 
-use itertools::Itertools;
-
 use super::roles::Role;
 use super::{SlabProver, along};
 use crate::search::propose::EdgeBox;
-use crate::search::propose::countdown::{Aim, Countdown, Counter, Way, formula};
+use crate::search::propose::countdown::{Aim, Countdown, Counter, Step, Way, formula};
 use crate::search::prove::Prover;
 use crate::trusted::algebra::{Interval, Poly, Rat};
 use crate::trusted::kernel::{
@@ -15,7 +13,7 @@ use crate::trusted::kernel::{
 impl<'a> SlabProver<'a> {
     /// The form as a counter, if each iteration sets it to a constant or adds a bounded amount.
     pub fn counter(&self, prover: &Prover, form: Poly) -> Option<Counter> {
-        (self.region.locations.len() == 1 && self.part(&form).is_zero()).then_some(())?;
+        self.part(&form).is_zero().then_some(())?;
         let mut steps = Vec::new();
         for edge in &self.region.inside {
             let after = edge.after(&form).ok()?;
@@ -35,11 +33,10 @@ impl<'a> SlabProver<'a> {
         form: &Poly,
         aim: Aim,
     ) -> Option<Vec<(Poly, Interval)>> {
-        let alive = self.ways(prover, counter).into_iter().zip(&self.edges.roles);
-        let alive = alive.filter(|(_, role)| !matches!(role, Role::Dead(_))).map(|(way, _)| way);
+        let mut ways = self.ways(prover, counter);
+        ways.retain(|way| matches!(way.step, Step::Follows | Step::Boxed));
         let (followed, changing) = (&self.edges.followed, &self.region.changing);
-        Countdown { ways: &alive.collect_vec(), followed, changing, counter }
-            .chain(form, threshold, aim)
+        Countdown { ways: &ways, followed, changing, counter }.chain(form, threshold, aim)
     }
 
     /// Returns the fact of the first slab.
@@ -53,7 +50,7 @@ impl<'a> SlabProver<'a> {
         let fact = |(place, (row, range)): (usize, &(Poly, Interval))| {
             let (count, slab) = (names.show(&counter.form), range.formula(&names.show(row))?);
             let formula = formula(&count, &counter.before(threshold, place), &slab);
-            prover.fact(formula, None, &[self.region.head]).ok()
+            prover.fact(formula, None, &self.region.locations).ok()
         };
         let facts = slabs.iter().enumerate().map(fact).collect::<Option<_>>()?;
         let (lemma, ways) = (Lemma { rule: Rule::Induction, facts }, self.ways(prover, counter));
@@ -61,15 +58,19 @@ impl<'a> SlabProver<'a> {
             Proof::Leaf(Argument::Ranged(Witness { goal: Some(goal), terms: Vec::from_iter(term) }))
         };
         let proof = |task: Task| {
-            let (way, next) = (&ways[task.edge?], first + task.offset + 1);
-            Some(match &self.edges.roles[task.edge?] {
-                Role::Dead(proof) => proof.clone()?,
-                _ if !way.reaches(&counter.before(threshold, task.offset)) => ranged(0, None),
-                _ if !way.follows || task.offset + 1 == slabs.len() => ranged(1, None),
-                _ => Proof::Cases {
-                    on: Premise::Fact(next, task.clause),
-                    cases: [0, 1].map(|goal| ranged(goal, Some(along(next, &Rat::ONE, task.clause)))).into(),
-                },
+            let (at, own) = (self.edges.place(task)?, first + task.offset);
+            let from = |slab: FactId| Proof::Cases {
+                on: Premise::Fact(slab, task.clause),
+                cases: [0, 1]
+                    .map(|goal| ranged(goal, Some(along(slab, &Rat::ONE, task.clause))))
+                    .into(),
+            };
+            Some(match (&self.edges.roles[at], ways[at].step) {
+                (Role::Dead(proof), _) => proof.clone()?,
+                _ if !ways[at].reaches(&counter.before(threshold, task.offset)) => ranged(0, None),
+                (_, Step::Keeps) => from(own),
+                (_, Step::Follows) if task.offset + 1 < slabs.len() => from(own + 1),
+                _ => ranged(1, None),
             })
         };
         let proofs = prover.ledger().tasks(&lemma).into_iter().map(proof).collect::<Option<_>>()?;
@@ -81,9 +82,16 @@ impl<'a> SlabProver<'a> {
     fn ways(&self, prover: &Prover, counter: &Counter) -> Vec<Way<'a>> {
         let way = |(edge, role): (&&'a _, &Role)| {
             let boxed = EdgeBox::new(prover.ledger(), edge);
-            let rise = edge.after(&counter.form).map(|after| boxed.range(&(&after - &counter.form)).hi);
-            let is_counted = rise.is_ok_and(|rise| rise.is_some_and(|rise| rise <= counter.step));
-            Way { follows: *role == Role::Following && is_counted, highest: counter.after(&boxed), boxed }
+            let rise =
+                edge.after(&counter.form).map(|after| boxed.range(&(&after - &counter.form)).hi);
+            let rises_by = |most: &Rat| matches!(&rise, Ok(Some(rise)) if rise <= most);
+            let step = match role {
+                Role::Dead(_) => Step::Never,
+                Role::Following if rises_by(&counter.step) => Step::Follows,
+                Role::Keeping if rises_by(&Rat::ZERO) => Step::Keeps,
+                _ => Step::Boxed,
+            };
+            Way { step, highest: counter.after(&boxed), boxed }
         };
         self.edges.all.iter().zip(&self.edges.roles).map(way).collect()
     }

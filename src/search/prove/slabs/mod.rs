@@ -18,7 +18,7 @@ use crate::trusted::algebra::{Interval, Poly, Rat, Var, rational};
 use crate::trusted::kernel::{
     Argument, Confirm, Fact, FactId, Lemma, Premise, Proof, Rule, Task, Term, Witness,
 };
-use crate::trusted::model::Edge;
+use crate::trusted::model::{Edge, LocationId};
 
 /// The budget of one prover's chains, in products of coefficients.
 const MAX_WORK: usize = 150_000_000;
@@ -104,6 +104,10 @@ impl<'a> SlabProver<'a> {
     /// Whether slabs for every variable would take many seconds, and tens of megabytes.
     pub fn is_large(&self) -> bool {
         self.coefficients() > MAX_USUAL_COEFFICIENTS
+    }
+
+    pub fn head(&self) -> LocationId {
+        self.region.head
     }
 
     fn coefficients(&self) -> usize {
@@ -271,9 +275,7 @@ impl<'a> SlabProver<'a> {
         let lemma = Lemma { rule: Rule::Induction, facts };
         let boxes =
             self.edges.all.iter().map(|edge| EdgeBox::new(prover.ledger(), edge)).collect_vec();
-        let place = |task: Task| {
-            Some(self.edges.all.partition_point(|edge| edge.to < task.location) + task.edge?)
-        };
+        let place = |task: Task| self.edges.place(task);
         let proof = |task: Task| match &self.edges.roles[place(task)?] {
             _ if deadline.passed() => None,
             Role::Keeping => Some(ranged([along(first + task.offset, &Rat::ONE, task.clause)])),

@@ -10,7 +10,7 @@ use crate::search::propose::{EdgeBox, Region};
 use crate::search::prove::Prover;
 use crate::search::witness::{Bound, Methods};
 use crate::trusted::algebra::{Poly, Var};
-use crate::trusted::kernel::Proof;
+use crate::trusted::kernel::{Proof, Task};
 use crate::trusted::model::{Edge, Symbol};
 
 const MAX_MAIN_CANDIDATES: usize = 4;
@@ -75,6 +75,11 @@ impl<'a> EdgeRoles<'a> {
             .min_by_key(|(_, followed)| Reverse(followed.len()))
             .filter(|(_, followed)| !followed.is_empty())?;
         Some(Self::of(prover, region, edges, main, followed, feedback))
+    }
+
+    /// The position in `all` of an obligation's edge.
+    pub fn place(&self, task: Task) -> Option<usize> {
+        Some(self.all.partition_point(|edge| edge.to < task.location) + task.edge?)
     }
 
     /// Roles for subsets of the variables. A branch that differs only in the other variables is then `Following`.

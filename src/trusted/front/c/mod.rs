@@ -13,6 +13,7 @@ mod eval;
 mod ir;
 mod tokens;
 
+pub use clang::setting::definitions;
 pub use clang::{Preprocessor, Released};
 pub use compiled::{Compiled, File};
 pub use driver::Driver;

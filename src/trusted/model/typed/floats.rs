@@ -243,7 +243,6 @@ impl TypedWalk<'_, '_, '_> {
         let exact = Value { unrounded: Unrounded::default(), bounds: Vec::new(), ..value.clone() };
         Ok(self.rounded(format, exact).unwrap_or_else(|| self.unbounded_result()))
     }
-
 }
 
 /// Adding terms of one sign to a stored float, as in `y - step`, leaves it a bound on the rounded sum.

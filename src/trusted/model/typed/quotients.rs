@@ -33,7 +33,8 @@ impl TypedWalk<'_, '_, '_> {
             let (a, b) = (self.error_to_local(a.clone()), self.error_to_local(b.clone()));
             return self.exact_quotient(&a, &b);
         };
-        let dividend = if divisor.poly.degree() > 0 { self.simplified_factor(a) } else { a.clone() };
+        let dividend =
+            if divisor.poly.degree() > 0 { self.simplified_factor(a) } else { a.clone() };
         // With p and d the polynomials of a and b: a/b - p/d = ((a - p) + (a/b)*(d - b))/d.
         let size = |range: &Interval| range.size().unwrap_or_default();
         let error = (&dividend.error + size(&range) * &divisor.error) * size(&inverses);

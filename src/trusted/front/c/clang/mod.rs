@@ -6,6 +6,7 @@ mod database;
 mod markers;
 mod process;
 mod released;
+pub mod setting;
 mod supplement;
 mod tidy;
 mod workspace;
@@ -98,8 +99,17 @@ impl Preprocessor {
                 ))),
             };
         }
-        let settings: Vec<_> =
+        let mut settings: Vec<_> =
             files.iter().map(|file| self.settings(file, deadline)).try_collect()?;
+        let set: Vec<_> = reading
+            .setting
+            .iter()
+            .flat_map(|own| files.iter().map(|file| setting::applied(own, file)))
+            .collect();
+        let files = if set.is_empty() { files } else { set.iter().collect() };
+        settings
+            .iter_mut()
+            .for_each(|own| own.flags.extend(reading.setting.iter().map(setting::flag)));
         Ok(source.with_compiled(self.compile(
             source,
             files.into_iter().zip(settings).collect(),

@@ -1,0 +1,225 @@
+//! The largest value of a setting at which all is proved, by dichotomy.
+
+use std::str::FromStr;
+
+use super::goals::Ruling;
+use super::job::{Job, Outcome};
+use super::options::Options;
+use super::prove::dichotomy::short_between;
+use crate::trusted::algebra::Rat;
+use crate::trusted::algebra::rational::{self, ratio};
+use crate::trusted::deadline::Deadline;
+use crate::trusted::error::Error;
+use crate::trusted::front::c::definitions;
+use crate::trusted::front::{Language, Setting, Source};
+use crate::trusted::limits::MAX_LITERAL_DIGITS;
+
+/// The search ends when its two ends are within one part in so many, or are neighbours among the integers.
+const PARTS: u32 = 1000;
+const MAX_TRIALS: usize = 70;
+/// How many values that stay undecided are tried on the way to the lowest violation.
+const MAX_UNDECIDED: usize = 5;
+
+/// A macro of C, or a variable that a `.pil` program never assigns, with the values to try. It is read from `NAME=LO,HI`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parameter {
+    name: String,
+    ends: [Rat; 2],
+    /// Whether an end is written as a floating literal, and whether as a `float`.
+    has_fraction: bool,
+    is_single: bool,
+}
+
+impl FromStr for Parameter {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let usage = |problem: &str| Error::Usage(problem.to_owned());
+        let parts = text
+            .split_once('=')
+            .and_then(|(name, ends)| Some((name.trim(), ends.split_once(',')?)));
+        let (name, (lo, hi)) =
+            parts.ok_or_else(|| usage("expected NAME=LO,HI, such as GAIN=1,800"))?;
+        if name.starts_with(|first: char| first.is_numeric())
+            || name.is_empty()
+            || !name.chars().all(|own| own.is_alphanumeric() || own == '_')
+        {
+            return Err(usage("expected the name of a macro or a variable before the `=`"));
+        }
+        let texts = [lo, hi].map(str::trim);
+        let read = |text: &str| {
+            rational::parse(text.strip_suffix(['f', 'F']).unwrap_or(text), MAX_LITERAL_DIGITS / 20)
+                .filter(|_| !text.contains('/'))
+        };
+        let (lo, hi) = read(texts[0])
+            .zip(read(texts[1]))
+            .ok_or_else(|| usage("LO and HI are decimal numbers, such as 800 or 0.5"))?;
+        if lo > hi {
+            return Err(usage("LO is above HI"));
+        }
+        let has = |marks: &[char]| texts.iter().any(|text| text.contains(marks));
+        Ok(Self {
+            name: name.to_owned(),
+            ends: [lo, hi],
+            has_fraction: has(&['.', 'e', 'E', 'f', 'F']),
+            is_single: has(&['f', 'F']),
+        })
+    }
+}
+
+/// Where the verdicts change.
+#[derive(Clone, Debug)]
+pub struct Limits {
+    pub name: String,
+    pub proved: Option<Rat>,
+    pub violated: Option<Rat>,
+    pub is_cut_short: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Proved,
+    Undecided,
+    Violated,
+}
+
+struct Search<'a> {
+    job: &'a Job,
+    source: &'a Source,
+    options: &'a Options,
+    deadline: Deadline,
+    name: &'a str,
+    /// What follows a floating literal. `None` if the values are integers.
+    suffix: Option<&'a str>,
+    trials: Vec<(Rat, Verdict)>,
+    /// The outcome at the highest value that is proved, or else at the lowest.
+    best: Option<Outcome>,
+}
+
+/// The limits, and the outcome at the highest value that is proved, or at the lowest if none is.
+pub fn search(
+    job: &Job,
+    source: &Source,
+    options: &Options,
+    parameter: &Parameter,
+) -> Result<(Outcome, Limits), Error> {
+    let Parameter { name, ends: [lo, hi], .. } = parameter;
+    let (deadline, suffix) = (Deadline::after(options.timeout), suffix(source, parameter));
+    let mut search =
+        Search { job, source, options, deadline, name, suffix, trials: Vec::new(), best: None };
+    let first = search.outcome(lo)?;
+    let program = std::sync::Arc::clone(first.findings.ledger.model().own_program());
+    search.record(lo, first);
+    if lo < hi && search.trials[0].1 == Verdict::Proved {
+        let last = search.outcome(hi)?;
+        if last.findings.ledger.model().own_program().is_same(&program) {
+            return Err(Error::Usage(format!(
+                "--largest: {} is the same for each value of {name}; a header that defines it needs an #ifndef",
+                source.name()
+            )));
+        }
+        search.record(hi, last);
+        search.narrow(|verdict| verdict == Verdict::Proved, MAX_TRIALS)?;
+        search
+            .narrow(|verdict| verdict != Verdict::Violated, search.trials.len() + MAX_UNDECIDED)?;
+    }
+    let values = |wanted: Verdict| {
+        search.trials.iter().filter(move |(_, own)| *own == wanted).map(|(value, _)| value.clone())
+    };
+    let (proved, violated) = (values(Verdict::Proved).max(), values(Verdict::Violated).min());
+    let limits =
+        Limits { name: name.clone(), proved, violated, is_cut_short: search.deadline.passed() };
+    Ok((search.best.expect("the first trial leaves its outcome"), limits))
+}
+
+/// The values are `float`s if the ends are, or the file's own definition is.
+fn suffix(source: &Source, parameter: &Parameter) -> Option<&'static str> {
+    let own = definitions(source.text(), &parameter.name)
+        .into_iter()
+        .map(|body| source.text()[body].trim_matches(['(', ')']));
+    let own: Vec<_> = own
+        .filter(|body| {
+            body.contains('.')
+                && body.parse::<f64>().or(body.trim_end_matches(['f', 'F']).parse()).is_ok()
+        })
+        .collect();
+    match source.language() {
+        Language::C if parameter.is_single || own.iter().any(|body| body.ends_with(['f', 'F'])) => {
+            Some("f")
+        }
+        Language::C if !parameter.has_fraction && own.is_empty() => None,
+        _ => Some(""),
+    }
+}
+
+impl Search<'_> {
+    fn outcome(&self, value: &Rat) -> Result<Outcome, Error> {
+        let text = rational::show(value);
+        let value = match (self.suffix, self.source.language()) {
+            (None, _) => value.to_string(),
+            (Some(suffix), Language::C) if !text.contains(['.', 'e']) => {
+                format!("{text}.0{suffix}")
+            }
+            (Some(suffix), _) => text + suffix,
+        };
+        tracing::info!("trying {} = {value}", self.name);
+        let job = Job {
+            setting: Some(Setting { name: self.name.to_owned(), value }),
+            ..self.job.clone()
+        };
+        job.run(
+            self.source,
+            &Options { timeout: self.deadline.remaining(), ..self.options.clone() },
+        )
+    }
+
+    fn record(&mut self, value: &Rat, outcome: Outcome) {
+        let ranks =
+            outcome.findings.judgements.iter().map(|own| &own.ruling).min_by_key(|own| own.rank());
+        let verdict = match ranks {
+            Some(Ruling::Violated(_)) => Verdict::Violated,
+            Some(Ruling::Open) => Verdict::Undecided,
+            _ => Verdict::Proved,
+        };
+        let is_highest =
+            self.trials.iter().all(|(other, own)| *own != Verdict::Proved || other < value);
+        if self.best.is_none() || (verdict == Verdict::Proved && is_highest) {
+            self.best = Some(outcome);
+        }
+        self.trials.push((value.clone(), verdict));
+    }
+
+    /// Halves the gap between the lowest value that is not `below` the limit and the highest under it that is.
+    fn narrow(&mut self, below: fn(Verdict) -> bool, most: usize) -> Result<(), Error> {
+        while self.trials.len() < most && !self.deadline.passed() {
+            let values = |side: bool| {
+                self.trials
+                    .iter()
+                    .filter(move |(_, own)| below(*own) == side)
+                    .map(|(value, _)| value)
+            };
+            let Some(hi) = values(false).min() else { break };
+            let Some(value) =
+                values(true).filter(|own| *own < hi).max().and_then(|lo| self.between(lo, hi))
+            else {
+                break;
+            };
+            match self.outcome(&value) {
+                Err(Error::Stopped { .. }) => break,
+                outcome => self.record(&value, outcome?),
+            }
+        }
+        Ok(())
+    }
+
+    fn between(&self, lo: &Rat, hi: &Rat) -> Option<Rat> {
+        let gap = hi - lo;
+        if self.suffix.is_none() {
+            return (gap > Rat::ONE).then(|| ((lo + hi) / Rat::from(2)).floor().into());
+        }
+        let whole = &self.trials[1].0 - &self.trials[0].0;
+        let size = rational::abs(lo).max(rational::abs(hi)).max(whole * ratio(1, 1_000_000));
+        (&gap * Rat::from(PARTS) > size)
+            .then(|| short_between(&(lo + &gap * ratio(1, 3)), &(lo + &gap * ratio(2, 3))))
+    }
+}

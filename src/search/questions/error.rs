@@ -1,0 +1,153 @@
+//! The distance from the ideal program: the ranges of the errors that its twin adds.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::{Asker, Distance, constants, point};
+use crate::search::findings::{Findings, Obstacle, diagnosis};
+use crate::search::goals::Detail;
+use crate::search::options::Options;
+use crate::search::propose::Region;
+use crate::trusted::algebra::rational::{self, Round};
+use crate::trusted::algebra::{Rat, Var};
+use crate::trusted::certificate::question;
+use crate::trusted::kernel::{FactId, parts};
+use crate::trusted::model::ghost::ERRORS;
+use crate::trusted::model::{Ghost, LocationId, LocationKind, Model};
+
+/// An error is a small number that is compared with others, so its bound is made tighter than a range.
+const PRECISION: f64 = 2e-3;
+const MAX_LISTED: usize = 6;
+
+impl Asker<'_> {
+    pub(super) fn error(&mut self) {
+        let model = self.found.ledger.model();
+        let (ideal, unexplained) = constants::ideal(model.original());
+        let twin = match model.with_ghost(Ghost::Error(ideal), self.deadline) {
+            Ok(twin) => twin,
+            Err(fault) => {
+                return self.no_error(&format!("on line {}, {}", fault.line, fault.message));
+            }
+        };
+        let options = Options {
+            usual_precision: PRECISION,
+            effort: 4.0 * self.options.effort,
+            ..self.options.clone()
+        };
+        let options =
+            Options { precision: options.precision.map(|own| own.min(PRECISION)), ..options };
+        let found = self.search(&twin, Detail::Survey, &options);
+        if let Some(own) = question::parting(&found.ledger) {
+            let place = model.source.place(own.claimed.formula.span);
+            return self.no_error(&format!(
+                "the test on {place} was not shown to come out the same in the ideal program"
+            ));
+        }
+        let mut results = BTreeSet::new();
+        for scope in 0..model.loops.len() {
+            let region = Region::new(model, scope, None);
+            let heads = model
+                .variables()
+                .filter(|var| !model.is_hidden(*var) && model.loops[scope].has(*var));
+            let heads = heads
+                .filter(|var| !model.is_misleading(*var, region.head))
+                .map(|var| (region.head, var));
+            let mut missing = Vec::new();
+            for (location, var) in heads.chain(region.assignments()) {
+                match distance(&found, model, (location, var), &mut results) {
+                    Some(own) => _ = self.answers.errors.insert(point(model, location, var), own),
+                    None => missing.extend(
+                        Some(var).filter(|var| location != region.head || region.is_state(*var)),
+                    ),
+                }
+            }
+            if !missing.is_empty() {
+                let (names, cause) = (
+                    diagnosis::list(&region, &missing.into_iter().unique().collect_vec()),
+                    cause(&found, scope),
+                );
+                self.answers
+                    .notes
+                    .push((scope, format!("no bound on the error of {names}: {cause}")));
+            }
+        }
+        self.answers.assumptions.extend(question::legend(&twin));
+        if !unexplained.is_empty() {
+            let short = |own: &Rat| rational::show(&rational::round_digits(own, 9, Round::Nearest));
+            let more = if unexplained.len() > MAX_LISTED { " and more" } else { "" };
+            let list = unexplained.iter().take(MAX_LISTED).map(short).join(", ");
+            self.answers.assumptions.push(format!("no literal gives {list}{more}, so the ideal program has these as they were compiled"));
+        }
+        self.answers.proofs.push((found.ledger, results));
+    }
+
+    fn no_error(&mut self, cause: &str) {
+        self.answers.notes.extend(
+            (0..self.found.loops.len())
+                .map(|scope| (scope, format!("no bound on the error: {cause}"))),
+        );
+    }
+}
+
+/// The bounds at one point of `own`. Adds the facts that they come from to `results`.
+fn distance(
+    found: &Findings,
+    own: &Model,
+    (location, var): (LocationId, Var),
+    results: &mut BTreeSet<FactId>,
+) -> Option<Distance> {
+    let (ledger, twin) = (&found.ledger, found.ledger.model());
+    let [total, rounding, coefficients] =
+        ERRORS.map(|start| twin.variable(&format!("{start}{}", own.names().of(var))));
+    // The twin adds no variable for one that cannot differ.
+    let Some(total) = total else {
+        return Some(Distance {
+            total: Rat::ZERO,
+            rounding: Some(Rat::ZERO),
+            coefficients: Some(Rat::ZERO),
+        });
+    };
+    let copies = parts::copies(own, location, twin);
+    let is_head = own.locations[location].kind == LocationKind::Head;
+    let mut size = |error: Var| {
+        let sees = |at: &&usize| {
+            is_head
+                || twin.locations[**at].incoming.iter().all(|edge| edge.update.contains_key(&error))
+        };
+        let sizes: Vec<_> = copies
+            .iter()
+            .filter(sees)
+            .map(|at| ledger.range(*at, error).size())
+            .collect::<Option<_>>()?;
+        results.extend(copies.iter().flat_map(|at| ledger.range_facts(*at, error)));
+        Some(rational::round_digits(&sizes.into_iter().max()?, 4, Round::Up))
+    };
+    let total = size(total)?;
+    Some(match rounding.zip(coefficients) {
+        Some((rounding, coefficients)) => {
+            Distance { rounding: size(rounding), coefficients: size(coefficients), total }
+        }
+        None => Distance { rounding: Some(total.clone()), coefficients: Some(Rat::ZERO), total },
+    })
+}
+
+fn cause(found: &Findings, scope: usize) -> String {
+    let model = found.ledger.model();
+    let region = Region::new(model, scope, None);
+    let is_error = |var: &Var| !model.is_hidden(*var);
+    let own = found.loops[scope].obstacles.iter().find_map(|own| match own {
+        Obstacle::Unbounded { vars, cause, .. } if vars.iter().any(is_error) => {
+            Some(cause.to_string())
+        }
+        _ => None,
+    });
+    let mut values = region.inside.iter().flat_map(|edge| edge.update.values());
+    match own {
+        _ if values.any(|new| new.value.degree() > 1) => {
+            "the loop is not linear with constant coefficients, and no bound was found that it keeps".to_owned()
+        }
+        Some(cause) => cause,
+        None => "it is computed from a value that has none, or that the ideal program has no counterpart of".to_owned(),
+    }
+}

@@ -1,0 +1,147 @@
+//! What a loop leaves once its inputs are zero: the proved bounds, and runs that come near them.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::{Asker, Remainder, point};
+use crate::search::findings::{Findings, diagnosis};
+use crate::search::goals::Detail;
+use crate::search::options::Options;
+use crate::search::propose::Region;
+use crate::search::propose::dynamics::{Behaviour, NominalStep};
+use crate::search::runs::{Hints, after_silence};
+use crate::search::threads;
+use crate::trusted::algebra::rational::{self, Round};
+use crate::trusted::algebra::{Rat, Var};
+use crate::trusted::certificate::question;
+use crate::trusted::interpreter::Place;
+use crate::trusted::model::Ghost;
+
+/// The most runs, and the operations that they share.
+const MAX_RUNS: usize = 24;
+const FUEL: usize = 3_000_000;
+
+impl Asker<'_> {
+    pub(super) fn silence(&mut self, scope: usize) {
+        let model = self.found.ledger.model();
+        let region = Region::new(model, scope, None);
+        let is_head = |at: &usize| model.loops.iter().any(|own| own.head == *at);
+        let mut note =
+            |cause: &str| self.answers.notes.push((scope, format!("no residue: {cause}")));
+        if region.locations[1..].iter().any(is_head) {
+            return note("steps are counted in the loops inside this one");
+        }
+        let is_shown = |var: &Var| {
+            !model.is_hidden(*var) && model.loops[scope].has(*var) && region.is_state(*var)
+        };
+        let state = region.vars.iter().copied().filter(is_shown).collect_vec();
+        let is_counter = |var: &Var| {
+            let mut values = region.inside.iter().filter_map(|edge| edge.new_value(*var));
+            values.all(|value| {
+                value.degree() == 0 || (value.vars() == [*var].into() && value.slope(*var).is_one())
+            })
+        };
+        if region
+            .changing
+            .iter()
+            .all(|var| is_counter(var) || model.is_misleading(*var, region.head))
+        {
+            return note("the loop has no state but counters");
+        }
+        let silent = match model.with_ghost(Ghost::Silence(scope), self.deadline) {
+            Ok(silent) => silent,
+            Err(fault) => return note(&fault.message),
+        };
+        let options = Options { effort: 4.0 * self.options.effort, ..self.options.clone() };
+        let found = self.search(&silent, Detail::TightRanges, &options);
+        let has_none = |var: &Var| {
+            !is_counter(var)
+                && !found.residues.contains_key(&(found.ledger.model().loops[scope].head, *var))
+        };
+        let missing = state.into_iter().filter(has_none).collect_vec();
+        if !missing.is_empty() {
+            let (names, cause) =
+                (diagnosis::list(&region, &missing), cause(&found, scope, &missing));
+            self.answers.notes.push((scope, format!("no residue for {names}: {cause}")));
+        }
+        if !found.residues.is_empty() {
+            self.record(found, scope);
+        }
+    }
+
+    fn record(&mut self, found: Findings, scope: usize) {
+        let model = found.ledger.model();
+        let steps = found.residues.values().map(|own| own.steps).max().unwrap_or(0);
+        let probes =
+            found.residues.keys().map(|(at, var)| (Place::of(model, *at), *var)).collect_vec();
+        let (hints, head) = (Hints::of(model), Place::of(model, model.loops[scope].head));
+        let runs = (FUEL / (60 * steps + 2000)).clamp(2, MAX_RUNS);
+        let run = |style| {
+            after_silence(
+                model.own_program(),
+                &hints,
+                (head, scope),
+                &probes,
+                (style, steps),
+                self.deadline,
+            )
+        };
+        let seen = threads::map((0..runs as u64).collect(), run);
+        let copies = found
+            .residues
+            .iter()
+            .enumerate()
+            .into_group_map_by(|(_, ((at, var), _))| point(model, *at, *var));
+        for (point, copies) in copies {
+            let all =
+                (0..model.locations.len()).filter(|at| point == super::point(model, *at, point.2));
+            let is_whole =
+                all.filter(|at| !model.locations[*at].incoming.is_empty()).count() <= copies.len();
+            let size =
+                copies.iter().map(|(_, (_, own))| own.size.clone()).max().unwrap_or_default();
+            let steps = copies.iter().map(|(_, (_, own))| own.steps).max().unwrap_or(0);
+            let sizes = itertools::iproduct!(&seen, &copies).filter_map(|(run, (at, _))| {
+                Some((-run[*at].lo.clone()?).max(run[*at].hi.clone()?).max(Rat::ZERO))
+            });
+            let reached = sizes.max().map(|own| {
+                if own.is_int() { own } else { rational::round_digits(&own, 4, Round::Down) }
+            });
+            self.answers
+                .residues
+                .extend(is_whole.then_some((point, Remainder { size, steps, reached })));
+        }
+        self.answers.assumptions.extend(question::legend(model));
+        let results: BTreeSet<_> = found.residues.values().map(|own| own.fact).collect();
+        self.answers.proofs.push((found.ledger, results));
+    }
+}
+
+fn cause(found: &Findings, scope: usize, vars: &[Var]) -> &'static str {
+    let region = Region::new(found.ledger.model(), scope, None);
+    let behaviours = region
+        .inside
+        .iter()
+        .filter_map(|edge| NominalStep::new(edge, &region.unknowns()))
+        .flat_map(|step| {
+            let blocks = step
+                .blocks()
+                .into_iter()
+                .filter(|block| block.iter().any(|var| vars.contains(var)));
+            blocks.map(|block| step.behaviour(&block)).collect_vec()
+        });
+    let behaviours = behaviours.collect_vec();
+    let mut values =
+        region.inside.iter().flat_map(|edge| vars.iter().filter_map(|var| edge.new_value(*var)));
+    if values.any(|value| value.degree() > 1) {
+        "the loop is not linear with constant coefficients"
+    } else if behaviours.contains(&Behaviour::Undamped) {
+        "on some path nothing damps the state"
+    } else if vars.iter().any(|var| found.ledger.range(region.head, *var).ends().is_none()) {
+        "there is no range to start from"
+    } else if region.inside.iter().any(|edge| edge.is_conditional()) {
+        "a clamp, a wraparound or another branch may act on the state in silence too"
+    } else {
+        "silence was not shown to narrow the range"
+    }
+}

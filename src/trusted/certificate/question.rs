@@ -1,0 +1,104 @@
+//! The proofs that answer a design question, as a certificate stores them.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use super::format::{File, read_number};
+use super::proofs::proved;
+use super::results::{described, plain};
+use super::verify::{Rejection, VerifiedFact, faulty};
+use crate::trusted::algebra::rational;
+use crate::trusted::deadline::Deadline;
+use crate::trusted::front::ast::Statement;
+use crate::trusted::kernel::{FactId, Ledger};
+use crate::trusted::model::{Assertion, Ghost, LocationKind, Model};
+use crate::trusted::smt::Solver;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase", deny_unknown_fields)]
+pub enum Question {
+    /// Each compiled constant that the ideal program has another for, and that one.
+    Error { constants: Vec<(String, String)> },
+    Silence {
+        #[serde(rename = "loop")]
+        scope: usize,
+    },
+}
+
+/// The first test at which the ideal program may go another way. No error means anything unless there is none.
+pub fn parting(ledger: &Ledger) -> Option<&Assertion> {
+    let is_unreached = |own: &&Assertion| {
+        ledger
+            .facts()
+            .iter()
+            .any(|fact| fact.holds_at(own.location) && fact.formula() == own.claimed.text)
+    };
+    ledger.model().assertions.iter().find(|own| !is_unreached(own))
+}
+
+/// What the variables that the question adds mean, in words.
+pub fn legend(model: &Model) -> Vec<String> {
+    let line_of = |scope: usize| model.source.place(model.locations[model.loops[scope].head].span);
+    model.ghost.iter().flat_map(|ghost| ghost.legend(line_of)).collect()
+}
+
+impl File<Question> {
+    /// `None` for a ledger about the program alone.
+    pub fn of_question(ledger: &Ledger, results: &BTreeSet<FactId>) -> Option<Self> {
+        let question = match ledger.model().ghost.as_ref()? {
+            Ghost::Silence(scope) => Question::Silence { scope: *scope },
+            Ghost::Error(constants) => Question::Error {
+                constants: constants
+                    .iter()
+                    .map(|(own, ideal)| (rational::show(own), rational::show(ideal)))
+                    .collect(),
+            },
+        };
+        Some(Self::about(question, ledger, results))
+    }
+
+    /// Checks the proofs, and words the results.
+    pub(super) fn answered(
+        &self,
+        original: &Arc<Model>,
+        solver: &mut Solver,
+        deadline: &Deadline,
+    ) -> Result<(Ledger, Vec<VerifiedFact>), Rejection> {
+        let ghost = match &self.program {
+            Question::Silence { scope } => Ghost::Silence(*scope),
+            Question::Error { constants } => {
+                let pair =
+                    |(own, ideal): &(String, String)| Ok((read_number(own)?, read_number(ideal)?));
+                Ghost::Error(constants.iter().map(pair).try_collect().map_err(Rejection::Refused)?)
+            }
+        };
+        let (ledger, results) =
+            proved(self, &original.with_ghost(ghost, deadline).map_err(faulty)?, solver, deadline)?;
+        let model = ledger.model();
+        if let Some(own) = parting(&ledger) {
+            let place = plain(&model.source.place(own.claimed.formula.span));
+            return Err(Rejection::Refused(format!(
+                "it does not show that the ideal program agrees with the test on {place}"
+            )));
+        }
+        let is_stated = |(id, at): &(FactId, usize)| {
+            matches!(model.locations[*at].kind, LocationKind::Head | LocationKind::Assignment)
+                && !ledger.facts()[*id].vars().any(|var| model.is_misleading(var, *at))
+        };
+        if !model.abstraction.is_plain() || !results.iter().all(is_stated) {
+            return Err(Rejection::Refused(
+                "it answers a question about what its model does not follow".to_owned(),
+            ));
+        }
+        let mut statements = model.program.statements();
+        statements.retain(|own| own.place != Statement::ADDED);
+        let describe = |(id, at): (FactId, usize)| {
+            described(&ledger, &statements, (&ledger.facts()[id], at), |own| &own.meaning)
+        };
+        let results = results.into_iter().map(describe).collect();
+        Ok((ledger, results))
+    }
+}

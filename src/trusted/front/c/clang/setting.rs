@@ -1,0 +1,42 @@
+//! Gives a macro a value, in place of the one that a file defines.
+
+use std::ops::Range;
+
+use crate::trusted::front::c::{TokenKind, tokens};
+use crate::trusted::front::{Setting, Source};
+
+pub fn flag(setting: &Setting) -> String {
+    format!("-D{}={}", setting.name, enclosed(setting))
+}
+
+/// The file with the value in each of its own definitions of the macro.
+pub fn applied(setting: &Setting, file: &Source) -> Source {
+    let mut text = file.text().to_owned();
+    for body in definitions(file.text(), &setting.name).into_iter().rev() {
+        text.replace_range(body, &enclosed(setting));
+    }
+    file.with_text(&text)
+}
+
+/// The body of each `#define NAME BODY` that ends on its own line.
+pub fn definitions(text: &str, name: &str) -> Vec<Range<usize>> {
+    let all: Vec<_> = tokens(text).filter(|token| token.kind != TokenKind::Comment).collect();
+    let body = |at: usize| {
+        let [hash, word, own, rest @ ..] = &all[at..] else { return None };
+        ([hash.text, word.text, own.text] == ["#", "define", name]).then_some(())?;
+        let end =
+            text[own.span.end..].find('\n').map_or(text.len(), |length| own.span.end + length);
+        let last = rest.iter().take_while(|token| token.span.end <= end).last()?;
+        (rest[0].span.start > own.span.end && last.text != "\\")
+            .then(|| rest[0].span.start..last.span.end)
+    };
+    (0..all.len()).filter_map(body).collect()
+}
+
+fn enclosed(setting: &Setting) -> String {
+    if setting.value.starts_with('-') {
+        format!("({})", setting.value)
+    } else {
+        setting.value.clone()
+    }
+}

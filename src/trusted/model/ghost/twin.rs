@@ -1,0 +1,361 @@
+//! Runs the ideal program beside the real one, on the same inputs.
+//!
+//! Each variable that may differ gets its error: its value less that of its twin. Where the two programs
+//! could take different ways for more than a few assignments, an assertion says that they do not.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{ERRORS, add_named, added, assign, branch, hoisted, number, too_many, variable};
+use crate::trusted::algebra::{Rat, rational};
+use crate::trusted::front::ast::{
+    Claimed, Condition, Expr, ExprKind, Factor, Formula, Program, Statement, StatementKind,
+    VariableId,
+};
+use crate::trusted::front::{Fault, Operator, Span, Type};
+
+type Variables = BTreeSet<VariableId>;
+type Constants = BTreeMap<Rat, Rat>;
+
+/// What may differ between the two programs.
+#[derive(Clone, Default, PartialEq)]
+struct Differing {
+    variables: Variables,
+    /// Stores to buffers, by their `place`.
+    stores: BTreeSet<usize>,
+}
+
+struct Twins<'a> {
+    program: &'a mut Program,
+    differing: Differing,
+    /// The constants of each twin: the ideal ones, and if any differs, none for the twin that only rounds nothing.
+    constants: Vec<&'a Constants>,
+    /// For each variable that may differ, its error from each twin, and then what lies between two twins.
+    errors: BTreeMap<VariableId, Vec<VariableId>>,
+    /// How many assertions have been added.
+    assertions: usize,
+}
+
+pub fn add(program: &mut Program, constants: &Constants) -> Result<(), Fault> {
+    if !program.rounds && !constants.is_empty() {
+        return Err(Fault::new(Span::default(), "no constant of this program is rounded", ""));
+    }
+    let (mut body, same) = (std::mem::take(&mut program.body), Constants::new());
+    let constants = if constants.is_empty() { vec![constants] } else { vec![constants, &same] };
+    let (differing, errors) = Default::default();
+    let mut twins = Twins { program, differing, constants, errors, assertions: 0 };
+    loop {
+        let before = twins.differing.clone();
+        twins.spread(&body, false);
+        if twins.differing == before {
+            break;
+        }
+    }
+    twins.name_errors()?;
+    twins.block(&mut body)?;
+    let span = body.first().map_or_else(Span::default, |own| own.span);
+    let zeros = twins.errors.values().flatten().map(|id| (*id, number(Rat::ZERO, span)));
+    body.insert(0, assign(zeros.collect(), span));
+    program.body = body;
+    Ok(())
+}
+
+impl Twins<'_> {
+    /// Only the errors are shown, so that only their assignments get locations.
+    fn name_errors(&mut self) -> Result<(), Fault> {
+        let names = &mut self.program.names;
+        let count = names.list().len();
+        for id in &self.differing.variables {
+            let error = |start: &&str| match names.is_hidden(*id) {
+                true => names.add_hidden(Type::Real).ok_or_else(too_many),
+                false => add_named(names, &format!("{start}{}", names.list()[*id])),
+            };
+            let starts = &ERRORS[..2 * self.constants.len() - 1];
+            self.errors.insert(*id, starts.iter().map(error).collect::<Result<_, _>>()?);
+        }
+        (0..count).for_each(|id| names.hide(id));
+        Ok(())
+    }
+
+    /// One round of the search for all that may differ.
+    fn spread(&mut self, block: &[Statement], is_under_a_test: bool) {
+        for statement in block {
+            for (id, value) in statement.pairs() {
+                if is_under_a_test || self.differs(value, statement.place) {
+                    self.differing.variables.insert(*id);
+                    self.differing.stores.extend(value.stored().map(|_| statement.place));
+                }
+            }
+            match &statement.kind {
+                StatementKind::While(repetition) => self.spread(&repetition.body, false),
+                StatementKind::If { arms, otherwise } => {
+                    let is_under = is_under_a_test || self.goes_its_own_way(statement);
+                    arms.iter()
+                        .map(|(_, body)| body)
+                        .chain([otherwise])
+                        .for_each(|body| self.spread(body, is_under));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn differs(&self, expr: &Expr, place: usize) -> bool {
+        let is_own = match &expr.kind {
+            ExprKind::Number(value) => self.constants[0].contains_key(&rational::abs(value)),
+            ExprKind::Variable(id) => self.differing.variables.contains(id),
+            ExprKind::Choice(..) | ExprKind::Apply(Operator::Choose(_), _) => return false,
+            ExprKind::Apply(Operator::Load(_), all) => {
+                let stores = &self.differing.stores;
+                let sources = self.program.buffers.sources.get(&place);
+                return self.differs(&all[1], place)
+                    || sources.map_or(!stores.is_empty(), |own| {
+                        own.iter().any(|store| stores.contains(store))
+                    });
+            }
+            ExprKind::Apply(operator, _) => match operator {
+                Operator::Divide(format) | Operator::Library(_, format) => format.is_some(),
+                // Unsigned arithmetic on exact values is meant to be modular.
+                Operator::Wrap(integer) => integer.signed,
+                Operator::Add(_)
+                | Operator::Multiply(_)
+                | Operator::Power(..)
+                | Operator::Round(_) => true,
+                Operator::Truncate(_) | Operator::Quotient(_) | Operator::Unmodelled(_) => true,
+                _ => false,
+            },
+            _ => false,
+        };
+        is_own || expr.operands().into_iter().any(|own| self.differs(own, place))
+    }
+
+    fn may_disagree(&self, statement: &Statement) -> bool {
+        statement.expressions().into_iter().any(|own| self.differs(own, statement.place))
+    }
+
+    /// Whether this is a branch whose test may differ, and that each program can take by itself, as a clamp is.
+    fn goes_its_own_way(&self, statement: &Statement) -> bool {
+        let is_plain = |own: &Statement| {
+            let has_coin = match &own.kind {
+                StatementKind::If { arms, .. } => {
+                    arms.iter().any(|(test, _)| test.makes_a_choice())
+                }
+                StatementKind::Assign(_) | StatementKind::Evaluate(_) | StatementKind::Skip => {
+                    false
+                }
+                _ => return false,
+            };
+            !has_coin
+                && own
+                    .expressions()
+                    .into_iter()
+                    .all(|expr| !expr.uses_a_buffer() && !expr.makes_a_choice())
+        };
+        matches!(statement.kind, StatementKind::If { .. })
+            && self.may_disagree(statement)
+            && Statement::all_in(std::slice::from_ref(statement)).into_iter().all(is_plain)
+    }
+
+    fn block(&mut self, block: &mut Vec<Statement>) -> Result<(), Fault> {
+        for mut statement in std::mem::take(block) {
+            let indices = statement.pairs().iter().filter_map(|(_, value)| value.stored());
+            if indices
+                .flat_map(|[first, count, _]| [first, count])
+                .any(|own| self.differs(own, statement.place))
+            {
+                return Err(Fault::new(
+                    statement.span,
+                    "the index of a store depends on rounding",
+                    "",
+                ));
+            }
+            if statement.pairs().iter().any(|(id, _)| self.errors.contains_key(id)) {
+                block.extend(hoisted(&mut statement, &mut self.program.names)?);
+                block.extend(self.assignment(statement));
+            } else if self.goes_its_own_way(&statement) {
+                block.extend(self.both_ways(statement));
+            } else {
+                statement.blocks_mut().into_iter().try_for_each(|inner| self.block(inner))?;
+                self.keep_together(&mut statement)?;
+                block.push(statement);
+            }
+        }
+        Ok(())
+    }
+
+    /// The errors hold the twins' new values while the statement runs.
+    fn assignment(&self, statement: Statement) -> [Statement; 3] {
+        let (span, place) = (statement.span, statement.place);
+        let (mut before, mut after) = (Vec::new(), Vec::new());
+        for (id, value) in statement.pairs().iter().filter(|(id, _)| self.errors.contains_key(id)) {
+            if self.differs(value, place) {
+                let value = value.stored().map_or(value, |[.., stored]| stored);
+                let twins = (0..self.constants.len())
+                    .map(|twin| (self.errors[id][twin], self.twin(value, twin, &Variables::new())));
+                before.extend(twins);
+                after.extend(self.turned(*id, span));
+            } else {
+                after.extend(self.errors[id].iter().map(|error| (*error, number(Rat::ZERO, span))));
+            }
+        }
+        [assign(before, span), statement, Statement { place, ..assign(after, span) }]
+    }
+
+    /// Each twin takes the branch by itself, and its errors hold its values meanwhile.
+    fn both_ways(&self, statement: Statement) -> Vec<Statement> {
+        let inside = Statement::all_in(std::slice::from_ref(&statement));
+        let held: Variables =
+            inside.into_iter().flat_map(Statement::pairs).map(|(id, _)| *id).collect();
+        let span = statement.span;
+        let turn = || assign(held.iter().flat_map(|id| self.turned(*id, span)).collect(), span);
+        let copies =
+            (0..self.constants.len()).map(|twin| self.copy(statement.clone(), twin, &held));
+        [turn()].into_iter().chain(copies).chain([statement.clone(), turn()]).collect()
+    }
+
+    fn copy(&self, mut statement: Statement, twin: usize, held: &Variables) -> Statement {
+        statement.expressions_mut().into_iter().for_each(|own| *own = self.twin(own, twin, held));
+        if let StatementKind::Assign(pairs) = &mut statement.kind {
+            pairs.iter_mut().for_each(|(id, _)| *id = self.errors[id][twin]);
+        }
+        for block in statement.blocks_mut() {
+            *block =
+                std::mem::take(block).into_iter().map(|own| self.copy(own, twin, held)).collect();
+        }
+        added(statement.kind, statement.span)
+    }
+
+    /// The assignments that turn the twins' values of a variable into its errors, and the errors back into those.
+    fn turned(&self, id: VariableId, span: Span) -> Vec<(VariableId, Expr)> {
+        match self.errors[&id][..] {
+            [total, rounding, between] => vec![
+                (total, less(id, total, span)),
+                (rounding, less(id, rounding, span)),
+                (between, less(rounding, total, span)),
+            ],
+            ref errors => errors.iter().map(|error| (*error, less(id, *error, span))).collect(),
+        }
+    }
+
+    /// Adds the assertions that each twin takes the way that the program does.
+    fn keep_together(&mut self, statement: &mut Statement) -> Result<(), Fault> {
+        let span = statement.span;
+        if !self.may_disagree(statement) {
+            return Ok(());
+        }
+        match &mut statement.kind {
+            StatementKind::While(repetition) => {
+                let guard = std::mem::replace(&mut repetition.guard, Condition::Constant(true));
+                let mut test =
+                    branch(guard, Vec::new(), vec![added(StatementKind::Break, span)], span);
+                self.keep_together(&mut test)?;
+                repetition.body.insert(0, test);
+            }
+            StatementKind::If { arms, otherwise } => {
+                let mut failed = Vec::new();
+                for (test, body) in arms {
+                    if test.makes_a_choice() || test.terms().into_iter().any(Expr::makes_a_choice) {
+                        return Err(Fault::new(
+                            span,
+                            "a test reads an input, and depends on rounding",
+                            "",
+                        ));
+                    }
+                    body.insert(
+                        0,
+                        self.agreement([&failed[..], std::slice::from_ref(test)].concat(), span),
+                    );
+                    failed.push(Condition::Not(Box::new(test.clone())));
+                }
+                otherwise.insert(0, self.agreement(failed, span));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The statement that no run gets past, unless each twin passes these tests too.
+    fn agreement(&mut self, tests: Vec<Condition>, span: Span) -> Statement {
+        let of_twin = |twin| {
+            let mut all = Condition::All(tests.clone());
+            all.terms_mut()
+                .into_iter()
+                .for_each(|own| *own = self.twin(own, twin, &Variables::new()));
+            all
+        };
+        let agree = Condition::All((0..self.constants.len()).map(of_twin).collect());
+        let never = Claimed::new(
+            Formula { condition: Condition::Constant(false), span },
+            "false".to_owned(),
+        );
+        self.assertions += 1;
+        let assertion = Statement {
+            kind: StatementKind::Assert(Vec::new(), never),
+            span,
+            place: Statement::ADDED - self.assertions,
+        };
+        branch(
+            agree,
+            Vec::new(),
+            vec![assertion, added(StatementKind::Assume(Condition::Constant(false)), span)],
+            span,
+        )
+    }
+
+    /// The value in one twin. The errors of the `held` variables hold that twin's values for now.
+    fn twin(&self, expr: &Expr, twin: usize, held: &Variables) -> Expr {
+        let span = expr.span;
+        let unknown =
+            Expr { kind: ExprKind::Apply(Operator::Unmodelled(Type::Real), Vec::new()), span };
+        let mut own = expr.clone();
+        own.operands_mut()
+            .into_iter()
+            .for_each(|operand| *operand = self.twin(operand, twin, held));
+        let is_same = |operand: &Expr| !self.differs(operand, Statement::ADDED);
+        let kind = match own.kind {
+            ExprKind::Number(value) => match self.constants[twin].get(&rational::abs(&value)) {
+                Some(ideal) => {
+                    ExprKind::Number(if value < Rat::ZERO { -ideal } else { ideal.clone() })
+                }
+                None => ExprKind::Number(value),
+            },
+            ExprKind::Variable(id) => match self.errors.get(&id) {
+                Some(errors) if held.contains(&id) => ExprKind::Variable(errors[twin]),
+                Some(errors) => return less(id, errors[twin], span),
+                None => ExprKind::Variable(id),
+            },
+            ExprKind::Choice(..) => return unknown,
+            ExprKind::Apply(operator, mut all) => match operator {
+                Operator::Add(_) => ExprKind::Sum(all),
+                Operator::Multiply(_) => ExprKind::Product(
+                    Box::new(all.remove(0)),
+                    all.into_iter().map(Factor::Times).collect(),
+                ),
+                Operator::Power(_, exponent) => ExprKind::Power(Box::new(all.remove(0)), exponent),
+                Operator::Divide(_) | Operator::Quotient(_) => {
+                    ExprKind::Apply(Operator::Divide(None), all)
+                }
+                Operator::Library(function, _) => {
+                    ExprKind::Apply(Operator::Library(function, None), all)
+                }
+                Operator::Load(_) | Operator::Choose(_) | Operator::Unmodelled(_) => {
+                    return unknown;
+                }
+                _ if is_same(expr) => return expr.clone(),
+                Operator::Round(_)
+                | Operator::Truncate(_)
+                | Operator::Wrap(_)
+                | Operator::Within(_)
+                | Operator::Finite(_) => return all.remove(0),
+                // A remainder or a bit of an inexact value has no ideal.
+                _ => return unknown,
+            },
+            other => other,
+        };
+        Expr { kind, span }
+    }
+}
+
+fn less(left: VariableId, right: VariableId, span: Span) -> Expr {
+    let opposite = Expr { kind: ExprKind::Negate(Box::new(variable(right, span))), span };
+    Expr { kind: ExprKind::Sum(vec![variable(left, span), opposite]), span }
+}
