@@ -85,33 +85,8 @@ impl<'a> Fitter<'a> {
     /// `None` if no ellipsoid fits the simulated runs.
     pub fn new(corners: &'a Corners) -> Result<Option<Self>, Escaped> {
         let (size, mut random) = (corners.vars.len(), fastrand::Rng::with_seed(0));
-        let floats = |polys: &[_]| {
-            polys.iter().map(|poly| FloatPoly::new(poly, &corners.vars)).collect_vec()
-        };
-        let maps =
-            corners.maps.iter().map(|map| [floats(&map.values), floats(&map.guards)]).collect_vec();
-        let mut cloud = Vec::new();
-        for (run, start) in
-            corners.start.iter().cycle().take(corners.start.len().max(4)).enumerate()
-        {
-            let (mut point, mut map) = (start.clone(), 0);
-            for step in 0..SIMULATED_STEPS {
-                cloud.push(DVector::from_column_slice(&point));
-                // Inputs that are held for a while push farther.
-                map = if step % (1 + run % 4 * 30) == 0 { random.usize(..maps.len()) } else { map };
-                let Some([values, _]) = maps
-                    .iter()
-                    .cycle()
-                    .skip(map)
-                    .take(maps.len())
-                    .find(|[_, guards]| allows(guards, &point))
-                else {
-                    break;
-                };
-                point = values.iter().map(|value| value.value(&point)).collect();
-                point.iter().all(|value| value.abs() < 1e12).then_some(()).ok_or(Escaped)?;
-            }
-        }
+        let maps = float_maps(corners);
+        let cloud = simulate(corners, &mut random)?;
         let directions = [2, 96, 500, 1500].get(size - 1).copied().unwrap_or(3000);
         let direction = |at: usize| match size {
             1 => DVector::repeat(1, 1.0 - 2.0 * at as f64),
@@ -246,6 +221,45 @@ impl<'a> Fitter<'a> {
         let image = self.maps[map][0].iter().map(|value| value.value(point.as_slice())).collect();
         (point, image)
     }
+}
+
+fn float_maps(corners: &Corners) -> Vec<[Vec<FloatPoly>; 2]> {
+    let floats =
+        |polys: &[_]| polys.iter().map(|poly| FloatPoly::new(poly, &corners.vars)).collect_vec();
+    corners.maps.iter().map(|map| [floats(&map.values), floats(&map.guards)]).collect()
+}
+
+/// The states of some runs from the corners of the start.
+pub fn simulate(
+    corners: &Corners,
+    random: &mut fastrand::Rng,
+) -> Result<Vec<DVector<f64>>, Escaped> {
+    let (maps, mut cloud) = (float_maps(corners), Vec::new());
+    for (run, start) in corners.start.iter().cycle().take(corners.start.len().max(4)).enumerate() {
+        let (mut point, mut map) = (start.clone(), 0);
+        for step in 0..SIMULATED_STEPS {
+            cloud.push(DVector::from_column_slice(&point));
+            // Inputs that are held for a while push farther.
+            map = if step % (1 + run % 4 * 30) == 0 { random.usize(..maps.len()) } else { map };
+            let Some([values, _]) = maps
+                .iter()
+                .cycle()
+                .skip(map)
+                .take(maps.len())
+                .find(|[_, guards]| allows(guards, &point))
+            else {
+                break;
+            };
+            point = values.iter().map(|value| value.value(&point)).collect();
+            point.iter().all(|value| value.abs() < 1e12).then_some(()).ok_or(Escaped)?;
+        }
+    }
+    Ok(cloud)
+}
+
+/// The axes of an ellipsoid around the points, as the columns of a matrix.
+pub fn axes_around(cloud: &[DVector<f64>]) -> Option<DMatrix<f64>> {
+    enclosing(cloud).map(|shape| shape.axes)
 }
 
 fn allows(guards: &[FloatPoly], point: &[f64]) -> bool {

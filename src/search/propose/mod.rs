@@ -1,11 +1,12 @@
 //! Sources of candidate invariants, one to a file. Not trusted: each candidate must be proved.
 
 pub mod attraction;
-
 pub mod boxes;
 mod candidate;
 pub mod corners;
 pub mod countdown;
+pub mod barrier;
+mod domain;
 pub mod drifts;
 pub mod dynamics;
 mod edge_box;
@@ -16,6 +17,7 @@ pub mod forecast;
 pub mod linear_system;
 pub mod lyapunov;
 pub mod modes;
+pub mod polytope;
 mod region;
 pub mod rounding_share;
 mod sampling;

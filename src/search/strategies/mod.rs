@@ -17,6 +17,7 @@ mod integer_relations;
 mod intervals;
 mod lifted_assertions;
 mod modes;
+mod non_linear_ranges;
 mod repairs;
 mod residues;
 mod sums;
@@ -51,6 +52,7 @@ pub const ALL: &[&dyn Strategy] = &[
     &modes::Modes,
     &tight_ranges::TightRanges,
     &residues::Residues,
+    &non_linear_ranges::NonLinearRanges,
     &assignments::Stores,
     &assignments::Assignments,
     &farthest_runs::FarthestRuns,

@@ -1,0 +1,321 @@
+//! An invariant polytope for several affine maps, inside ranges that are known coarsely.
+//!
+//! After each map, a facet is bounded by a weighted sum of facets. Weights and limits are improved
+//! in turn (policy iteration), and facets are added where the sums cost the ranges most.
+
+mod corner;
+mod support;
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use itertools::Itertools;
+use nalgebra::{DMatrix, DVector};
+
+use self::corner::{Corner, affine};
+use self::support::{Halfspace, Halfspaces, Support};
+use super::Region;
+use super::domain::{Domain, rounded};
+use crate::search::effort::{self, MILLISECOND};
+use crate::trusted::algebra::{Poly, Rat, Var, rational};
+use crate::trusted::kernel::{Ledger, Premise, Term};
+
+const MAX_FACETS: usize = 400;
+/// The limit on the number of facets times the number of corners, which sets the size of the proof.
+const MAX_SUMS: usize = 1600;
+const MAX_CORNERS: usize = 34;
+const MAX_ROUNDS: usize = 40;
+const MAX_SWEEPS: usize = 400;
+/// The effort after which no more facets are added.
+const MAX_EFFORT: u64 = 150 * MILLISECOND;
+/// No facets are added once the sums cost each range less than about this share.
+const ENOUGH: f64 = 0.004;
+/// What each limit keeps to spare, for the rounding of the weights.
+const MARGIN: f64 = 1e-7;
+/// The effort of making one sum exact, and of checking it.
+const SUM_COST: usize = 60_000;
+
+/// `form <= bound`, with its witness along each edge into the head.
+pub struct Inequality {
+    pub form: Poly,
+    pub bound: Rat,
+    pub steps: Vec<Vec<Term>>,
+}
+
+struct Facet {
+    form: Poly,
+    /// The form is `centre + size * normal * y`.
+    centre: f64,
+    size: f64,
+    /// For each corner, the sum that bounds the facet after it, and the constant that the corner adds.
+    sums: Vec<(Support, f64)>,
+}
+
+pub struct Polytope {
+    head: Domain,
+    /// Each corner, with the number of its edge.
+    corners: Vec<(usize, Corner)>,
+    /// The first facets are the lower and the upper end of each variable.
+    facets: Vec<Facet>,
+    halfspaces: Vec<Halfspace>,
+    forms: HashSet<Poly>,
+    /// About the shape of what runs reach, in scaled variables.
+    axes: DMatrix<f64>,
+}
+
+impl Polytope {
+    /// `axes` span an ellipsoid of about the shape of what runs reach.
+    pub fn new(
+        ledger: &Ledger,
+        region: &Region,
+        vars: &[Var],
+        axes: &DMatrix<f64>,
+    ) -> Option<Self> {
+        let location = &region.model.locations[region.head];
+        let head = Domain::new(ledger, &location.stay, &vars.iter().copied().collect(), &[])?;
+        let mut corners = Vec::new();
+        for (at, edge) in location.incoming.iter().enumerate() {
+            corners.extend(Corner::all(ledger, edge, &head)?.into_iter().map(|own| (at, own)));
+        }
+        (corners.len() <= MAX_CORNERS).then_some(())?;
+        let radii = head.ranges.values().map(|range| rational::to_f64(&range.radius)).collect_vec();
+        let axes = axes.map_with_location(|row, _, entry| entry / radii[row]);
+        let to_normal = axes.transpose().try_inverse()?;
+        let (facets, halfspaces, forms) = Default::default();
+        let mut polytope = Self { head, corners, facets, halfspaces, forms, axes };
+        for (var, sign) in itertools::iproduct!(vars, [Rat::NEG_ONE, Rat::ONE]) {
+            polytope.add(Poly::var(*var).scale(&sign))?;
+        }
+        for direction in directions(vars.len(), polytope.capacity() / 4) {
+            polytope.add_normal(&(&to_normal * direction));
+        }
+        polytope.refine();
+        Some(polytope)
+    }
+
+    /// The width of the range that the polytope gives to the variable at this position.
+    pub fn width(&self, at: usize) -> f64 {
+        (self.halfspaces[2 * at].limit + self.halfspaces[2 * at + 1].limit)
+            * self.facets[2 * at].size
+    }
+
+    fn capacity(&self) -> usize {
+        MAX_FACETS.min(MAX_SUMS / self.corners.len())
+    }
+
+    fn add_normal(&mut self, normal: &DVector<f64>) -> Option<()> {
+        let size = normal.lp_norm(1);
+        let term = |((var, range), slope): ((&Var, &super::domain::Range), &f64)| {
+            let radius = rational::to_f64(&range.radius);
+            Some((*var, rounded(slope / size / radius, 1e-4 / radius)?))
+        };
+        let terms = self.head.ranges.iter().zip(normal).map(term).collect::<Option<Vec<_>>>()?;
+        // The ends of the variables are facets already.
+        self.add(Some(Poly::linear(terms)).filter(|form| form.len() > 1)?)
+    }
+
+    fn add(&mut self, form: Poly) -> Option<()> {
+        self.forms.insert(form.clone()).then_some(())?;
+        let (slopes, centre) =
+            affine(&self.head, &self.head.ranges.keys().copied().collect_vec(), &form)?;
+        let size = slopes.lp_norm(1);
+        let normal = slopes / size;
+        let sum = |(_, corner): &(usize, Corner)| {
+            (Support::by_box(&corner.matrix.tr_mul(&normal)), corner.shift.dot(&normal))
+        };
+        self.facets.push(Facet {
+            form,
+            centre,
+            size,
+            sums: self.corners.iter().map(sum).collect(),
+        });
+        self.halfspaces.push(Halfspace { normal, limit: f64::INFINITY });
+        Some(())
+    }
+
+    fn refine(&mut self) {
+        let floor = effort::left().saturating_sub(MAX_EFFORT);
+        for _ in 0..MAX_ROUNDS {
+            let gain = self.lower();
+            let room = self.capacity().saturating_sub(self.facets.len());
+            let wanted =
+                self.wanted().into_iter().take(room.min(8 + self.facets.len() / 8)).collect_vec();
+            let added = wanted.iter().filter_map(|normal| self.add_normal(normal)).count();
+            if (added == 0 && gain < 0.1 * ENOUGH) || effort::left() <= floor {
+                break;
+            }
+        }
+        self.lower();
+    }
+
+    /// Chooses the best sums for the limits, and then the least limits for the sums. Returns the most that one fell.
+    fn lower(&mut self) -> f64 {
+        let before = self.halfspaces.iter().map(|own| own.limit).collect_vec();
+        for at in 0..self.facets.len() {
+            for ((sum, _), (_, corner)) in self.facets[at].sums.iter_mut().zip(&self.corners) {
+                sum.improve(premises(corner, &self.halfspaces));
+            }
+            self.settle(at);
+        }
+        for _ in 0..MAX_SWEEPS {
+            effort::spend(25 * self.facets.len() * self.corners.len());
+            let fall = (0..self.facets.len()).rev().map(|at| self.settle(at)).fold(0.0, f64::max);
+            if fall == 0.0 {
+                break;
+            }
+        }
+        before.iter().zip(&self.halfspaces).map(|(old, new)| old - new.limit).fold(0.0, f64::max)
+    }
+
+    /// Lowers a limit to what its sums allow, and to a short decimal. Returns by how much.
+    fn settle(&mut self, at: usize) -> f64 {
+        let Facet { centre, size, .. } = self.facets[at];
+        let (old, unit) = (self.halfspaces[at].limit, self.facets[at].unit());
+        let least = self.worst(at).1 + MARGIN;
+        let new = ((((centre + size * least) / unit).ceil() * unit - centre) / size).min(old);
+        self.halfspaces[at].limit = new;
+        old - new
+    }
+
+    /// The corner that takes the facet farthest, and how far.
+    fn worst(&self, at: usize) -> (usize, f64) {
+        let bounds =
+            self.facets[at].sums.iter().zip(&self.corners).map(|((sum, added), (_, corner))| {
+                sum.bound(premises(corner, &self.halfspaces)) + added
+            });
+        bounds.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+    }
+
+    /// The normals that would make sums exact, those that help the ranges most first.
+    fn wanted(&self) -> Vec<DVector<f64>> {
+        let (count, ends) = (self.facets.len(), 2 * self.axes.nrows());
+        // The facets in the deciding sum of each. A face of the box counts as the facet that is parallel to it.
+        let parts = |at: usize| {
+            let worst = self.worst(at).0;
+            let corner = &self.corners[worst].1;
+            let facet = |own: usize| {
+                own.checked_sub(corner.halfspaces.len()).or((own < ends).then_some(own))
+            };
+            let weights =
+                self.facets[at].sums[worst].0.weights.iter().filter(|_| corner.is_iteration);
+            weights.filter_map(|(own, weight)| Some((facet(*own)?, *weight))).collect_vec()
+        };
+        let parts = (0..count).map(parts).collect_vec();
+        // How much the ranges move with each limit.
+        let mut influence = vec![0.0; count];
+        effort::spend(10 * count * MAX_SWEEPS);
+        for _ in 0..MAX_SWEEPS {
+            let mut next = (0..count).map(|at| f64::from(u8::from(at < ends))).collect_vec();
+            for (parts, own) in parts.iter().zip(&influence) {
+                parts.iter().for_each(|(at, weight)| next[*at] += weight * own);
+            }
+            influence = next;
+        }
+        // What the sum would lose against its own normal, if runs filled the ellipsoid.
+        let reach = |normal: &DVector<f64>| self.axes.tr_mul(normal).norm();
+        let scored = parts.iter().zip(influence).map(|(parts, influence)| {
+            let normals = parts.iter().map(|(at, weight)| &self.halfspaces[*at].normal * *weight);
+            let sum = normals.clone().fold(DVector::zeros(ends / 2), |sum, normal| sum + normal);
+            (influence * (normals.map(|normal| reach(&normal)).sum::<f64>() - reach(&sum)), sum)
+        });
+        let scored = scored.sorted_by(|a, b| b.0.total_cmp(&a.0)).collect_vec();
+        let mut left: f64 = scored.iter().map(|(loss, _)| loss).sum();
+        let matters = |(loss, _): &(f64, _)| {
+            left -= loss;
+            left + loss > ENOUGH * ends as f64
+        };
+        scored.into_iter().take_while(matters).map(|(_, normal)| normal).collect()
+    }
+
+    /// The facets that the ranges rest on. Their witnesses take them to be the ledger's next facts.
+    pub fn inequalities(&self, ledger: &Ledger) -> Option<Vec<Inequality>> {
+        let (mut used, mut pending) = (BTreeSet::new(), (0..2 * self.axes.nrows()).collect_vec());
+        while let Some(at) = pending.pop() {
+            if used.insert(at) {
+                for ((sum, _), (_, corner)) in self.facets[at].sums.iter().zip(&self.corners) {
+                    pending.extend(
+                        sum.weights
+                            .iter()
+                            .filter_map(|(own, _)| own.checked_sub(corner.halfspaces.len())),
+                    );
+                }
+            }
+        }
+        effort::spend(SUM_COST * used.len() * self.corners.len());
+        let exact = |(at, id): (&usize, usize)| {
+            let facet = &self.facets[*at];
+            let bound = rounded(
+                facet.centre + facet.size * self.halfspaces[*at].limit,
+                1.5 * facet.unit(),
+            )?;
+            Some((*at, (Premise::Fact(id, 0), (-&facet.form).plus(&bound))))
+        };
+        let facts: BTreeMap<_, _> =
+            used.iter().zip(ledger.facts().len()..).map(exact).collect::<Option<_>>()?;
+        let inequality = |at: &usize| {
+            let mut steps = vec![Vec::new(); self.corners.last()?.0 + 1];
+            for ((sum, _), (edge, corner)) in self.facets[*at].sums.iter().zip(&self.corners) {
+                steps[*edge].extend(self.witness(*at, sum, corner, &facts)?);
+            }
+            let (form, bound) = (self.facets[*at].form.clone(), facts[at].1.constant_term());
+            Some(Inequality { form, bound, steps })
+        };
+        used.iter().map(inequality).collect()
+    }
+
+    /// One corner's part of a facet's witness. `facts` has the premise and the polynomial of each facet.
+    fn witness(
+        &self,
+        at: usize,
+        sum: &Support,
+        corner: &Corner,
+        facts: &BTreeMap<usize, (Premise, Poly)>,
+    ) -> Option<Vec<Term>> {
+        let goal = &facts[&at].1;
+        let slopes = self.head.ranges.keys().map(|var| goal.slope(*var));
+        let mut rest = Poly::combine(slopes.zip(&corner.values)).plus(&goal.constant_term());
+        let mut terms = Vec::new();
+        // The faces of the box are left to `by_ranges`, which needs no rounding.
+        for (own, weight) in sum.weights.iter().filter(|(own, _)| *own >= 2 * corner.matrix.ncols())
+        {
+            let (premise, poly, size) = match own.checked_sub(corner.givens.len()) {
+                Some(facet) => (facts[&facet].0, &facts[&facet].1, self.facets[facet].size),
+                None => (
+                    corner.givens[*own].premise,
+                    &corner.givens[*own].poly,
+                    corner.givens[*own].size,
+                ),
+            };
+            let scale = self.facets[at].size / size;
+            let weight = rounded(weight * scale, 0.1 * MARGIN * scale)?;
+            rest = &rest - &poly.scale(&weight);
+            terms.push(Term::product(weight, [premise]));
+        }
+        terms.extend(corner.domain.by_ranges(&rest)?);
+        let shared = |term: Term| {
+            let premises = [&term.premises[..], &corner.share.premises].concat();
+            Term::product(term.weight * &corner.share.weight, premises)
+        };
+        Some(terms.into_iter().filter(|term| !term.weight.is_zero()).map(shared).collect())
+    }
+}
+
+impl Facet {
+    /// The value of the last digit of the bound.
+    fn unit(&self) -> f64 {
+        10f64.powi(self.size.log10().floor() as i32 - 5)
+    }
+}
+
+/// What a sum along the corner may use. The facets hold only once the loop has been entered.
+fn premises<'a>(corner: &'a Corner, facets: &'a [Halfspace]) -> Halfspaces<'a> {
+    Halfspaces(&corner.halfspaces, if corner.is_iteration { facets } else { &[] })
+}
+
+/// At most `limit` directions: the points of a grid on the surface of a cube.
+fn directions(size: usize, limit: usize) -> impl Iterator<Item = DVector<f64>> {
+    let count = |half: &i32| (2 * half + 1).pow(size as u32) - (2 * half - 1).pow(size as u32);
+    let half = (1..=12).take_while(|half| count(half) as usize <= limit).last().unwrap_or(0);
+    let grid = itertools::repeat_n(-half..=half, size).multi_cartesian_product();
+    grid.filter(move |point| half > 0 && point.iter().any(|entry| entry.abs() == half))
+        .map(move |point| DVector::from_iterator(size, point.into_iter().map(f64::from)))
+}

@@ -1,0 +1,214 @@
+//! Tight ranges where slabs give none: a polytope for several linear maps, and barriers for a polynomial one.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use nalgebra::DVector;
+
+use super::{Cost, Product, Strategy};
+use crate::search::effort;
+use crate::search::propose::barrier::{self, Barrier, Template};
+use crate::search::propose::corners::{Corners, feedback_groups};
+use crate::search::propose::polytope::Polytope;
+use crate::search::propose::{Region, attraction};
+use crate::search::prove::{Prover, ranges};
+use crate::search::task::{LoopTask, Task};
+use crate::search::witness::Methods;
+use crate::trusted::algebra::{Interval, Poly, Rat, Var, rational};
+use crate::trusted::kernel::{Argument, Confirm, Lemma, Proof, Rule, Term, Witness};
+
+const MAX_VARS: usize = 4;
+const MAX_PATHS: usize = 8;
+/// A side this near to what a run reaches, as a share of the run's range, is tight.
+const TOLERANCE: f64 = 0.015;
+/// A proof is only worth its size if it takes this share off a range.
+const LEAST_GAIN: f64 = 0.005;
+/// Each is tried on the sides that are still loose. A slow decay suits a stiff body, and degree 2 many variables.
+const TEMPLATES: [Template; 4] = [
+    Template { degree: 4, decay: 0.15 },
+    Template { degree: 4, decay: 0.03 },
+    Template { degree: 6, decay: 0.08 },
+    Template { degree: 2, decay: 0.1 },
+];
+
+pub struct NonLinearRanges;
+
+impl Strategy for NonLinearRanges {
+    fn activity(&self) -> &'static str {
+        "tightening the ranges of non-linear parts"
+    }
+
+    fn offer(&self, _: &Task) -> (Product, Cost) {
+        (Product::TightRanges, Cost::High)
+    }
+
+    fn on_loop<'a>(&self, task: &mut Task<'a>, at: &mut LoopTask<'a>) {
+        let (region, prover) = (at.region, &mut *task.prover);
+        let is_simple = region.locations.len() == 1 && region.inside.len() <= MAX_PATHS;
+        if at.is_one_map || !is_simple || prover.is_direct() {
+            return;
+        }
+        let (known, mut done) = (prover.ledger().facts().len(), BTreeSet::new());
+        // The last group first, since it may take in those upstream of it.
+        for (block, with_upstream) in feedback_groups(region).into_iter().rev() {
+            let is_done = |var: &Var| {
+                done.contains(var) || at.slabs.as_ref().is_some_and(|slabs| slabs.is_tight(*var))
+            };
+            if block.iter().all(is_done) || prover.is_spent() {
+                continue;
+            }
+            if let Some(corners) =
+                [with_upstream, block].iter().find_map(|vars| corners(prover, at, vars))
+            {
+                tighten(prover, region, &corners);
+                done.extend(corners.vars);
+            }
+        }
+        if prover.ledger().facts().len() > known {
+            let others =
+                region.vars.iter().copied().filter(|var| !done.contains(var)).collect_vec();
+            ranges::by_induction(prover, region, &others, Methods::Linear);
+        }
+    }
+}
+
+/// `None` unless the variables are few, bounded and no integers.
+fn corners(prover: &Prover, at: &LoopTask, vars: &[Var]) -> Option<Corners> {
+    let suits = |var: &Var| at.is_bounded(prover, *var) && !at.region.model.kind(*var).is_integer();
+    (vars.len() <= MAX_VARS && vars.iter().all(suits)).then_some(())?;
+    let start: Vec<_> =
+        vars.iter().map(|var| ends(&at.start(prover, *var))).collect::<Option<_>>()?;
+    Corners::new(prover.ledger(), at.region, vars, &start)
+}
+
+fn ends(range: &Interval) -> Option<(f64, f64)> {
+    range.ends().map(|(lo, hi)| (rational::to_f64(lo), rational::to_f64(hi)))
+}
+
+/// One end of a variable's range, as the upper end of `sign * var`.
+struct Side {
+    var: Var,
+    sign: Rat,
+    /// How far simulated runs take the side, and the width of the range that they cover.
+    reached: f64,
+    width: f64,
+}
+
+impl Side {
+    fn all(vars: &[Var], cloud: &[DVector<f64>]) -> Vec<Self> {
+        let both = |(at, var): (usize, &Var)| {
+            let (lo, hi) =
+                cloud.iter().map(|point| point[at]).minmax().into_option().unwrap_or_default();
+            [(Rat::NEG_ONE, -lo), (Rat::ONE, hi)].map(|(sign, reached)| Self {
+                var: *var,
+                sign,
+                reached,
+                width: hi - lo,
+            })
+        };
+        vars.iter().enumerate().flat_map(both).collect()
+    }
+
+    fn proved(&self, prover: &Prover, region: &Region) -> f64 {
+        let range = prover.ledger().range(region.head, self.var).scale(&self.sign);
+        range.hi.as_ref().map_or(f64::INFINITY, rational::to_f64)
+    }
+
+    /// How far the proved end lies beyond the runs, as a share of their range.
+    fn excess(&self, prover: &Prover, region: &Region) -> f64 {
+        (self.proved(prover, region) - self.reached) / self.width
+    }
+}
+
+fn tighten(prover: &mut Prover, region: &Region, corners: &Corners) -> Option<()> {
+    (!corners.is_affine() || (corners.modes() > 1 && corners.vars.len() > 1)).then_some(())?;
+    let cloud = attraction::simulate(corners, &mut fastrand::Rng::with_seed(0)).ok()?;
+    let sides = Side::all(&corners.vars, &cloud);
+    sides.iter().any(|side| side.excess(prover, region) > TOLERANCE).then_some(())?;
+    if corners.is_affine() {
+        return by_polytope(prover, region, &corners.vars, &cloud);
+    }
+    by_barriers(prover, region, &corners.vars, &sides);
+    Some(())
+}
+
+fn by_polytope(
+    prover: &mut Prover,
+    region: &Region,
+    vars: &[Var],
+    cloud: &[DVector<f64>],
+) -> Option<()> {
+    let polytope = Polytope::new(prover.ledger(), region, vars, &attraction::axes_around(cloud)?)?;
+    let gains = |(at, var): (usize, &Var)| {
+        ends(&prover.ledger().range(region.head, *var))
+            .is_some_and(|(lo, hi)| polytope.width(at) < (1.0 - LEAST_GAIN) * (hi - lo))
+    };
+    vars.iter().enumerate().any(gains).then_some(())?;
+    let facets = polytope.inequalities(prover.ledger())?;
+    tracing::debug!("a polytope has {} facets", facets.len());
+    let formulas = facets.iter().map(|facet| at_most(region, &facet.form, &facet.bound)).collect();
+    let steps = facets.into_iter().flat_map(|facet| facet.steps).collect();
+    record(prover, region, Rule::Induction, formulas, steps)
+}
+
+fn by_barriers(prover: &mut Prover, region: &Region, vars: &[Var], sides: &[Side]) {
+    let mut dearest = 0;
+    for template in TEMPLATES {
+        let excesses = sides.iter().map(|side| (side.excess(prover, region), side));
+        let loose = excesses.filter(|(excess, _)| *excess > TOLERANCE);
+        for (_, side) in loose.sorted_by(|a, b| b.0.total_cmp(&a.0)) {
+            // A search that is cut short gives nothing.
+            let before = effort::left();
+            if prover.is_spent() || before < dearest + dearest / 4 {
+                return;
+            }
+            let limit = side.proved(prover, region) - LEAST_GAIN * side.width;
+            let known = (prover.ledger(), prover.relations());
+            let found =
+                barrier::aimed(known, region, vars, (side.var, &side.sign, limit), template);
+            let proved = found.and_then(|barrier| record_barrier(prover, region, side, barrier));
+            let outcome = if proved.is_some() { "tightens" } else { "does not tighten" };
+            tracing::debug!(
+                "a barrier of degree {} {outcome} {}",
+                template.degree,
+                region.model.names().of(side.var)
+            );
+            dearest = dearest.max(before - effort::left());
+        }
+    }
+}
+
+fn record_barrier(
+    prover: &mut Prover,
+    region: &Region,
+    side: &Side,
+    barrier: Barrier,
+) -> Option<()> {
+    let Barrier { poly, steps, bound, consequence } = barrier;
+    record(prover, region, Rule::Induction, vec![at_most(region, &-&poly, &Rat::ZERO)], steps)?;
+    let range = at_most(region, &Poly::var(side.var).scale(&side.sign), &bound);
+    record(prover, region, Rule::Consequence, vec![range], vec![consequence])
+}
+
+fn at_most(region: &Region, poly: &Poly, bound: &Rat) -> String {
+    format!("{} <= {}", region.model.names().show(poly), rational::show(bound))
+}
+
+/// Hands the formulas to the kernel, with a witness for each of their obligations.
+fn record(
+    prover: &mut Prover,
+    region: &Region,
+    rule: Rule,
+    formulas: Vec<String>,
+    witnesses: Vec<Vec<Term>>,
+) -> Option<()> {
+    let fact = |formula| prover.fact(formula, None, &region.locations).ok();
+    let lemma = Lemma { rule, facts: formulas.into_iter().map(fact).collect::<Option<_>>()? };
+    let proof = |terms| Proof::Leaf(Argument::Witness(Witness { goal: Some(0), terms }));
+    let proofs = witnesses.into_iter().map(proof).collect();
+    let proved = prover.submit(lemma, proofs, Confirm::StepsWithoutWitness);
+    prover.record(
+        proved.inspect_err(|failure| tracing::debug!("a lemma is dropped: {failure}")).ok()?,
+    );
+    Some(())
+}
