@@ -30,6 +30,12 @@ pub struct Domain {
     pub others: Vec<(Premise, Poly)>,
 }
 
+impl End {
+    pub fn poly(&self, var: Var) -> Poly {
+        Poly::var(var).plus(&-&self.value).scale(&self.slope)
+    }
+}
+
 impl Range {
     fn new(lo: End, hi: End) -> Self {
         let (middle, half) =
@@ -47,11 +53,11 @@ impl Range {
 
     /// Products of premises that add up to `radius^2 - (x - centre)^2`.
     fn room(&self) -> impl Iterator<Item = Term> {
-        let parts = |end: &End| {
-            let gap = &self.radius - rational::abs(&(&end.value - &self.centre));
-            [(Rat::ONE / rational::abs(&end.slope), Some(end.premise)), (gap, None)]
+        let parts = |end: &End, sign: Rat| {
+            let gap = &self.radius + &sign * (&end.value - &self.centre);
+            [(sign / &end.slope, Some(end.premise)), (gap, None)]
         };
-        itertools::iproduct!(parts(&self.lo), parts(&self.hi))
+        itertools::iproduct!(parts(&self.lo, Rat::ONE), parts(&self.hi, Rat::NEG_ONE))
             .map(|((a, lo), (b, hi))| Term::product(a * b, lo.into_iter().chain(hi).collect_vec()))
     }
 }
@@ -102,6 +108,23 @@ impl Domain {
             ranges: vars.iter().map(range).collect::<Option<_>>()?,
             others: others.into_iter().map(|(premise, atom)| (premise, atom.poly)).collect(),
         })
+    }
+
+    /// The domain of an edge into the head. An iteration has the variables of `head` too, scaled as there.
+    pub fn along(
+        (ledger, relations): (&Ledger, &[FactId]),
+        edge: &Edge,
+        head: &Self,
+        mut read: BTreeSet<Var>,
+    ) -> Option<Self> {
+        let state = head.ranges.iter().filter(|_| edge.from == edge.to);
+        read.extend(state.clone().map(|(var, _)| var));
+        let mut domain = Self::new(ledger, edge, &read, relations)?;
+        for (var, wider) in state {
+            let range = domain.ranges.get_mut(var)?;
+            (range.centre, range.radius) = (wider.centre.clone(), wider.radius.clone());
+        }
+        Some(domain)
     }
 
     /// The polynomial with each variable measured from its centre.

@@ -15,20 +15,20 @@ use crate::search::prove::{Prover, ranges};
 use crate::search::task::{LoopTask, Task};
 use crate::search::witness::Methods;
 use crate::trusted::algebra::{Interval, Poly, Rat, Var, rational};
-use crate::trusted::kernel::{Argument, Confirm, Lemma, Proof, Rule, Term, Witness};
+use crate::trusted::kernel::{Confirm, Lemma, Proof, Rule};
 
 const MAX_VARS: usize = 4;
 const MAX_PATHS: usize = 8;
 /// A side this near to what a run reaches, as a share of the run's range, is tight.
-const TOLERANCE: f64 = 0.015;
+const TOLERANCE: f64 = 0.02;
 /// A proof is only worth its size if it takes this share off a range.
 const LEAST_GAIN: f64 = 0.005;
-/// Each is tried on the sides that are still loose. A slow decay suits a stiff body, and degree 2 many variables.
+/// Each is tried on the sides that are still loose, if the effort allows. A slow decay suits a stiff body.
 const TEMPLATES: [Template; 4] = [
-    Template { degree: 4, decay: 0.15 },
-    Template { degree: 4, decay: 0.03 },
-    Template { degree: 6, decay: 0.08 },
-    Template { degree: 2, decay: 0.1 },
+    Template { degree: 3, decay: 0.15 },
+    Template { degree: 4, decay: 0.08 },
+    Template { degree: 6, decay: 0.05 },
+    Template { degree: 4, decay: 0.02 },
 ];
 
 pub struct NonLinearRanges;
@@ -43,32 +43,40 @@ impl Strategy for NonLinearRanges {
     }
 
     fn on_loop<'a>(&self, task: &mut Task<'a>, at: &mut LoopTask<'a>) {
-        let (region, prover) = (at.region, &mut *task.prover);
-        let is_simple = region.locations.len() == 1 && region.inside.len() <= MAX_PATHS;
-        if at.is_one_map || !is_simple || prover.is_direct() {
+        let is_simple = at.region.locations.len() == 1 && at.region.inside.len() <= MAX_PATHS;
+        // The ideal program only guides the search, and its coarse ranges do that as well.
+        if at.is_one_map || !is_simple || task.prover.is_direct() || task.model.is_variant() {
             return;
         }
-        let (known, mut done) = (prover.ledger().facts().len(), BTreeSet::new());
-        // The last group first, since it may take in those upstream of it.
-        for (block, with_upstream) in feedback_groups(region).into_iter().rev() {
-            let is_done = |var: &Var| {
-                done.contains(var) || at.slabs.as_ref().is_some_and(|slabs| slabs.is_tight(*var))
-            };
-            if block.iter().all(is_done) || prover.is_spent() {
-                continue;
-            }
-            if let Some(corners) =
-                [with_upstream, block].iter().find_map(|vars| corners(prover, at, vars))
-            {
-                tighten(prover, region, &corners);
-                done.extend(corners.vars);
-            }
+        // Other loops and open claims draw on the same total of effort.
+        match task.regions.len() == 1 && task.open_stated().is_empty() {
+            true => tighten_groups(task.prover, at),
+            false => effort::with_half(|| tighten_groups(task.prover, at)),
         }
-        if prover.ledger().facts().len() > known {
-            let others =
-                region.vars.iter().copied().filter(|var| !done.contains(var)).collect_vec();
-            ranges::by_induction(prover, region, &others, Methods::Linear);
+    }
+}
+
+fn tighten_groups(prover: &mut Prover, at: &LoopTask) {
+    let region = at.region;
+    let (known, mut done) = (prover.ledger().facts().len(), BTreeSet::new());
+    // The last group first, since it may take in those upstream of it.
+    for (block, with_upstream) in feedback_groups(region).into_iter().rev() {
+        let is_done = |var: &Var| {
+            done.contains(var) || at.slabs.as_ref().is_some_and(|slabs| slabs.is_tight(*var))
+        };
+        if block.iter().all(is_done) || prover.is_spent() {
+            continue;
         }
+        if let Some(corners) =
+            [with_upstream, block].iter().find_map(|vars| corners(prover, at, vars))
+        {
+            tighten(prover, region, &corners);
+            done.extend(corners.vars);
+        }
+    }
+    if prover.ledger().facts().len() > known {
+        let others = region.vars.iter().copied().filter(|var| !done.contains(var)).collect_vec();
+        ranges::by_induction(prover, region, &others, Methods::Linear);
     }
 }
 
@@ -152,14 +160,11 @@ fn by_polytope(
 }
 
 fn by_barriers(prover: &mut Prover, region: &Region, vars: &[Var], sides: &[Side]) {
-    let mut dearest = 0;
     for template in TEMPLATES {
         let excesses = sides.iter().map(|side| (side.excess(prover, region), side));
         let loose = excesses.filter(|(excess, _)| *excess > TOLERANCE);
         for (_, side) in loose.sorted_by(|a, b| b.0.total_cmp(&a.0)) {
-            // A search that is cut short gives nothing.
-            let before = effort::left();
-            if prover.is_spent() || before < dearest + dearest / 4 {
+            if prover.is_spent() {
                 return;
             }
             let limit = side.proved(prover, region) - LEAST_GAIN * side.width;
@@ -173,7 +178,6 @@ fn by_barriers(prover: &mut Prover, region: &Region, vars: &[Var], sides: &[Side
                 template.degree,
                 region.model.names().of(side.var)
             );
-            dearest = dearest.max(before - effort::left());
         }
     }
 }
@@ -194,18 +198,16 @@ fn at_most(region: &Region, poly: &Poly, bound: &Rat) -> String {
     format!("{} <= {}", region.model.names().show(poly), rational::show(bound))
 }
 
-/// Hands the formulas to the kernel, with a witness for each of their obligations.
+/// Hands the formulas to the kernel, with a proof for each of their obligations.
 fn record(
     prover: &mut Prover,
     region: &Region,
     rule: Rule,
     formulas: Vec<String>,
-    witnesses: Vec<Vec<Term>>,
+    proofs: Vec<Proof>,
 ) -> Option<()> {
     let fact = |formula| prover.fact(formula, None, &region.locations).ok();
     let lemma = Lemma { rule, facts: formulas.into_iter().map(fact).collect::<Option<_>>()? };
-    let proof = |terms| Proof::Leaf(Argument::Witness(Witness { goal: Some(0), terms }));
-    let proofs = witnesses.into_iter().map(proof).collect();
     let proved = prover.submit(lemma, proofs, Confirm::StepsWithoutWitness);
     prover.record(
         proved.inspect_err(|failure| tracing::debug!("a lemma is dropped: {failure}")).ok()?,

@@ -12,11 +12,11 @@ use itertools::Itertools;
 use self::positivity::{Goal, PRODUCT_COST, Positivity};
 use super::Region;
 use super::domain::{Domain, rounded};
-use crate::search::effort;
+use crate::search::effort::{self, MILLISECOND};
 use crate::search::numeric::conic::Conic;
 use crate::trusted::algebra::rational::{self, Round};
 use crate::trusted::algebra::{Budget, Monomial, Poly, Rat, Var};
-use crate::trusted::kernel::{FactId, Ledger, Premise, Term};
+use crate::trusted::kernel::{Argument, FactId, Ledger, Premise, Proof, Term, Witness};
 use crate::trusted::model::Edge;
 
 /// The most monomials in a Gram matrix's basis. The solver's work grows with the sixth power of their number.
@@ -37,11 +37,11 @@ pub struct Template {
 /// The witnesses take `poly >= 0` to be the ledger's next fact.
 pub struct Barrier {
     pub poly: Poly,
-    /// The witness along each edge into the head.
-    pub steps: Vec<Vec<Term>>,
+    /// The proof along each edge into the head.
+    pub steps: Vec<Proof>,
     /// The upper bound of the side.
     pub bound: Rat,
-    pub consequence: Vec<Term>,
+    pub consequence: Proof,
 }
 
 /// An edge, in the scaled variables of its domain.
@@ -97,7 +97,7 @@ pub fn aimed(
     let mut goal = barrier_times(-1.0);
     goal.add(1.0, Some(bound), &[(Monomial::one(), 1.0)]);
     goal.add(-rational::to_f64(sign), None, &[(Monomial::of([var]), 1.0)]);
-    let basis = Monomial::all(vars, degree / 2).collect_vec();
+    let basis = Monomial::all(vars, degree.div_ceil(2)).collect_vec();
     let bounded = Positivity::require(&mut program, &head, &basis, goal)?;
     let solution = program.minimise([(bound, 1.0)])?;
 
@@ -114,7 +114,7 @@ pub fn aimed(
         let mut terms = condition.witness(&solution, &(goal - &poly.scale(weight)), unit)?;
         let own = Term::product(weight.clone(), [Premise::Fact(ledger.facts().len(), 0)]);
         terms.extend((!weight.is_zero()).then_some(own));
-        Some(terms)
+        Some(Proof::Leaf(Argument::Witness(Witness { goal: Some(0), terms })))
     };
     let steps = steps.iter().zip(&conditions).map(|(step, (condition, unit, kept))| {
         witness(condition, &step.edge.after(&poly).ok()?, unit, kept)
@@ -122,6 +122,11 @@ pub fn aimed(
     let steps = steps.collect::<Option<_>>()?;
     let consequence = witness(&bounded, &(-&side).plus(&bound), radius, radius)?;
     Some(Barrier { poly, steps, bound, consequence })
+}
+
+/// About the effort of a program with a Gram matrix of this size.
+fn cost(basis: usize) -> u64 {
+    20 * MILLISECOND + 12 * (basis as u64 * (basis as u64 + 1) / 2).pow(3)
 }
 
 impl<'a> Step<'a> {
@@ -140,8 +145,8 @@ impl<'a> Step<'a> {
             values.insert(*var, value.scale(&(Rat::ONE / &range.radius)));
         }
         let state = head.ranges.keys().copied().filter(is_state);
-        let read = values.values().flat_map(Poly::vars).chain(state.clone()).collect();
-        let domain = Domain::new(ledger, edge, &read, relations)?;
+        let read = values.values().flat_map(Poly::vars).collect();
+        let domain = Domain::along((ledger, relations), edge, head, read)?;
 
         let (mut moving, mut pace): (BTreeSet<_>, f64) = (state.collect(), 1e-6);
         for (var, value) in &values {
@@ -152,14 +157,16 @@ impl<'a> Step<'a> {
             let all: f64 = terms.iter().map(|(_, c)| c.abs()).sum();
             pace = pace.max(all - own.abs() + (own - 1.0).abs());
         }
-        let half = monomials.last()?.degree() / 2 + usize::from(is_iteration);
+        let degree = monomials.last()?.degree();
+        let half = (degree + 1 + usize::from(is_iteration)) / 2;
         let inputs =
             |monomial: &Monomial| monomial.factors().iter().filter(|var| !is_state(var)).count();
         let moving = moving.into_iter().collect_vec();
         (moving.len() < MAX_BASIS).then_some(())?;
         let basis =
             Monomial::all(&moving, half).filter(|m| !is_iteration || inputs(m) <= 1).collect_vec();
-        (basis.len() <= MAX_BASIS).then_some(())?;
+        // A search that is cut short gives nothing.
+        (basis.len() <= MAX_BASIS && cost(basis.len()) < effort::left()).then_some(())?;
 
         let mut exact = BTreeMap::from([(Monomial::one(), Poly::one())]);
         for monomial in &monomials[1..] {

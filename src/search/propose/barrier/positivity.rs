@@ -65,9 +65,7 @@ impl<'a> Positivity<'a> {
         let span: BTreeSet<_> =
             itertools::iproduct!(basis, basis).map(|(a, b)| a.times(b)).collect();
         let ranges = domain.ranges.iter().map(|(var, Range { lo, hi, .. })| {
-            let [above, below] =
-                [lo, hi].map(|end| Poly::var(*var).plus(&-&end.value).scale(&end.slope));
-            (vec![lo.premise, hi.premise], &above * &below)
+            (vec![lo.premise, hi.premise], &lo.poly(*var) * &hi.poly(*var))
         });
         let others = domain.others.iter().map(|(premise, poly)| (vec![*premise], poly.clone()));
         let mut blocks = Vec::new();

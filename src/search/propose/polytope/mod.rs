@@ -11,13 +11,13 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 
-use self::corner::{Corner, affine};
+use self::corner::{Corner, Path, affine};
 use self::support::{Halfspace, Halfspaces, Support};
 use super::Region;
-use super::domain::{Domain, rounded};
+use super::domain::{Domain, Range, rounded};
 use crate::search::effort::{self, MILLISECOND};
 use crate::trusted::algebra::{Poly, Rat, Var, rational};
-use crate::trusted::kernel::{Ledger, Premise, Term};
+use crate::trusted::kernel::{FactId, Ledger, Premise, Proof, Term};
 
 const MAX_FACETS: usize = 400;
 /// The limit on the number of facets times the number of corners, which sets the size of the proof.
@@ -34,11 +34,11 @@ const MARGIN: f64 = 1e-7;
 /// The effort of making one sum exact, and of checking it.
 const SUM_COST: usize = 60_000;
 
-/// `form <= bound`, with its witness along each edge into the head.
+/// `form <= bound`, with its proof along each edge into the head.
 pub struct Inequality {
     pub form: Poly,
     pub bound: Rat,
-    pub steps: Vec<Vec<Term>>,
+    pub steps: Vec<Proof>,
 }
 
 struct Facet {
@@ -50,10 +50,11 @@ struct Facet {
     sums: Vec<(Support, f64)>,
 }
 
-pub struct Polytope {
+pub struct Polytope<'a> {
     head: Domain,
-    /// Each corner, with the number of its edge.
-    corners: Vec<(usize, Corner)>,
+    paths: Vec<Path<'a>>,
+    /// The corners of all the paths, in order.
+    corners: Vec<Corner>,
     /// The first facets are the lower and the upper end of each variable.
     facets: Vec<Facet>,
     halfspaces: Vec<Halfspace>,
@@ -62,26 +63,25 @@ pub struct Polytope {
     axes: DMatrix<f64>,
 }
 
-impl Polytope {
+impl<'a> Polytope<'a> {
     /// `axes` span an ellipsoid of about the shape of what runs reach.
     pub fn new(
         ledger: &Ledger,
-        region: &Region,
+        region: &Region<'a>,
         vars: &[Var],
         axes: &DMatrix<f64>,
     ) -> Option<Self> {
         let location = &region.model.locations[region.head];
         let head = Domain::new(ledger, &location.stay, &vars.iter().copied().collect(), &[])?;
-        let mut corners = Vec::new();
-        for (at, edge) in location.incoming.iter().enumerate() {
-            corners.extend(Corner::all(ledger, edge, &head)?.into_iter().map(|own| (at, own)));
-        }
+        let paths = location.incoming.iter().map(|edge| Path::new(ledger, edge, &head));
+        let (paths, corners): (Vec<_>, Vec<_>) = paths.collect::<Option<_>>()?;
+        let corners = corners.into_iter().flatten().collect_vec();
         (corners.len() <= MAX_CORNERS).then_some(())?;
         let radii = head.ranges.values().map(|range| rational::to_f64(&range.radius)).collect_vec();
         let axes = axes.map_with_location(|row, _, entry| entry / radii[row]);
         let to_normal = axes.transpose().try_inverse()?;
         let (facets, halfspaces, forms) = Default::default();
-        let mut polytope = Self { head, corners, facets, halfspaces, forms, axes };
+        let mut polytope = Self { head, paths, corners, facets, halfspaces, forms, axes };
         for (var, sign) in itertools::iproduct!(vars, [Rat::NEG_ONE, Rat::ONE]) {
             polytope.add(Poly::var(*var).scale(&sign))?;
         }
@@ -104,7 +104,7 @@ impl Polytope {
 
     fn add_normal(&mut self, normal: &DVector<f64>) -> Option<()> {
         let size = normal.lp_norm(1);
-        let term = |((var, range), slope): ((&Var, &super::domain::Range), &f64)| {
+        let term = |((var, range), slope): ((&Var, &Range), &f64)| {
             let radius = rational::to_f64(&range.radius);
             Some((*var, rounded(slope / size / radius, 1e-4 / radius)?))
         };
@@ -119,7 +119,7 @@ impl Polytope {
             affine(&self.head, &self.head.ranges.keys().copied().collect_vec(), &form)?;
         let size = slopes.lp_norm(1);
         let normal = slopes / size;
-        let sum = |(_, corner): &(usize, Corner)| {
+        let sum = |corner: &Corner| {
             (Support::by_box(&corner.matrix.tr_mul(&normal)), corner.shift.dot(&normal))
         };
         self.facets.push(Facet {
@@ -133,7 +133,7 @@ impl Polytope {
     }
 
     fn refine(&mut self) {
-        let floor = effort::left().saturating_sub(MAX_EFFORT);
+        let floor = effort::left().saturating_sub(MAX_EFFORT.min(effort::left() / 3));
         for _ in 0..MAX_ROUNDS {
             let gain = self.lower();
             let room = self.capacity().saturating_sub(self.facets.len());
@@ -151,7 +151,7 @@ impl Polytope {
     fn lower(&mut self) -> f64 {
         let before = self.halfspaces.iter().map(|own| own.limit).collect_vec();
         for at in 0..self.facets.len() {
-            for ((sum, _), (_, corner)) in self.facets[at].sums.iter_mut().zip(&self.corners) {
+            for ((sum, _), corner) in self.facets[at].sums.iter_mut().zip(&self.corners) {
                 sum.improve(premises(corner, &self.halfspaces));
             }
             self.settle(at);
@@ -179,7 +179,7 @@ impl Polytope {
     /// The corner that takes the facet farthest, and how far.
     fn worst(&self, at: usize) -> (usize, f64) {
         let bounds =
-            self.facets[at].sums.iter().zip(&self.corners).map(|((sum, added), (_, corner))| {
+            self.facets[at].sums.iter().zip(&self.corners).map(|((sum, added), corner)| {
                 sum.bound(premises(corner, &self.halfspaces)) + added
             });
         bounds.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
@@ -191,7 +191,7 @@ impl Polytope {
         // The facets in the deciding sum of each. A face of the box counts as the facet that is parallel to it.
         let parts = |at: usize| {
             let worst = self.worst(at).0;
-            let corner = &self.corners[worst].1;
+            let corner = &self.corners[worst];
             let facet = |own: usize| {
                 own.checked_sub(corner.halfspaces.len()).or((own < ends).then_some(own))
             };
@@ -231,7 +231,7 @@ impl Polytope {
         let (mut used, mut pending) = (BTreeSet::new(), (0..2 * self.axes.nrows()).collect_vec());
         while let Some(at) = pending.pop() {
             if used.insert(at) {
-                for ((sum, _), (_, corner)) in self.facets[at].sums.iter().zip(&self.corners) {
+                for ((sum, _), corner) in self.facets[at].sums.iter().zip(&self.corners) {
                     pending.extend(
                         sum.weights
                             .iter()
@@ -241,61 +241,44 @@ impl Polytope {
             }
         }
         effort::spend(SUM_COST * used.len() * self.corners.len());
-        let exact = |(at, id): (&usize, usize)| {
+        let ids: BTreeMap<_, _> = used.iter().copied().zip(ledger.facts().len()..).collect();
+        let inequality = |at: &usize| {
             let facet = &self.facets[*at];
             let bound = rounded(
                 facet.centre + facet.size * self.halfspaces[*at].limit,
                 1.5 * facet.unit(),
             )?;
-            Some((*at, (Premise::Fact(id, 0), (-&facet.form).plus(&bound))))
-        };
-        let facts: BTreeMap<_, _> =
-            used.iter().zip(ledger.facts().len()..).map(exact).collect::<Option<_>>()?;
-        let inequality = |at: &usize| {
-            let mut steps = vec![Vec::new(); self.corners.last()?.0 + 1];
-            for ((sum, _), (edge, corner)) in self.facets[*at].sums.iter().zip(&self.corners) {
-                steps[*edge].extend(self.witness(*at, sum, corner, &facts)?);
-            }
-            let (form, bound) = (self.facets[*at].form.clone(), facts[at].1.constant_term());
-            Some(Inequality { form, bound, steps })
+            let sums = facet.sums.iter().zip(&self.corners);
+            let mut witnesses =
+                sums.map_while(|((sum, _), corner)| self.witness(facet, sum, corner, &ids));
+            let goal = (-&facet.form).plus(&bound);
+            let steps = self
+                .paths
+                .iter()
+                .map(|path| path.proof(&goal, &mut witnesses))
+                .collect::<Option<_>>()?;
+            Some(Inequality { form: facet.form.clone(), bound, steps })
         };
         used.iter().map(inequality).collect()
     }
 
-    /// One corner's part of a facet's witness. `facts` has the premise and the polynomial of each facet.
+    /// The sum as a ranged witness: the kernel adds the faces of the box, which take up the rounding too.
     fn witness(
         &self,
-        at: usize,
+        facet: &Facet,
         sum: &Support,
         corner: &Corner,
-        facts: &BTreeMap<usize, (Premise, Poly)>,
+        ids: &BTreeMap<usize, FactId>,
     ) -> Option<Vec<Term>> {
-        let goal = &facts[&at].1;
-        let slopes = self.head.ranges.keys().map(|var| goal.slope(*var));
-        let mut rest = Poly::combine(slopes.zip(&corner.values)).plus(&goal.constant_term());
-        let mut terms = Vec::new();
-        // The faces of the box are left to `by_ranges`, which needs no rounding.
-        for (own, weight) in sum.weights.iter().filter(|(own, _)| *own >= 2 * corner.matrix.ncols())
-        {
-            let (premise, poly, size) = match own.checked_sub(corner.givens.len()) {
-                Some(facet) => (facts[&facet].0, &facts[&facet].1, self.facets[facet].size),
-                None => (
-                    corner.givens[*own].premise,
-                    &corner.givens[*own].poly,
-                    corner.givens[*own].size,
-                ),
+        let term = |(own, weight): &(usize, f64)| {
+            let (premise, size) = match own.checked_sub(corner.givens.len()) {
+                Some(at) => (Premise::Fact(ids[&at], 0), self.facets[at].size),
+                None => (corner.givens[*own].premise, corner.givens[*own].size),
             };
-            let scale = self.facets[at].size / size;
-            let weight = rounded(weight * scale, 0.1 * MARGIN * scale)?;
-            rest = &rest - &poly.scale(&weight);
-            terms.push(Term::product(weight, [premise]));
-        }
-        terms.extend(corner.domain.by_ranges(&rest)?);
-        let shared = |term: Term| {
-            let premises = [&term.premises[..], &corner.share.premises].concat();
-            Term::product(term.weight * &corner.share.weight, premises)
+            let scale = facet.size / size;
+            Some(Term::product(rounded(weight * scale, 0.1 * MARGIN * scale)?, [premise]))
         };
-        Some(terms.into_iter().filter(|term| !term.weight.is_zero()).map(shared).collect())
+        sum.weights.iter().filter(|(own, _)| *own >= 2 * corner.matrix.ncols()).map(term).collect()
     }
 }
 
