@@ -1,13 +1,14 @@
 //! Sources of candidate invariants, one to a file. Not trusted: each candidate must be proved.
 
 pub mod attraction;
+pub mod barrier;
 pub mod boxes;
 mod candidate;
 pub mod corners;
 pub mod countdown;
-pub mod barrier;
 mod domain;
 pub mod drifts;
+pub mod dwell;
 pub mod dynamics;
 mod edge_box;
 pub mod eigenvectors;

@@ -41,6 +41,12 @@ impl CaseSearch<'_> {
         self.descend(&premises, &Branch::default(), &Cell::new(MAX_LEAVES))
     }
 
+    /// A single witness, which passes over every disjunction.
+    pub fn without_cases(&self) -> Option<Proof> {
+        let witness = self.leaf(&self.view(&self.premises, &Branch::default()).context)?;
+        Some(Proof::Leaf(Argument::Witness(witness)))
+    }
+
     /// About the least provable upper bound of `objective`, if the `supposed` atoms held too.
     pub fn bound(&self, objective: &Poly, supposed: &[Atom]) -> Bound {
         self.bound_in(&Branch::default(), objective, supposed)

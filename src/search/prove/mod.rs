@@ -3,6 +3,7 @@
 mod cases;
 pub mod counterexample;
 pub mod dichotomy;
+pub mod dwell;
 pub mod level;
 mod prover;
 pub mod ranges;

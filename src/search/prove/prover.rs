@@ -11,6 +11,7 @@ use super::cases::CaseSearch;
 use super::level::LevelSearch;
 use crate::search::effort;
 use crate::search::options::{Options, ProverKind};
+use crate::search::refute;
 use crate::search::witness::{Bound, Methods};
 use crate::trusted::algebra::{Interval, Poly, Var};
 use crate::trusted::deadline::Deadline;
@@ -26,6 +27,8 @@ use crate::trusted::smt::{Patience, Solver};
 const MAX_DIRECT_VARS: usize = 5;
 /// A non-linear relation in more variables than this is not offered to later searches.
 const MAX_NONLINEAR_VARS: usize = 6;
+/// How often a product may be narrowed, in the search through the clauses of monotone rounding.
+const MONOTONE_REFINEMENTS: usize = 8;
 /// The effort of one unit of Z3's work.
 const Z3_STEP_COST: usize = 600;
 
@@ -375,8 +378,17 @@ impl Prover {
             (self.is_direct() || vars <= MAX_DIRECT_VARS)
                 .then_some(Proof::Leaf(Argument::Solver(premises)))
         };
+        let is_by_cases =
+            obligation.edge.guards.iter().any(|guard| guard.is_derived && guard.clause.len() > 1);
         match means.methods {
             _ if self.is_direct() => direct(),
+            _ if self.ledger.model().abstraction.monotone
+                && obligation.goal.iter().all(|atom| atom.poly.degree() <= 2)
+                && is_by_cases =>
+            {
+                refute::prove(&obligation, &search.premises, MONOTONE_REFINEMENTS)
+                    .or_else(|| search.without_cases())
+            }
             Methods::Direct => search.proof().or_else(direct),
             _ => search.proof(),
         }

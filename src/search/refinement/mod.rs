@@ -6,6 +6,7 @@ mod divisors;
 mod ideal;
 mod integers;
 mod knobs;
+mod modes;
 mod parts;
 mod ranges;
 mod slice;
@@ -13,6 +14,7 @@ mod starts;
 mod stores;
 mod trials;
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -49,18 +51,24 @@ pub struct Refinement<'a> {
 impl Refinement<'_> {
     /// Leaves the prover on the last model tried. Its assumptions may be unproved if the search ended early.
     pub fn run(&self, prover: &mut Prover) {
-        let (mut cells, mut parts) = (Cells::new(self, &prover.deadline), None);
-        // Cells settle the claims about a linear loop sooner than the other strategies fail.
-        if let Some(cells) = cells.take_if(|own| own.is_linear && self.detail == Detail::Nothing) {
+        let (cells, modes) = (Cells::new(self, &prover.deadline), self.modes());
+        // Parts settle the claims about such loops sooner than the other strategies fail.
+        let is_promising = cells.as_ref().map_or(modes.is_some(), |own| own.is_linear);
+        let deadline = prover.deadline.clone();
+        let parts = LazyCell::new(|| match cells {
+            Some(cells) => cells.prove_all(),
+            None => self.prove_modes(modes?, &deadline),
+        });
+        if is_promising && self.detail == Detail::Nothing {
             self.search(prover, Cost::Lowest);
-            parts = cells.prove_all();
             self.gather(prover, parts.as_deref());
             if self.is_done_or_restarted(prover) {
                 return self.explain_violations(prover);
             }
         }
         self.settle_goals(prover);
-        self.gather(prover, parts.or_else(|| cells?.prove_all()).as_deref());
+        self.gather(prover, parts.as_deref());
+        self.round_monotonely(prover);
         self.run_loops(prover);
         self.follow_an_element(prover);
         self.explain_violations(prover);
@@ -105,6 +113,7 @@ impl Refinement<'_> {
             return;
         }
         if !ideal::may_differ(self.original)
+            && !self.context.is_monotone
             && self.slice().is_none()
             && self.original.unsettled.counts.is_empty()
         {
@@ -178,6 +187,7 @@ impl Refinement<'_> {
         let task =
             Task::new(prover, (&model, &regions), self.context, self.detail, self.claims(&model));
         let most = match self.detail {
+            Detail::Nothing if self.context.is_monotone => Cost::High,
             _ if !self.context.is_aside => Cost::Highest,
             Detail::Survey => Cost::VeryHigh,
             _ => Cost::High,
@@ -260,6 +270,7 @@ impl Refinement<'_> {
 
     /// The model under this abstraction, or the original if that cannot be built.
     fn lowered(&self, prover: &Prover, abstraction: Abstraction) -> Arc<Model> {
+        let abstraction = Abstraction { monotone: self.context.is_monotone, ..abstraction };
         self.original
             .with(abstraction, &prover.deadline)
             .unwrap_or_else(|_| Arc::clone(self.original))
@@ -293,7 +304,11 @@ impl Refinement<'_> {
     }
 
     fn slice(&self) -> Option<slice::Variables> {
+        // A slice may drop the counters of blocks, and a mode is damped only by how long it lasts.
+        let has_modes = self.original.part().is_some_and(|(_, part)| part.modes.is_some());
+        let is_whole = has_modes && !self.original.program.buffers.is_empty();
         slice::for_goals(self.original, &self.relevant(self.original), self.detail)
+            .filter(|_| !is_whole)
     }
 
     /// Takes the reasons for missing ranges from the ideal model, since in the real one a value

@@ -1,4 +1,4 @@
-//! Other models for claims about integers: one that runs loops to their end, and one that follows an element.
+//! Other models for what is still open: one with monotone rounding, one that runs loops, and one that follows an element.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -6,18 +6,47 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::Refinement;
-use crate::search::findings::Progress;
+use crate::search::findings::{Cause, Findings, Obstacle, Progress};
 use crate::search::goals::Detail;
 use crate::search::integers::{Goal, heads_with_fixed_counts};
 use crate::search::prove::Prover;
 use crate::search::strategies::Cost;
 use crate::search::task::Context;
+use crate::trusted::front::Operator;
+use crate::trusted::front::ast::{Expr, ExprKind, Statement};
+use crate::trusted::model::slice::without_the_rest;
 use crate::trusted::model::{Abstraction, Model};
 
 /// The most loops that are tried.
 const MAX_LOOPS: usize = 4;
 
+/// The most operations that are each given a local and clauses of their own.
+const MAX_MONOTONE_ROUNDINGS: usize = 60;
+
 impl Refinement<'_> {
+    /// Tries again with monotone rounding, where a claim is open or rounding errors have cost a range.
+    pub(super) fn round_monotonely(&self, prover: &mut Prover) {
+        let findings = self.context.progress.snapshot();
+        let is_hopeful =
+            |at: &usize| !findings.judgements.get(*at).is_some_and(|own| own.is_probably_false);
+        let has_claims = self.open_claims().iter().any(is_hopeful);
+        if !self.original.program.rounds
+            || self.detail == Detail::Invariants
+            || !(has_claims || lost_ranges(&findings) > 0)
+        {
+            return;
+        }
+        let slice = self.slice().map(|kept| without_the_rest(&self.original.program, &kept));
+        let statements = slice.as_ref().unwrap_or(&self.original.program).statements();
+        let count: usize =
+            statements.into_iter().flat_map(Statement::expressions).map(roundings).sum();
+        if (1..=MAX_MONOTONE_ROUNDINGS).contains(&count) {
+            let context = Context { is_monotone: true, ..self.context };
+            Refinement { context, ..*self }
+                .try_search(prover, self.original, |own, prover| own.settle_goals(prover));
+        }
+    }
+
     /// Tries a model in which the loops with a fixed number of passes are run.
     pub(super) fn run_loops(&self, prover: &mut Prover) {
         let original = self.original;
@@ -73,20 +102,63 @@ impl Refinement<'_> {
             && self.context.progress.update(|findings| findings.open_claims()) > 0
     }
 
-    /// Keeps what has been found so far, unless the model settles more claims.
     fn try_model(&self, prover: &mut Prover, model: Arc<Model>, ceiling: Cost) {
-        // The search works on a copy, so that the deadline finds the earlier proofs in place.
-        let (before, trial) = (self.context.progress.snapshot(), Progress::new(&model));
-        trial.update(|findings| *findings = before.without_proofs(&model));
-        let context = Context { progress: &trial, ..self.context };
-        prover.effort_spent = 0;
         let ceiling = if self.detail == Detail::Nothing { ceiling } else { Cost::Highest };
-        Refinement { context, ..*self }.search_on(prover, model, ceiling);
+        self.try_search(prover, &model, |own, prover| {
+            own.search_on(prover, Arc::clone(&model), ceiling)
+        });
+    }
+
+    /// Keeps what has been found so far, unless the search settles more claims or loses fewer ranges.
+    fn try_search(
+        &self,
+        prover: &mut Prover,
+        model: &Arc<Model>,
+        search: impl FnOnce(Refinement, &mut Prover),
+    ) {
+        // The search works on a copy, so that the deadline finds the earlier proofs in place.
+        let (before, trial) = (self.context.progress.snapshot(), Progress::new(model));
+        trial.update(|findings| *findings = before.without_proofs(model));
+        prover.effort_spent = 0;
+        prover.restart(Arc::clone(model));
+        search(
+            Refinement { context: Context { progress: &trial, ..self.context }, ..*self },
+            prover,
+        );
         let after = trial.snapshot();
-        if after.open_claims() < before.open_claims() || !before.ledger.is_unconditional() {
+        let open = |own: &Findings| {
+            (own.open_claims(), if self.detail > Detail::Nothing { lost_ranges(own) } else { 0 })
+        };
+        if (open(&after) < open(&before) && after.ledger.is_unconditional())
+            || !before.ledger.is_unconditional()
+        {
             self.context.progress.update(|findings| *findings = after);
         }
     }
+}
+
+/// How many variables have a range in exact arithmetic alone.
+fn lost_ranges(findings: &Findings) -> usize {
+    let lost = |obstacle: &Obstacle| match obstacle {
+        Obstacle::Unbounded { vars, cause: Cause::Rounding, .. } => vars.len(),
+        _ => 0,
+    };
+    findings.loops.iter().flat_map(|own| &own.obstacles).map(lost).sum()
+}
+
+fn roundings(expr: &Expr) -> usize {
+    let own = match &expr.kind {
+        ExprKind::Apply(Operator::Add(_), terms) => terms.len() - 1,
+        ExprKind::Apply(
+            Operator::Multiply(_)
+            | Operator::Divide(Some(_))
+            | Operator::Round(_)
+            | Operator::Library(_, Some(_)),
+            _,
+        ) => 1,
+        _ => 0,
+    };
+    own + expr.operands().into_iter().map(roundings).sum::<usize>()
 }
 
 fn outermost(model: &Model) -> Vec<usize> {

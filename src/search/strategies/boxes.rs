@@ -31,6 +31,15 @@ impl Strategy for LeastBox {
 
     fn on_loop<'a>(&self, task: &mut Task<'a>, at: &mut LoopTask<'a>) {
         let region = at.region;
+        if task.model.abstraction.monotone {
+            // Errors of a fixed size say nothing of the box that monotone rounding keeps.
+            let assumed =
+                task.model.abstraction.ranges.iter().filter(|((scope, _), _)| *scope == region.id);
+            let assumed = assumed.map(|((_, id), (lo, hi))| {
+                (Symbol::State(*id).var(), Interval::between(lo.clone(), hi.clone()))
+            });
+            ranges::of_box(task.prover, region, assumed.collect());
+        }
         let mut values = region.inside.iter().flat_map(|edge| edge.update.values());
         if values.all(|new| new.value.degree() <= 1) || task.only_counts() {
             return;

@@ -6,6 +6,7 @@ mod assignments;
 mod boxes;
 mod breaking_runs;
 mod direct_queries;
+mod dwell_times;
 mod eigenvectors;
 mod ellipsoids;
 mod entry_values;
@@ -40,6 +41,7 @@ pub const ALL: &[&dyn Strategy] = &[
     &integer_relations::IntegerRelations,
     &intervals::Intervals,
     &boxes::LeastBox,
+    &dwell_times::DwellTimes,
     &eigenvectors::Eigenvectors,
     &ellipsoids::Ellipsoids,
     &unknown_starts::UnknownStarts,

@@ -30,6 +30,8 @@ pub struct Context<'a> {
     pub ideal: &'a [LoopFindings],
     /// Whether the search is of one part of the runs, or for a design question. Its invariants are not shown.
     pub is_aside: bool,
+    /// Whether the models take rounding as monotone.
+    pub is_monotone: bool,
     /// In a cell, the middle of each knob's range. The ideal program has these.
     pub centres: &'a [(Knob, Rat)],
     pub hints: &'a Hints,
@@ -38,8 +40,18 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn new(options: &'a Options, hints: &'a Hints, progress: &'a Progress) -> Self {
-        let (chosen, stores, is_aside) = Default::default();
-        Self { options, chosen, stores, ideal: &[], is_aside, centres: &[], hints, progress }
+        let (chosen, stores, is_aside, is_monotone) = Default::default();
+        Self {
+            options,
+            chosen,
+            stores,
+            ideal: &[],
+            is_aside,
+            is_monotone,
+            centres: &[],
+            hints,
+            progress,
+        }
     }
 }
 

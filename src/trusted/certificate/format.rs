@@ -48,6 +48,9 @@ pub struct File<P = Program> {
     /// Whether floats with no range are taken to stay finite.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     finite: bool,
+    /// Whether rounding is modelled as monotone.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    monotone: bool,
     pub lemmas: Vec<Lemma>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub questions: Vec<File<Question>>,
@@ -243,6 +246,7 @@ impl<P> File<P> {
             run: self.run.clone(),
             element: self.element,
             finite: self.finite,
+            monotone: self.monotone,
             keeps_loops: false,
         })
     }
@@ -286,7 +290,7 @@ impl<P> File<P> {
             start: site.start,
             wraparound: *wraparound,
         };
-        let Abstraction { ranges, wraps, stored, slice, run, element, finite, .. } =
+        let Abstraction { ranges, wraps, stored, slice, run, element, finite, monotone, .. } =
             &model.abstraction;
         Self {
             version: None,
@@ -308,6 +312,7 @@ impl<P> File<P> {
             run: run.clone(),
             element: *element,
             finite: *finite,
+            monotone: *monotone,
             lemmas: ledger.lemmas().iter().map(|proved| lemma(proved)).collect(),
             questions: Vec::new(),
         }

@@ -38,7 +38,7 @@ struct Cut {
 #[serde(deny_unknown_fields)]
 struct Modes {
     variable: String,
-    after: usize,
+    from: usize,
     ends: Vec<String>,
 }
 
@@ -55,7 +55,7 @@ impl Part {
         };
         let modes = modes.as_ref().map(|own| Modes {
             variable: name(own.variable),
-            after: own.after,
+            from: own.from,
             ends: own.ends.iter().map(rational::show).collect(),
         });
         Some(Self {
@@ -76,7 +76,7 @@ impl Part {
         };
         let modes = |own: &Modes| {
             let ends = own.ends.iter().map(|end| read_number(end)).try_collect()?;
-            id(&own.variable).map(|variable| model::Modes { variable, after: own.after, ends })
+            id(&own.variable).map(|variable| model::Modes { variable, from: own.from, ends })
         };
         Ok(model::Part {
             knobs: self.knobs.iter().map(knob).try_collect()?,

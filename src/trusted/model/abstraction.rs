@@ -32,6 +32,8 @@ pub struct Abstraction {
     pub element: bool,
     /// Whether floats with no range are taken to stay finite. Nothing proves that, so reports list it.
     pub finite: bool,
+    /// Whether each rounding has a local of its own, which crosses no float and is the same for the same operands.
+    pub monotone: bool,
     /// Whether the unrolling of inner loops is turned off.
     pub keeps_loops: bool,
 }

@@ -37,8 +37,8 @@ pub struct Cut {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Modes {
     pub variable: VariableId,
-    /// The `place` of the statement before the copies.
-    pub after: usize,
+    /// The `place` of the first statement that is copied.
+    pub from: usize,
     /// The upper end of each range but the last.
     pub ends: Vec<Rat>,
 }
@@ -103,10 +103,10 @@ impl Modes {
     fn tell_apart(&self, program: &mut Program) -> Result<(), Fault> {
         let is_loop = |own: &&Statement| matches!(own.kind, StatementKind::While(_));
         let mut loops = program.statements().into_iter().filter(is_loop).count();
-        let (block, at) = behind(&mut program.body, self.after, true)
+        let (block, at) = behind(&mut program.body, self.from, true)
             .filter(|_| self.ends.len() < MAX_MODES && (1 + self.ends.len()) * loops <= MAX_LOOPS)
-            .ok_or_else(|| refusal("the modes are too many, or follow no statement"))?;
-        let (span, otherwise) = (block[at - 1].span, block.split_off(at));
+            .ok_or_else(|| refusal("the modes are too many, or begin at no statement"))?;
+        let (span, otherwise) = (block[at - 1].span, block.split_off(at - 1));
         let arm = |end| {
             let mut copy = otherwise.clone();
             renumber(&mut copy, &mut loops);

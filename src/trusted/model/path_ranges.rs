@@ -7,6 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::typed::fusing::Unrounded;
+use super::typed::monotone::Key;
 use super::{Atom, Relation};
 use crate::trusted::algebra::{Interval, Poly, Rat, Var};
 use crate::trusted::front::Towards;
@@ -32,6 +33,8 @@ pub struct PathRanges {
     pub divisions: Vec<((Poly, Poly, Towards), [Poly; 2])>,
     /// The local that stands for the inverse of each divisor.
     pub inverses: HashMap<Poly, Poly>,
+    /// The rounded result of each operation so far, where rounding is modelled as monotone.
+    pub results: Vec<(Key, Poly)>,
 }
 
 /// What is known of a variable's value besides its polynomial.

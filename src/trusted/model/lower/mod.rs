@@ -39,7 +39,7 @@ pub fn lower(
     deadline: &Deadline,
 ) -> Result<System, Fault> {
     let slice = abstraction.slice.as_ref().map(|kept| slice::sliced(program, kept)).transpose()?;
-    let products = &fusing::holders(program);
+    let products = &fusing::holders(program, abstraction.monotone);
     let typing = Typing {
         stored: &abstraction.stored,
         relative_errors: abstraction
@@ -48,6 +48,7 @@ pub fn lower(
         products,
         program,
         wraps: &abstraction.wraps,
+        is_monotone: abstraction.monotone,
         place: 0,
         may_be_skipped: false,
         unsettled: Unsettled::default(),

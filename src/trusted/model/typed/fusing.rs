@@ -163,7 +163,8 @@ struct Dataflow {
     tests_floats: bool,
 }
 
-pub fn holders(program: &Program) -> Holders {
+/// A monotone model has no run in which a stored product is unrounded.
+pub fn holders(program: &Program, is_monotone: bool) -> Holders {
     let statements = if program.rounds { program.statements() } else { Vec::new() };
     let assignments = statements.iter().flat_map(|statement| match &statement.kind {
         StatementKind::Assign(pairs) => pairs.as_slice(),
@@ -177,9 +178,9 @@ pub fn holders(program: &Program) -> Holders {
     });
     let (assignments, is_float) =
         (Vec::from_iter(assignments), |id| !program.names.kind(id).is_integer());
-    let tests_floats =
-        conditions.flat_map(Condition::terms).flat_map(Expr::variables).any(is_float)
-            || assignments.iter().any(|(_, value)| has_cases(value));
+    let tests_floats = is_monotone
+        || conditions.flat_map(Condition::terms).flat_map(Expr::variables).any(is_float)
+        || assignments.iter().any(|(_, value)| has_cases(value));
     let mut dataflow = Dataflow { tests_floats, ..Dataflow::default() };
     // A delay line is assigned from its far end, so sweeping both ways converges sooner.
     loop {

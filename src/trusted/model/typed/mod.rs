@@ -5,6 +5,7 @@ mod floats;
 pub mod fusing;
 mod integers;
 mod library;
+pub mod monotone;
 mod quotients;
 pub mod relative;
 mod residues;
@@ -32,6 +33,7 @@ pub struct Value {
     unrounded: Unrounded,
     /// Floats that bound the exact value from one side. Rounding is monotone, so it cannot cross them.
     bounds: Vec<(Poly, Side)>,
+    rounding: Option<monotone::Rounding>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,8 +44,8 @@ enum Side {
 
 impl Value {
     pub fn exactly(poly: Poly, range: Interval) -> Self {
-        let (error, unrounded, bounds) = Default::default();
-        Self { poly, range, is_whole: false, error, unrounded, bounds }
+        let (error, unrounded, bounds, rounding) = Default::default();
+        Self { poly, range, is_whole: false, error, unrounded, bounds, rounding }
     }
 
     fn constant(value: Rat) -> Self {
@@ -89,6 +91,7 @@ pub struct Typing<'a> {
     pub products: &'a Holders,
     /// Set if floats with no range are taken to be finite. Their errors are those of this format.
     pub relative_errors: Option<Format>,
+    pub is_monotone: bool,
     /// The `place` of the current statement.
     pub place: usize,
     /// Whether `&&` or `||` may skip the expression. A run then goes on even if it is undefined.
@@ -135,6 +138,9 @@ impl Edge {
 impl TypedWalk<'_, '_, '_> {
     /// Turns the error bound into a local, so that the polynomial equals the value.
     pub fn error_to_local(&mut self, mut value: Value) -> Value {
+        if let Some(rounding) = value.rounding.take() {
+            return self.with_fences(value, rounding);
+        }
         if value.error.is_zero() {
             return value;
         }
@@ -333,6 +339,7 @@ impl Semantics for TypedWalk<'_, '_, '_> {
     fn negate(&mut self, value: Value) -> Computed {
         Ok(Value {
             bounds: Vec::new(),
+            rounding: value.rounding.map(monotone::Rounding::negated),
             poly: self.walk.negate(value.poly)?,
             range: value.range.scale(&Rat::NEG_ONE),
             ..value
@@ -420,7 +427,10 @@ impl Semantics for TypedWalk<'_, '_, '_> {
             return Ok(fusing::propagate(operator, &operands, Value::constant(value)));
         }
         let around = std::mem::replace(&mut self.walk.span, span);
-        let value = self.operation(operator, operands, span)?;
+        let value = match self.typing.is_monotone {
+            true => self.monotone(operator, operands, span),
+            false => self.operation(operator, operands, span),
+        }?;
         self.walk.span = around;
         self.note_whole(&value);
         Ok(value)

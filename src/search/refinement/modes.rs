@@ -1,0 +1,84 @@
+//! Coefficients that are switched among a few sets. With a copy of the code for each set, each copy is linear.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::Refinement;
+use super::knobs::Flows;
+use super::parts::PartProof;
+use crate::search::goals::Detail;
+use crate::search::propose::Region;
+use crate::trusted::algebra::{Poly, Rat, rational};
+use crate::trusted::deadline::Deadline;
+use crate::trusted::front::Operator;
+use crate::trusted::front::ast::{Expr, ExprKind, Statement, StatementKind};
+use crate::trusted::limits::MAX_MODES;
+use crate::trusted::model::{Loop, Model, Modes, Part, Symbol};
+
+impl Refinement<'_> {
+    /// How to tell the modes apart, if coefficients are set for each run of an inner loop, or read from tables.
+    pub(super) fn modes(&self) -> Option<Modes> {
+        let model = self.original;
+        (self.detail != Detail::Invariants && model.part().is_none()).then_some(())?;
+        let mut bodies = model.program.statements().into_iter().filter_map(|own| match &own.kind {
+            StatementKind::While(repetition) => Some(&repetition.body),
+            _ => None,
+        });
+        bodies.find_map(|body| by_entries(model, body).or_else(|| by_tables(body)))
+    }
+
+    pub(super) fn prove_modes(&self, modes: Modes, deadline: &Deadline) -> Option<Vec<PartProof>> {
+        let is_wanted = self.detail > Detail::Nothing || !self.open_claims().is_empty();
+        let part = is_wanted.then(|| Part { modes: Some(modes), ..Part::default() })?;
+        Some(vec![self.prove_part(part, &[], None, deadline)?])
+    }
+}
+
+/// By a coefficient of an inner loop that has one of a few constants on each way into it.
+fn by_entries(model: &Model, body: &[Statement]) -> Option<Modes> {
+    let of_loop = |(statement, found): (&Statement, &Loop)| {
+        let entries = Region::new(model, found.id, None).entries;
+        let flows = Flows::new(std::slice::from_ref(statement));
+        let sources = flows.upstream(flows.coefficients());
+        let values = |id: usize| {
+            let values = entries
+                .iter()
+                .map(|edge| edge.new_value(Symbol::State(id).var()).and_then(Poly::as_constant));
+            Some((id, values.collect::<Option<BTreeSet<_>>>()?))
+        };
+        let (variable, values) = sources
+            .difference(&found.assigned)
+            .copied()
+            .filter_map(values)
+            .max_by_key(|(_, own)| own.len())?;
+        let ends = values.iter().take(values.len().saturating_sub(1)).cloned().collect_vec();
+        (1..MAX_MODES).contains(&ends.len()).then_some(Modes {
+            variable,
+            from: statement.place,
+            ends,
+        })
+    };
+    let inner = Statement::all_in(body).into_iter().filter_map(|own| match &own.kind {
+        StatementKind::While(repetition) => Some((own, &model.loops[repetition.id])),
+        _ => None,
+    });
+    inner.filter_map(of_loop).next()
+}
+
+/// By the index of the first of several tables of constants.
+fn by_tables(body: &[Statement]) -> Option<Modes> {
+    let table = |value: &Expr| {
+        let ExprKind::Apply(Operator::Select(_), all) = &value.kind else { return None };
+        let is_constant = all[1..].iter().all(|own| matches!(own.kind, ExprKind::Number(_)));
+        let [variable] = all[0].variables()[..] else { return None };
+        (is_constant && all.len() / 2 <= MAX_MODES).then_some((variable, all.len() / 2))
+    };
+    let statements = body
+        .iter()
+        .filter_map(|own| Some((own, own.pairs().iter().find_map(|(_, value)| table(value))?)));
+    let statements = statements.collect_vec();
+    let (first, (variable, count)) = *statements.first().filter(|_| statements.len() > 1)?;
+    let ends = (1..count).map(|key| Rat::from(key) - rational::ratio(1, 2)).collect();
+    Some(Modes { variable, from: first.place, ends })
+}
