@@ -167,10 +167,8 @@ impl Search<'_> {
             setting: Some(Setting { name: self.name.to_owned(), value }),
             ..self.job.clone()
         };
-        job.run(
-            self.source,
-            &Options { timeout: self.deadline.remaining(), ..self.options.clone() },
-        )
+        let (timeout, stops_at_a_violation) = (self.deadline.remaining(), self.best.is_some());
+        job.run(self.source, &Options { timeout, stops_at_a_violation, ..self.options.clone() })
     }
 
     fn record(&mut self, value: &Rat, outcome: Outcome) {

@@ -74,6 +74,8 @@ pub struct Options {
     pub worker: PathBuf,
     pub(crate) usual_precision: f64,
     pub(crate) may_ask_solver: bool,
+    /// Whether one violation makes the other verdicts of no interest.
+    pub(crate) stops_at_a_violation: bool,
 }
 
 impl Default for Options {
@@ -99,6 +101,7 @@ impl Default for Options {
             preprocessor: Preprocessor::default(),
             usual_precision: 0.01,
             may_ask_solver: true,
+            stops_at_a_violation: false,
             prover: ProverKind::default(),
             worker: smt::default_worker(),
         }

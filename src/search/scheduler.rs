@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::effort::{self, MILLISECOND};
 use super::findings::Obstacle;
-use super::goals::Detail;
+use super::goals::{Detail, Judgement, Ruling};
 use super::propose::Region;
 use super::prove::ranges;
 use super::strategies::{self, Cost, Product, Strategy};
@@ -243,6 +243,10 @@ impl<'a> Scheduler<'a> {
 
 /// Whether a goal that is still open calls for the product.
 fn wants(task: &Task, product: Product) -> bool {
+    let is_broken = |own: &Judgement| matches!(own.ruling, Ruling::Violated(_));
+    if task.context.options.stops_at_a_violation && task.judgements.iter().any(is_broken) {
+        return false;
+    }
     // With every claim broken, no result rests on the model's assumptions.
     let is_used = || {
         task.detail > Detail::Nothing

@@ -20,11 +20,11 @@ use crate::trusted::kernel::{FactId, Ledger};
 use crate::trusted::model::{LocationId, LocationKind, Model};
 
 /// A variable at a head or an assignment, named so that all models of a program agree.
-pub type Point = (bool, usize, Var);
+pub type Point = (LocationKind, usize, Var);
 
 pub fn point(model: &Model, location: LocationId, var: Var) -> Point {
     let own = &model.locations[location];
-    (own.kind == LocationKind::Head, own.place, var)
+    (own.kind, own.place, var)
 }
 
 #[derive(Clone, Debug, Default)]

@@ -6,12 +6,15 @@ use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
 use crate::search::effort;
+use crate::trusted::algebra::float::power_of_two;
 use crate::trusted::algebra::{Monomial, Poly, Rat, Var, rational};
 use crate::trusted::kernel::{Integers, Premise, Split};
 use crate::trusted::model::{Atom, Division, Quotient, Relation, Symbol};
 
 /// A strict bound on a real is taken to hold by this margin. A refutation that needs it is dropped.
-const MARGIN: u64 = 1 << 20;
+const MARGIN: isize = -20;
+/// The same where rounding errors are among the variables, which it must be small beside.
+const FLOAT_MARGIN: isize = -160;
 /// The effort of reading one term of an atom.
 const TERM_COST: usize = 500;
 
@@ -156,7 +159,9 @@ impl<'a> Problem<'a> {
         };
         let mut limit = -atom.poly.constant_term() / &slope;
         if atom.relation == Relation::Positive && atom.truth() != Some(true) {
-            limit += rational::ratio(if side == Side::AtLeast { 1 } else { -1 }, MARGIN);
+            let has_floats = self.integers.model.abstraction.monotone;
+            let margin = power_of_two(if has_floats { FLOAT_MARGIN } else { MARGIN });
+            limit += if side == Side::AtLeast { margin } else { -margin };
         }
         let form = self.form(&shape);
         self.literals.push(Literal { atom, slope, form, side, limit, origin });

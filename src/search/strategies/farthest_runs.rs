@@ -61,7 +61,9 @@ pub fn work(
     move || {
         let region = Region::new(ledger.model(), id, chosen.as_ref());
         let reached = by_runs(&ledger, &hints, &region, settling, precision, &deadline);
-        let rounding = rounding_share::of(&region);
+        // The ranges that parts have proved rest on other errors than this model has.
+        let has_parts = ledger.lemmas().iter().any(|own| !own.parts().is_empty());
+        let rounding = if has_parts { BTreeMap::new() } else { rounding_share::of(&region) };
         progress.update(|findings| {
             let found = &mut findings.loops[id];
             (found.reached, found.rounding, found.settling) = (reached, rounding, settling);
