@@ -35,8 +35,8 @@ pub use present::report::{
 pub use present::sarif::to_sarif;
 pub use search::findings::Kind;
 pub use search::goals::Claims;
-pub use search::largest::Parameter;
 pub use search::options::{Options, ProverKind};
+pub use search::parameter::Parameter;
 pub use search::propose::Origin;
 pub use trusted::certificate::{Rejection, Verified, VerifiedFact, VerifyOptions};
 pub use trusted::error::{Error, InputError};

@@ -1,10 +1,9 @@
 //! The largest value of a setting at which all is proved, by dichotomy.
 
-use std::str::FromStr;
-
 use super::goals::Ruling;
 use super::job::{Job, Outcome};
 use super::options::Options;
+use super::parameter::Parameter;
 use super::prove::dichotomy::short_between;
 use crate::trusted::algebra::Rat;
 use crate::trusted::algebra::rational::{self, ratio};
@@ -12,60 +11,12 @@ use crate::trusted::deadline::Deadline;
 use crate::trusted::error::Error;
 use crate::trusted::front::c::definitions;
 use crate::trusted::front::{Language, Setting, Source};
-use crate::trusted::limits::MAX_LITERAL_DIGITS;
 
 /// The search ends when its two ends are within one part in so many, or are neighbours among the integers.
 const PARTS: u32 = 1000;
 const MAX_TRIALS: usize = 70;
 /// How many values that stay undecided are tried on the way to the lowest violation.
 const MAX_UNDECIDED: usize = 5;
-
-/// A macro of C, or a variable that a `.pil` program never assigns, with the values to try. It is read from `NAME=LO,HI`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Parameter {
-    name: String,
-    ends: [Rat; 2],
-    /// Whether an end is written as a floating literal, and whether as a `float`.
-    has_fraction: bool,
-    is_single: bool,
-}
-
-impl FromStr for Parameter {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let usage = |problem: &str| Error::Usage(problem.to_owned());
-        let parts = text
-            .split_once('=')
-            .and_then(|(name, ends)| Some((name.trim(), ends.split_once(',')?)));
-        let (name, (lo, hi)) =
-            parts.ok_or_else(|| usage("expected NAME=LO,HI, such as GAIN=1,800"))?;
-        if name.starts_with(|first: char| first.is_numeric())
-            || name.is_empty()
-            || !name.chars().all(|own| own.is_alphanumeric() || own == '_')
-        {
-            return Err(usage("expected the name of a macro or a variable before the `=`"));
-        }
-        let texts = [lo, hi].map(str::trim);
-        let read = |text: &str| {
-            rational::parse(text.strip_suffix(['f', 'F']).unwrap_or(text), MAX_LITERAL_DIGITS / 20)
-                .filter(|_| !text.contains('/'))
-        };
-        let (lo, hi) = read(texts[0])
-            .zip(read(texts[1]))
-            .ok_or_else(|| usage("LO and HI are decimal numbers, such as 800 or 0.5"))?;
-        if lo > hi {
-            return Err(usage("LO is above HI"));
-        }
-        let has = |marks: &[char]| texts.iter().any(|text| text.contains(marks));
-        Ok(Self {
-            name: name.to_owned(),
-            ends: [lo, hi],
-            has_fraction: has(&['.', 'e', 'E', 'f', 'F']),
-            is_single: has(&['f', 'F']),
-        })
-    }
-}
 
 /// Where the verdicts change.
 #[derive(Clone, Debug)]

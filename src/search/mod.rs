@@ -24,4 +24,5 @@ pub mod witness;
 mod effort;
 pub mod numeric;
 pub mod options;
+pub mod parameter;
 mod threads;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::largest::Parameter;
+use super::parameter::Parameter;
 use crate::trusted::algebra::Rat;
 use crate::trusted::algebra::rational::power_of_ten;
 use crate::trusted::deadline::DEFAULT_TIMEOUT;

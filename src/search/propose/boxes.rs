@@ -83,7 +83,7 @@ impl<'a> Boxes<'a> {
             return first;
         }
         // Far beyond this, an excess would vanish in the rounding of the end.
-        let reach = 1e9 * gap.max(1e-9 * first.abs());
+        let reach = 1e7 * gap.max(1e-9 * first.abs());
         let ends = (0..60).map(|doublings| gap * f64::from(doublings).exp2());
         let mut ends =
             ends.take_while(|step| *step <= reach && step.is_finite()).map(|step| first + step);

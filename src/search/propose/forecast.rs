@@ -19,8 +19,9 @@ const MAX_WORK: usize = 30_000_000;
 
 pub type Forecast = BTreeMap<Var, Sides>;
 
-/// The ranges of the damped variables, along the worst path. `None` if the loop is not of that kind.
-pub fn of(ledger: &Ledger, region: &Region) -> Option<Forecast> {
+/// The ranges of the damped variables, and then of some forms in them, along the worst path.
+/// `None` if the loop is not of that kind.
+pub fn of(ledger: &Ledger, region: &Region, forms: &[Poly]) -> Option<(Forecast, Vec<Sides>)> {
     (region.locations.len() == 1 && region.inside.len() <= MAX_PATHS).then_some(())?;
     let start = |var: Var| {
         let along = |edge: &&Edge| {
@@ -28,18 +29,28 @@ pub fn of(ledger: &Ledger, region: &Region) -> Option<Forecast> {
         };
         sides(&region.entries.iter().map(along).reduce(Interval::hull).unwrap_or_default())
     };
-    let mut all = Forecast::new();
+    let hull =
+        |known: &mut Sides, own: Sides| *known = [known[0].max(own[0]), known[1].max(own[1])];
+    let (mut all, mut of_forms) = (Forecast::new(), vec![[f64::NEG_INFINITY; 2]; forms.len()]);
     for edge in &region.inside {
-        for (var, own) in along(&EdgeBox::new(ledger, edge), region, &start)? {
-            let known = all.entry(var).or_insert(own);
-            *known = [known[0].max(own[0]), known[1].max(own[1])];
-        }
+        let (states, ranges) = along(&EdgeBox::new(ledger, edge), region, &start, forms)?;
+        states
+            .iter()
+            .zip(&ranges)
+            .for_each(|(var, own)| hull(all.entry(*var).or_insert(*own), *own));
+        of_forms.iter_mut().zip(&ranges[states.len()..]).for_each(|(known, own)| hull(known, *own));
     }
     all.retain(|var, own| region.changing.contains(var) && (own[0] + own[1]).is_finite());
-    Some(all).filter(|all| !all.is_empty())
+    (!all.is_empty()).then_some((all, of_forms))
 }
 
-fn along(boxed: &EdgeBox, region: &Region, start: &dyn Fn(Var) -> Sides) -> Option<Forecast> {
+/// The damped variables, and their ranges followed by those of the forms.
+fn along(
+    boxed: &EdgeBox,
+    region: &Region,
+    start: &dyn Fn(Var) -> Sides,
+    forms: &[Poly],
+) -> Option<(Vec<Var>, Vec<Sides>)> {
     let (edge, unknowns) = (boxed.edge, region.unknowns());
     let nominal = NominalStep::new(edge, &unknowns)?;
     let value = |var: Var| edge.new_value(var).cloned().unwrap_or_else(|| Poly::var(var));
@@ -79,21 +90,31 @@ fn along(boxed: &EdgeBox, region: &Region, start: &dyn Fn(Var) -> Sides) -> Opti
     let (step, push) = (matrix(&states, states.len()), matrix(&inputs, ranges.len()));
     let starts = states.iter().map(|var| start(*var)).collect_vec();
     let moving = states.iter().positions(|var| region.changing.contains(var)).collect_vec();
-    let mut power = DMatrix::identity(states.len(), states.len());
+    let rows = states.iter().map(|var| Poly::var(*var)).chain(forms.iter().cloned()).collect_vec();
+    let mut power = DMatrix::from_fn(rows.len(), states.len(), |row, at| {
+        rational::to_f64(&rows[row].slope(states[at]))
+    });
+    let first = |row: usize| match rows[row].vars().iter().all(|var| states.contains(var)) {
+        true => [0, 1].map(|side| reach(&power, row, &starts, side)),
+        false => [f64::INFINITY; 2],
+    };
     let (mut pushed, mut farthest, mut largest) =
-        (vec![[0.0; 2]; states.len()], starts.clone(), 0.0_f64);
-    for _ in 0..MAX_WORK / (200 + step.len() * (states.len() + ranges.len())) {
+        (vec![[0.0; 2]; rows.len()], (0..rows.len()).map(first).collect_vec(), 0.0_f64);
+    for _ in 0..MAX_WORK / (200 + power.len() * (states.len() + ranges.len())) {
         let response = &power * &push;
         power = &power * &step;
-        for (row, side) in itertools::iproduct!(0..states.len(), 0..2) {
+        for (row, side) in itertools::iproduct!(0..rows.len(), 0..2) {
             pushed[row][side] += reach(&response, row, &ranges, side);
             farthest[row][side] =
                 farthest[row][side].max(pushed[row][side] + reach(&power, row, &starts, side));
         }
-        let left = moving.iter().map(|at| power.column(*at).amax()).fold(0.0, f64::max);
+        let left = moving
+            .iter()
+            .map(|at| power.column(*at).rows(0, states.len()).amax())
+            .fold(0.0, f64::max);
         largest = largest.max(left);
         if left <= 1e-4 * largest {
-            return Some(states.into_iter().zip(farthest).collect());
+            return Some((states, farthest));
         }
     }
     None

@@ -145,6 +145,10 @@ impl Planner<'_> {
                 return (1e-13 * widest < self.precision * width)
                     .then_some((total.map(|side| side - left), steps));
             }
+            // What a variable that never changes adds does not die away.
+            if next == row.as_slice() {
+                return None;
+            }
             row.copy_from_slice(next);
         }
         None

@@ -108,7 +108,13 @@ impl Levels<'_> {
                 // A level that rounding errors spoil is slow to fail.
                 tries: if self.region.model.own_program().rounds { 1 } else { 4 },
             },
-            (None, step) => First::Estimate(step.value().unwrap_or(Rat::ZERO).max(start)),
+            // The estimate is least sure where errors meet coefficients that vary.
+            (None, step) => {
+                let is_unsure =
+                    self.is_rough && !self.prover.is_linear && self.region.model.program.rounds;
+                let room = rational::ratio(100 + i64::from(is_unsure), 100);
+                First::Estimate((step.value().unwrap_or(Rat::ZERO) * room).max(start))
+            }
         };
         let formula = |k: &Rat| {
             Some(match old_size {

@@ -57,9 +57,13 @@ impl Asker<'_> {
             for (location, var) in heads.chain(region.assignments()) {
                 match distance(&found, model, (location, var), &mut results) {
                     Some(own) => _ = self.answers.errors.insert(point(model, location, var), own),
-                    None => missing.extend(
-                        Some(var).filter(|var| location != region.head || region.is_state(*var)),
-                    ),
+                    None => missing.extend(Some(var).filter(|var| {
+                        if location == region.head {
+                            region.is_state(*var)
+                        } else {
+                            !is_constant(model, (location, *var))
+                        }
+                    })),
                 }
             }
             if !missing.is_empty() {
@@ -130,6 +134,12 @@ fn distance(
         }
         None => Distance { rounding: Some(total.clone()), coefficients: Some(Rat::ZERO), total },
     })
+}
+
+/// Whether an assignment gives a constant, as a clamp does. The ideal program may not pass there at all.
+fn is_constant(model: &Model, (location, var): (LocationId, Var)) -> bool {
+    let mut edges = model.locations[location].incoming.iter();
+    edges.all(|edge| edge.new_value(var).is_some_and(|value| value.degree() == 0))
 }
 
 fn cause(found: &Findings, scope: usize) -> String {

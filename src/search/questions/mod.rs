@@ -81,7 +81,7 @@ impl Asker<'_> {
     fn search(&self, original: &Arc<Model>, detail: Detail, options: &Options) -> Findings {
         let options = &Options { may_ask_solver: false, ..options.clone() };
         let (hints, progress) = (&Hints::of(original), &Progress::new(original));
-        let context = Context { is_aside: true, ..Context::new(options, hints, progress) };
+        let context = Context::new(options, hints, progress).aside(detail);
         let refinement =
             Refinement { original, context, detail, claims: Some(&Claims::assertions()) };
         refinement.settle_goals(&mut Prover::new(Arc::clone(original), options, self.deadline));

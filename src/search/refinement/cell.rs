@@ -1,11 +1,13 @@
 //! A cell of the knobs' ranges: how it is halved, and what a proof of it is likely to give.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::search::propose::Region;
 use crate::search::propose::forecast::{self, Forecast};
+use crate::search::propose::slabs::sides;
+use crate::search::propose::{EdgeBox, Region};
 use crate::search::prove::dichotomy::short_between;
 use crate::trusted::algebra::rational::{self, Round, ratio};
 use crate::trusted::algebra::{Interval, Rat};
@@ -13,7 +15,7 @@ use crate::trusted::deadline::Deadline;
 use crate::trusted::front::ast::VariableId;
 use crate::trusted::kernel::Ledger;
 use crate::trusted::limits::MAX_CUTS;
-use crate::trusted::model::{Abstraction, AssumedRanges, Cut, Knob, Model, Part, Symbol};
+use crate::trusted::model::{Abstraction, AssumedRanges, Cut, Knob, Model, Part, Symbol, clauses};
 
 /// Past this gain, a cell's own deviations are taken to keep it from any bound.
 const MAX_GAIN: f64 = 0.8;
@@ -32,6 +34,8 @@ pub struct Outlook {
     pub gain: f64,
     /// The ranges that are their own cause. `None` if the gain is too high for any.
     pub ranges: Option<Forecast>,
+    /// For each assertion that is linear in the state, by its place: how far it is from failing, as a share of its range.
+    pub room: BTreeMap<usize, f64>,
 }
 
 impl Cell {
@@ -125,9 +129,15 @@ impl Cell {
     ) -> Option<Outlook> {
         let [only] = &whole.loops[..] else { return None };
         let original = whole.of_part(self.part.clone(), deadline).ok()?;
+        let assuming = |ranges: AssumedRanges| {
+            original.with(Abstraction { ranges, ..base.clone() }, deadline).ok()
+        };
         let forecast = |ranges: AssumedRanges| {
-            let model = original.with(Abstraction { ranges, ..base.clone() }, deadline).ok()?;
-            forecast::of(&Ledger::new(Arc::clone(&model)), &Region::new(&model, 0, None))
+            let model = assuming(ranges)?;
+            Some(
+                forecast::of(&Ledger::new(Arc::clone(&model)), &Region::new(&model, 0, None), &[])?
+                    .0,
+            )
         };
         let tiny = |id: &VariableId| {
             let radius = if whole.names().kind(*id).is_integer() {
@@ -138,7 +148,7 @@ impl Cell {
             ((0, *id), (-&radius, radius))
         };
         let first = forecast(only.assigned.iter().map(tiny).collect())?;
-        let diverging = Outlook { gain: f64::INFINITY, ranges: None };
+        let diverging = Outlook { gain: f64::INFINITY, ranges: None, room: BTreeMap::new() };
         let Some(second) = forecast(assumed(&first, 0.0)) else { return Some(diverging) };
         let Some(third) = forecast(assumed(&second, 0.0)) else { return Some(diverging) };
         let width = |all: &Forecast, var| all.get(var).map_or(f64::INFINITY, |own| own[0] + own[1]);
@@ -160,11 +170,42 @@ impl Cell {
                 }),
             ))
         };
-        Some(Outlook {
-            gain,
-            ranges: (gain < MAX_GAIN).then(|| third.iter().filter_map(limit).collect()),
-        })
+        let ranges = (gain < MAX_GAIN).then(|| third.iter().filter_map(limit).collect());
+        let outlook = Outlook { gain, ranges, room: BTreeMap::new() };
+        let model = outlook.assumed().filter(|_| !whole.assertions.is_empty()).and_then(assuming);
+        Some(Outlook { room: model.as_ref().and_then(room).unwrap_or_default(), ..outlook })
     }
+}
+
+/// See [`Outlook::room`].
+fn room(model: &Arc<Model>) -> Option<BTreeMap<usize, f64>> {
+    let (ledger, region) = (Ledger::new(Arc::clone(model)), Region::new(model, 0, None));
+    let (mut forms, mut rests) = (Vec::new(), Vec::new());
+    for own in &model.assertions {
+        let location = &model.locations[own.location];
+        let edges = location.incoming.iter().filter(|edge| edge.from == region.head);
+        for (edge, clause) in itertools::iproduct!(edges, clauses(&own.claimed.formula).ok()?) {
+            let [atom] = &clause[..] else { continue };
+            let Some(test) = edge.after(&atom.poly).ok().filter(|own| own.degree() == 1) else {
+                continue;
+            };
+            let form = test.filter(|own| own.factors().iter().any(|var| !Symbol::is_local(*var)));
+            rests.push((
+                location.place,
+                sides(&EdgeBox::new(&ledger, edge).range(&(&test - &form))),
+            ));
+            forms.push(form);
+        }
+    }
+    let mut room = BTreeMap::new();
+    for ((place, rest), own) in rests.into_iter().zip(forecast::of(&ledger, &region, &forms)?.1) {
+        let [below, above] = [rest[0] + own[0], rest[1] + own[1]];
+        let share = Some(-below / (below + above)).filter(|own| own.is_finite());
+        share.into_iter().for_each(|share| {
+            _ = room.entry(place).and_modify(|own: &mut f64| *own = own.min(share)).or_insert(share)
+        });
+    }
+    Some(room)
 }
 
 impl Outlook {

@@ -2,6 +2,8 @@
 //!
 //! In a cell a coefficient is its middle, and its deviation times the state is one more small input.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
 use super::cell::{Cell, Outlook};
@@ -20,6 +22,8 @@ use crate::trusted::model::{Abstraction, Symbol};
 const TOLERANCE: f64 = 0.035;
 /// The gain up to which a cell is tried for a claim. A failed proof costs more than a cut.
 const PROMISING_GAIN: f64 = 0.6;
+/// The room that an assertion needs for the imprecision of a forecast, as a share of its range.
+const LEAST_ROOM: f64 = 0.001;
 /// The most cells, and the effort of all their proofs, at the usual `--effort`.
 const MAX_CELLS: f64 = 400.0;
 const MAX_EFFORT: f64 = 6000.0 * MILLISECOND as f64;
@@ -37,6 +41,8 @@ pub struct Cells<'a> {
     pub is_linear: bool,
     /// The claims that hold at each setting tried so far.
     claims: Vec<usize>,
+    /// The places of the assertions that some single setting leaves no room. No cut is planned for their sake.
+    doubtful: BTreeSet<usize>,
     /// The widest ranges of single settings.
     worst: Vec<(Point, Sides)>,
 }
@@ -53,8 +59,17 @@ impl<'a> Cells<'a> {
         let base = ideal::model(original, &base, &[], deadline)
             .map_or(base, |own| own.abstraction.clone());
         let is_linear = whole.centre().outlook(original, &base, deadline).is_some();
-        let (claims, worst) = Default::default();
-        Some(Self { refinement, deadline: deadline.clone(), whole, base, is_linear, claims, worst })
+        let (claims, doubtful, worst) = Default::default();
+        Some(Self {
+            refinement,
+            deadline: deadline.clone(),
+            whole,
+            base,
+            is_linear,
+            claims,
+            doubtful,
+            worst,
+        })
     }
 
     /// A proof of each cell. `None` if the cells have nothing to add to the findings.
@@ -82,17 +97,20 @@ impl<'a> Cells<'a> {
         let is_signal = |(_, var): &Point| self.wants_ranges() && !model.is_hidden(*var);
         let ranges = points.filter(is_signal).map(|point| (point, range(&centre, point)));
         self.worst = ranges.filter(|(_, own)| (own[0] + own[1]).is_finite()).collect();
-        for corner in
-            self.whole.corners().iter().filter(|_| self.refinement.detail > Detail::Nothing)
-        {
+        for corner in &self.whole.corners() {
             self.take_setting(corner);
         }
         !self.claims.is_empty() || !self.worst.is_empty()
     }
 
     fn take_setting(&mut self, setting: &Cell) {
-        let forecast = self.outlook(setting).and_then(|own| own.ranges);
-        let proof = forecast.is_none().then(|| self.prove(setting)).flatten();
+        let outlook = self.outlook(setting);
+        let tight =
+            outlook.iter().flat_map(|own| &own.room).filter(|(_, room)| **room < 2.0 * LEAST_ROOM);
+        self.doubtful.extend(tight.map(|(place, _)| *place));
+        let forecast = outlook.and_then(|own| own.ranges);
+        let proof =
+            (forecast.is_none() && !self.worst.is_empty()).then(|| self.prove(setting)).flatten();
         for (point, worst) in &mut self.worst {
             let own = proof
                 .as_ref()
@@ -130,10 +148,14 @@ impl<'a> Cells<'a> {
     fn urgency(&self, outlook: &Option<Outlook>) -> f64 {
         let by_ranges = |ranges: &Forecast| 1.2 * self.excess(|(_, var)| ranges.get(&var).copied());
         match outlook {
-            Some(Outlook { gain, ranges: Some(ranges) }) => {
-                by_ranges(ranges).max(gain / PROMISING_GAIN)
+            Some(Outlook { gain, ranges: Some(ranges), room }) => {
+                let open = room.iter().filter(|(place, _)| !self.doubtful.contains(place));
+                let by_claims = open
+                    .map(|(_, room)| 1.0 + (LEAST_ROOM - room).clamp(-1.0, 100.0))
+                    .fold(0.0, f64::max);
+                by_ranges(ranges).max(gain / PROMISING_GAIN).max(by_claims)
             }
-            Some(Outlook { gain, ranges: None }) => 1e6 * gain.min(1e6),
+            Some(Outlook { gain, .. }) => 1e6 * gain.min(1e6),
             None => f64::INFINITY,
         }
     }
@@ -160,7 +182,7 @@ impl<'a> Cells<'a> {
         while self.is_linear && cells.len() < most && !self.deadline.passed() {
             let at =
                 cells.iter().map(|(_, own)| self.urgency(own)).position_max_by(f64::total_cmp)?;
-            if !self.worst.is_empty() && (1.0..1e3).contains(&self.urgency(&cells[at].1)) {
+            if (1.0..1e3).contains(&self.urgency(&cells[at].1)) {
                 self.take_setting(&cells[at].0.centre());
             }
             if self.urgency(&cells[at].1) <= 1.0 {

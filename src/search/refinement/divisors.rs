@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::knobs::Flows;
 use super::{Refinement, ranges, slice};
 use crate::search::runs::Sketcher;
 use crate::trusted::algebra::elementary::Function;
@@ -29,7 +30,11 @@ pub fn sources(program: &Program) -> slice::Variables {
     let statements = program.statements();
     let direct =
         statements.into_iter().flat_map(Statement::expressions).flat_map(read).collect_vec();
-    if direct.is_empty() { slice::Variables::new() } else { slice::closure(program, direct).0 }
+    if direct.is_empty() {
+        slice::Variables::new()
+    } else {
+        Flows::new(&program.body).upstream(direct)
+    }
 }
 
 impl Refinement<'_> {

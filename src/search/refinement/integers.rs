@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Refinement, slice};
+use super::{Refinement, divisors, slice};
 use crate::search::findings::Progress;
 use crate::search::goals::Detail;
 use crate::search::propose::Region;
@@ -22,10 +22,22 @@ use crate::trusted::model::{Abstraction, AssumedRanges, Site, Symbol, Wraparound
 const MAX_WIDTH: u8 = 32;
 
 impl Refinement<'_> {
-    /// The ranges of the variables that shifts count by, which let the model tell their values apart.
+    /// The ranges of the variables that shifts count by, which let the model tell their values apart, and of the integers in divisors.
     pub(super) fn count_ranges(&self, prover: &mut Prover) -> AssumedRanges {
         let id = |var: &_| if let Symbol::State(id) = Symbol::of(*var) { Some(id) } else { None };
-        let counts = self.original.unsettled.counts.iter().filter_map(id).collect_vec();
+        let program = &self.original.program;
+        let mut divisors = divisors::sources(program);
+        divisors.retain(|id| {
+            program.names.kind(*id).is_integer() && !program.buffers.lengths.contains_key(id)
+        });
+        let counts = self
+            .original
+            .unsettled
+            .counts
+            .iter()
+            .filter_map(id)
+            .chain(divisors.clone())
+            .collect_vec();
         if counts.is_empty() {
             return AssumedRanges::new();
         }
@@ -44,7 +56,10 @@ impl Refinement<'_> {
                 .whole_part();
             Some((
                 (scope, id),
-                range.lo.zip(range.hi).filter(|(lo, hi)| hi - lo < Rat::from(MAX_WIDTH))?,
+                range
+                    .lo
+                    .zip(range.hi)
+                    .filter(|(lo, hi)| hi - lo < Rat::from(MAX_WIDTH) || divisors.contains(&id))?,
             ))
         };
         itertools::iproduct!(0..model.loops.len(), counts).filter_map(range).collect()

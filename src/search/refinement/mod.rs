@@ -52,7 +52,7 @@ impl Refinement<'_> {
     /// Leaves the prover on the last model tried. Its assumptions may be unproved if the search ended early.
     pub fn run(&self, prover: &mut Prover) {
         let (cells, modes) = (Cells::new(self, &prover.deadline), self.modes());
-        // Parts settle the claims about such loops sooner than the other strategies fail.
+        // Parts settle the claims about such loops sooner than the dearer strategies fail.
         let is_promising = cells.as_ref().map_or(modes.is_some(), |own| own.is_linear);
         let deadline = prover.deadline.clone();
         let parts = LazyCell::new(|| match cells {
@@ -60,8 +60,11 @@ impl Refinement<'_> {
             None => self.prove_modes(modes?, &deadline),
         });
         if is_promising && self.detail == Detail::Nothing {
-            self.search(prover, Cost::Lowest);
-            self.gather(prover, parts.as_deref());
+            let context = Context { ceiling: Cost::Medium, ..self.context };
+            Refinement { context, ..*self }.settle_goals(prover);
+            if !self.is_settled() {
+                self.gather(prover, parts.as_deref());
+            }
             if self.is_done_or_restarted(prover) {
                 return self.explain_violations(prover);
             }
@@ -152,9 +155,13 @@ impl Refinement<'_> {
         }
     }
 
+    fn is_settled(&self) -> bool {
+        self.context.progress.update(|own| own.open_claims() == 0 && own.ledger.is_unconditional())
+    }
+
     /// Whether every claim is settled. If not, the search is set back to the original model.
     fn is_done_or_restarted(&self, prover: &mut Prover) -> bool {
-        let is_done = self.context.progress.update(|findings| findings.open_claims()) == 0;
+        let is_done = self.is_settled();
         if !is_done {
             self.context.progress.restart(self.original);
             prover.restart(Arc::clone(self.original));
@@ -186,13 +193,7 @@ impl Refinement<'_> {
         let parts = parts.iter().map(|part| part.region(&model)).collect_vec();
         let task =
             Task::new(prover, (&model, &regions), self.context, self.detail, self.claims(&model));
-        let most = match self.detail {
-            Detail::Nothing if self.context.is_monotone => Cost::High,
-            _ if !self.context.is_aside => Cost::Highest,
-            Detail::Survey => Cost::VeryHigh,
-            _ => Cost::High,
-        };
-        Scheduler::new(task, &parts, self.targets(&model)).run(ceiling.min(most));
+        Scheduler::new(task, &parts, self.targets(&model)).run(ceiling.min(self.context.ceiling));
     }
 
     /// Searches one model after another, weakening the failed assumptions, until a model proves all of its own.

@@ -74,11 +74,17 @@ fn by_tables(body: &[Statement]) -> Option<Modes> {
         let [variable] = all[0].variables()[..] else { return None };
         (is_constant && all.len() / 2 <= MAX_MODES).then_some((variable, all.len() / 2))
     };
-    let statements = body
-        .iter()
-        .filter_map(|own| Some((own, own.pairs().iter().find_map(|(_, value)| table(value))?)));
-    let statements = statements.collect_vec();
-    let (first, (variable, count)) = *statements.first().filter(|_| statements.len() > 1)?;
+    let tables = |own: &Statement| {
+        let pairs = Statement::all_in(std::slice::from_ref(own))
+            .into_iter()
+            .flat_map(Statement::pairs)
+            .collect_vec();
+        let is_steady = |(index, _): &(usize, usize)| pairs.iter().all(|(id, _)| id != index);
+        pairs.iter().filter_map(|(_, value)| table(value)).filter(is_steady).collect_vec()
+    };
+    let mut found =
+        body.iter().flat_map(|own| tables(own).into_iter().map(|table| (own.place, table)));
+    let (from, (variable, count)) = found.next().filter(|_| found.next().is_some())?;
     let ends = (1..count).map(|key| Rat::from(key) - rational::ratio(1, 2)).collect();
-    Some(Modes { variable, from: first.place, ends })
+    Some(Modes { variable, from, ends })
 }

@@ -14,6 +14,9 @@ use crate::trusted::deadline::Deadline;
 use crate::trusted::kernel::{Fact, Ledger, parts};
 use crate::trusted::model::{Abstraction, Knob, LocationId, LocationKind, Model, Part};
 
+/// The effort of finding and checking one step of a proof.
+const STEP_COST: u64 = 20_000;
+
 /// What has been proved of one part, with nothing assumed.
 pub struct PartProof {
     pub ledger: Ledger,
@@ -51,7 +54,7 @@ impl Refinement<'_> {
                 findings.judgements = judgements.iter().map(Judgement::without_proofs).collect()
             });
         }
-        let context = Context { options, progress, centres, is_aside: true, ..self.context };
+        let context = Context { options, progress, centres, ..self.context.aside(self.detail) };
         let (refinement, mut prover) = (
             Refinement { original, context, ..*self },
             Prover::new(Arc::clone(original), options, deadline),
@@ -72,13 +75,12 @@ impl Refinement<'_> {
         let claims = (0..whole.len()).filter(is_shown).collect();
         let settling =
             progress.update(|findings| findings.loops.iter().map(|own| own.settling).max());
-        (ledger.is_unconditional()
-            && ledger.model().abstraction.is_plain()
-            && ledger.model().part().is_some())
-        .then(|| PartProof {
+        // The search counts no effort for the steps of slabs.
+        let effort = prover.effort_spent + STEP_COST * ledger.steps().len() as u64;
+        (ledger.is_unconditional() && ledger.model().abstraction.is_plain()).then(|| PartProof {
             ledger,
             claims,
-            effort: prover.effort_spent,
+            effort,
             settling: settling.unwrap_or(0),
         })
     }

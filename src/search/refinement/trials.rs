@@ -41,7 +41,8 @@ impl Refinement<'_> {
         let count: usize =
             statements.into_iter().flat_map(Statement::expressions).map(roundings).sum();
         if (1..=MAX_MONOTONE_ROUNDINGS).contains(&count) {
-            let context = Context { is_monotone: true, ..self.context };
+            let ceiling = if self.detail == Detail::Nothing { Cost::High } else { Cost::Highest };
+            let context = Context { is_monotone: true, ceiling, ..self.context };
             Refinement { context, ..*self }
                 .try_search(prover, self.original, |own, prover| own.settle_goals(prover));
         }

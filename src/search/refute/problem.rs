@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::search::effort;
 use crate::trusted::algebra::float::power_of_two;
-use crate::trusted::algebra::{Monomial, Poly, Rat, Var, rational};
+use crate::trusted::algebra::{Monomial, Poly, Rat, Var};
 use crate::trusted::kernel::{Integers, Premise, Split};
 use crate::trusted::model::{Atom, Division, Quotient, Relation, Symbol};
 

@@ -28,6 +28,7 @@ mod unreached_checks;
 mod unrolled_runs;
 
 use crate::search::integers::Breadth;
+pub use crate::search::task::Cost;
 use crate::search::task::{LoopTask, Task};
 
 /// Strategies of one cost run in this order.
@@ -101,16 +102,4 @@ pub enum Product {
     Survey,
     /// What is said of a claim besides its verdict: whether it is inductive, and a provable bound.
     Advice,
-}
-
-/// A strategy's rank: it decides when the strategy runs, and how much work it may do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Cost {
-    Lowest,
-    VeryLow,
-    Low,
-    Medium,
-    High,
-    VeryHigh,
-    Highest,
 }

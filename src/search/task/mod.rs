@@ -18,6 +18,18 @@ use crate::trusted::algebra::{Rat, Var};
 use crate::trusted::kernel::FactId;
 use crate::trusted::model::{Knob, Model};
 
+/// A strategy's rank: it decides when the strategy runs, and how much work it may do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cost {
+    Lowest,
+    VeryLow,
+    Low,
+    Medium,
+    High,
+    VeryHigh,
+    Highest,
+}
+
 /// What stays the same from one model of a program to the next.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
@@ -30,6 +42,8 @@ pub struct Context<'a> {
     pub ideal: &'a [LoopFindings],
     /// Whether the search is of one part of the runs, or for a design question. Its invariants are not shown.
     pub is_aside: bool,
+    /// No dearer strategy gets a turn.
+    pub ceiling: Cost,
     /// Whether the models take rounding as monotone.
     pub is_monotone: bool,
     /// In a cell, the middle of each knob's range. The ideal program has these.
@@ -48,10 +62,17 @@ impl<'a> Context<'a> {
             ideal: &[],
             is_aside,
             is_monotone,
+            ceiling: Cost::Highest,
             centres: &[],
             hints,
             progress,
         }
+    }
+
+    /// For a search whose invariants are not shown, and that looks for no runs.
+    pub fn aside(self, detail: Detail) -> Self {
+        let ceiling = if detail == Detail::Survey { Cost::VeryHigh } else { Cost::High };
+        Self { is_aside: true, ceiling, ..self }
     }
 }
 

@@ -168,13 +168,7 @@ impl Statement {
     pub fn all_in(block: &[Self]) -> Vec<&Self> {
         let (mut all, mut done) = (Vec::from_iter(block), 0);
         while let Some(statement) = all.get(done).copied() {
-            match &statement.kind {
-                StatementKind::If { arms, otherwise } => {
-                    all.extend(arms.iter().flat_map(|(_, body)| body).chain(otherwise))
-                }
-                StatementKind::While(repetition) => all.extend(&repetition.body),
-                _ => {}
-            }
+            all.extend(statement.blocks().into_iter().flatten());
             done += 1;
         }
         all
@@ -214,6 +208,16 @@ impl Statement {
     }
 
     /// The blocks that it holds.
+    pub fn blocks(&self) -> Vec<&Vec<Self>> {
+        match &self.kind {
+            StatementKind::If { arms, otherwise } => {
+                arms.iter().map(|(_, body)| body).chain([otherwise]).collect()
+            }
+            StatementKind::While(repetition) => vec![&repetition.body],
+            _ => Vec::new(),
+        }
+    }
+
     pub fn blocks_mut(&mut self) -> Vec<&mut Vec<Self>> {
         match &mut self.kind {
             StatementKind::If { arms, otherwise } => {

@@ -92,7 +92,8 @@ impl<'a> SlabProver<'a> {
         {
             open.remove(&var);
             tracing::debug!(target: "progress", "tightening the range of {}", self.region.model.names().of(var));
-            match self.prove(prover, &Poly::var(var)) {
+            let is_steady = !self.region.changing.contains(&var);
+            match if is_steady { Some(()) } else { self.prove(prover, &Poly::var(var)) } {
                 Some(()) => self.tight.extend([var]),
                 None => missed.push(var),
             }

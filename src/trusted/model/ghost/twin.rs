@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{ERRORS, add_named, added, assign, branch, hoisted, number, too_many, variable};
 use crate::trusted::algebra::{Rat, rational};
 use crate::trusted::front::ast::{
-    Claimed, Condition, Expr, ExprKind, Factor, Formula, Program, Statement, StatementKind,
+    Claimed, Condition, Expr, ExprKind, Factor, Formula, Label, Program, Statement, StatementKind,
     VariableId,
 };
 use crate::trusted::front::{Fault, Operator, Span, Type};
@@ -31,6 +31,8 @@ struct Twins<'a> {
     constants: Vec<&'a Constants>,
     /// For each variable that may differ, its error from each twin, and then what lies between two twins.
     errors: BTreeMap<VariableId, Vec<VariableId>>,
+    /// How many jumps go to each label.
+    jumps: BTreeMap<Label, usize>,
     /// How many assertions have been added.
     assertions: usize,
 }
@@ -42,7 +44,13 @@ pub fn add(program: &mut Program, constants: &Constants) -> Result<(), Fault> {
     let (mut body, same) = (std::mem::take(&mut program.body), Constants::new());
     let constants = if constants.is_empty() { vec![constants] } else { vec![constants, &same] };
     let (differing, errors) = Default::default();
-    let mut twins = Twins { program, differing, constants, errors, assertions: 0 };
+    let mut jumps = BTreeMap::new();
+    for statement in Statement::all_in(&body) {
+        if let StatementKind::Jump(label) = statement.kind {
+            *jumps.entry(label).or_default() += 1;
+        }
+    }
+    let mut twins = Twins { program, differing, constants, errors, jumps, assertions: 0 };
     loop {
         let before = twins.differing.clone();
         twins.spread(&body, false);
@@ -78,24 +86,18 @@ impl Twins<'_> {
 
     /// One round of the search for all that may differ.
     fn spread(&mut self, block: &[Statement], is_under_a_test: bool) {
-        for statement in block {
+        let mut tested_until = if is_under_a_test { block.len() } else { 0 };
+        for (at, statement) in block.iter().enumerate() {
+            if at >= tested_until {
+                tested_until = at + self.own_way(&block[at..]).unwrap_or(0);
+            }
             for (id, value) in statement.pairs() {
-                if is_under_a_test || self.differs(value, statement.place) {
+                if at < tested_until || self.differs(value, statement.place) {
                     self.differing.variables.insert(*id);
                     self.differing.stores.extend(value.stored().map(|_| statement.place));
                 }
             }
-            match &statement.kind {
-                StatementKind::While(repetition) => self.spread(&repetition.body, false),
-                StatementKind::If { arms, otherwise } => {
-                    let is_under = is_under_a_test || self.goes_its_own_way(statement);
-                    arms.iter()
-                        .map(|(_, body)| body)
-                        .chain([otherwise])
-                        .for_each(|body| self.spread(body, is_under));
-                }
-                _ => {}
-            }
+            statement.blocks().into_iter().for_each(|inner| self.spread(inner, at < tested_until));
         }
     }
 
@@ -132,31 +134,45 @@ impl Twins<'_> {
         statement.expressions().into_iter().any(|own| self.differs(own, statement.place))
     }
 
-    /// Whether this is a branch whose test may differ, and that each program can take by itself, as a clamp is.
-    fn goes_its_own_way(&self, statement: &Statement) -> bool {
-        let is_plain = |own: &Statement| {
-            let has_coin = match &own.kind {
-                StatementKind::If { arms, .. } => {
-                    arms.iter().any(|(test, _)| test.makes_a_choice())
+    /// How many statements make up a branch whose test may differ, and that each program can take by itself, as a clamp.
+    fn own_way(&self, block: &[Statement]) -> Option<usize> {
+        (matches!(block[0].kind, StatementKind::If { .. }) && self.may_disagree(&block[0]))
+            .then_some(())?;
+        // For each label that is yet to come, the jumps to it so far.
+        let mut open = BTreeMap::<Label, usize>::new();
+        for (at, statement) in block.iter().enumerate() {
+            for own in Statement::all_in(std::slice::from_ref(statement)) {
+                match &own.kind {
+                    StatementKind::If { arms, .. }
+                        if !arms.iter().any(|(test, _)| test.makes_a_choice()) => {}
+                    StatementKind::Assign(_) | StatementKind::Evaluate(_) | StatementKind::Skip => {
+                    }
+                    StatementKind::Jump(label) => *open.entry(*label).or_default() += 1,
+                    StatementKind::Label(label)
+                        if std::ptr::eq(own, statement)
+                            && open.remove(label) == self.jumps.get(label).copied() => {}
+                    _ => return None,
                 }
-                StatementKind::Assign(_) | StatementKind::Evaluate(_) | StatementKind::Skip => {
-                    false
-                }
-                _ => return false,
-            };
-            !has_coin
-                && own
-                    .expressions()
+                own.expressions()
                     .into_iter()
                     .all(|expr| !expr.uses_a_buffer() && !expr.makes_a_choice())
-        };
-        matches!(statement.kind, StatementKind::If { .. })
-            && self.may_disagree(statement)
-            && Statement::all_in(std::slice::from_ref(statement)).into_iter().all(is_plain)
+                    .then_some(())?;
+            }
+            if open.is_empty() {
+                return Some(at + 1);
+            }
+        }
+        None
     }
 
     fn block(&mut self, block: &mut Vec<Statement>) -> Result<(), Fault> {
-        for mut statement in std::mem::take(block) {
+        let mut rest = std::mem::take(block).into_iter();
+        while rest.len() > 0 {
+            if let Some(count) = self.own_way(rest.as_slice()) {
+                block.extend(self.both_ways(rest.by_ref().take(count).collect()));
+                continue;
+            }
+            let Some(mut statement) = rest.next() else { break };
             let indices = statement.pairs().iter().filter_map(|(_, value)| value.stored());
             if indices
                 .flat_map(|[first, count, _]| [first, count])
@@ -171,8 +187,6 @@ impl Twins<'_> {
             if statement.pairs().iter().any(|(id, _)| self.errors.contains_key(id)) {
                 block.extend(hoisted(&mut statement, &mut self.program.names)?);
                 block.extend(self.assignment(statement));
-            } else if self.goes_its_own_way(&statement) {
-                block.extend(self.both_ways(statement));
             } else {
                 statement.blocks_mut().into_iter().try_for_each(|inner| self.block(inner))?;
                 self.keep_together(&mut statement)?;
@@ -201,15 +215,17 @@ impl Twins<'_> {
     }
 
     /// Each twin takes the branch by itself, and its errors hold its values meanwhile.
-    fn both_ways(&self, statement: Statement) -> Vec<Statement> {
-        let inside = Statement::all_in(std::slice::from_ref(&statement));
-        let held: Variables =
-            inside.into_iter().flat_map(Statement::pairs).map(|(id, _)| *id).collect();
-        let span = statement.span;
+    fn both_ways(&self, branch: Vec<Statement>) -> Vec<Statement> {
+        let held: Variables = Statement::all_in(&branch)
+            .into_iter()
+            .flat_map(Statement::pairs)
+            .map(|(id, _)| *id)
+            .collect();
+        let span = branch[0].span;
         let turn = || assign(held.iter().flat_map(|id| self.turned(*id, span)).collect(), span);
-        let copies =
-            (0..self.constants.len()).map(|twin| self.copy(statement.clone(), twin, &held));
-        [turn()].into_iter().chain(copies).chain([statement.clone(), turn()]).collect()
+        let copies = itertools::iproduct!(0..self.constants.len(), &branch)
+            .map(|(twin, own)| self.copy(own.clone(), twin, &held));
+        [turn()].into_iter().chain(copies).chain(branch.clone()).chain([turn()]).collect()
     }
 
     fn copy(&self, mut statement: Statement, twin: usize, held: &Variables) -> Statement {

@@ -4,10 +4,14 @@
 
 use super::fusing::Unrounded;
 use super::{Computed, TypedWalk, Value};
+use crate::trusted::algebra::elementary::Function;
 use crate::trusted::algebra::rational::Round;
 use crate::trusted::algebra::{Format, Interval, Poly, Rat};
 use crate::trusted::front::{Operator, Span};
 use crate::trusted::model::Atom;
+
+/// With how many earlier results each one is put in order.
+const MAX_SIBLINGS: usize = 2;
 
 /// What is known of a value whose error has no local yet.
 #[derive(Clone, Debug)]
@@ -157,13 +161,46 @@ impl TypedWalk<'_, '_, '_> {
         }
         let (is_exact, value) = (value.error.is_zero(), self.error_to_local(value));
         for (test, float) in fences.iter().filter(|_| !is_exact) {
-            let beyond = &value.poly - float;
-            self.derive([Atom::positive(-test), Atom::non_negative(beyond.clone())]);
-            self.derive([Atom::positive(test.clone()), Atom::non_negative(-&beyond)]);
+            self.keep_sign(test, &value.poly - float);
         }
         let result = signed(&value.poly);
+        for (lead, other) in
+            rounded.iter().flat_map(|own| self.siblings(&own.key)).collect::<Vec<_>>()
+        {
+            self.keep_sign(&lead, &result - &other);
+        }
         self.walk.path.known_mut().results.extend(rounded.map(|own| (own.key, result)));
         Value { range, ..value }
+    }
+
+    /// Says that `follower` is on the same side of zero as `test`, or at it.
+    fn keep_sign(&mut self, test: &Poly, follower: Poly) {
+        self.derive([Atom::positive(test.clone()), Atom::non_negative(-&follower)]);
+        self.derive([Atom::positive(-test), Atom::non_negative(follower)]);
+    }
+
+    /// The earlier results that differ in one operand, each with what has the sign of this one's exact lead over it.
+    fn siblings(&self, (operator, operands): &Key) -> Vec<(Poly, Poly)> {
+        let sign = |shared: &Poly| match self.known().range(shared) {
+            _ if matches!(operator, Operator::Add(_)) => Some(Rat::ONE),
+            range if range.is_non_negative() => Some(Rat::ONE),
+            range => range.is_non_positive().then_some(Rat::NEG_ONE),
+        };
+        let lead = |others: &[Poly]| match (operator, &operands[..], others) {
+            (Operator::Round(_) | Operator::Library(Function::Sqrt, _), [a], [c]) => Some(a - c),
+            (Operator::Divide(_), [a, b], [c, d]) if b == d => Some((a - c).scale(&sign(b)?)),
+            (Operator::Add(_) | Operator::Multiply(_), [a, b], [c, d]) => {
+                let pairings = [[a, b, c, d], [a, b, d, c], [b, a, c, d], [b, a, d, c]];
+                let [own, shared, other, _] = pairings.into_iter().find(|own| own[1] == own[3])?;
+                Some((own - other).scale(&sign(shared)?))
+            }
+            _ => None,
+        };
+        let alike = self.known().results.iter().rev().filter(|((own, _), _)| own == operator);
+        alike
+            .filter_map(|((_, others), result)| Some((lead(others)?, result.clone())))
+            .take(MAX_SIBLINGS)
+            .collect()
     }
 }
 

@@ -38,8 +38,10 @@ impl TypedWalk<'_, '_, '_> {
         // With p and d the polynomials of a and b: a/b - p/d = ((a - p) + (a/b)*(d - b))/d.
         let size = |range: &Interval| range.size().unwrap_or_default();
         let error = (&dividend.error + size(&range) * &divisor.error) * size(&inverses);
-        let poly = self.over(&dividend.poly, &divisor.poly, Some(inverses))?;
-        let near = self.known().range(&poly).plus(&Interval::between(-&error, error.clone()));
+        let spread = Interval::between(-&error, error.clone());
+        let poly =
+            self.over([&dividend.poly, &divisor.poly], range.plus(&spread), Some(inverses))?;
+        let near = self.known().range(&poly).plus(&spread);
         Ok(Value { error, ..Value::exactly(poly, range.meet(near)) })
     }
 
@@ -55,13 +57,18 @@ impl TypedWalk<'_, '_, '_> {
             self.derive([Atom::zero(&product - &a.poly), Atom::zero(b.poly)]);
             return Ok(Value::exactly(quotient, range));
         }
-        let poly = self.over(&a.poly, &b.poly, inverses)?;
+        let poly = self.over([&a.poly, &b.poly], range.clone(), inverses)?;
         let range = range.meet(self.known().range(&poly));
         Ok(Value::exactly(poly, range))
     }
 
     /// `a/b` as `c + r/b`. A variable of both is divided out, so `dt/(1 + dt)` is seen to be below 1.
-    fn over(&mut self, a: &Poly, b: &Poly, inverses: Option<Interval>) -> Result<Poly, TooLarge> {
+    fn over(
+        &mut self,
+        [a, b]: [&Poly; 2],
+        range: Interval,
+        inverses: Option<Interval>,
+    ) -> Result<Poly, TooLarge> {
         if let Some(divisor) = b.as_constant().filter(|divisor| !divisor.is_zero()) {
             return self.walk.multiply(a.clone(), Poly::constant(Rat::ONE / divisor));
         }
@@ -72,6 +79,19 @@ impl TypedWalk<'_, '_, '_> {
         self.walk.budget.spend(b.len() * (a.len() + b.len()))?;
         let whole = b.vars().into_iter().find_map(share).unwrap_or(Poly::ZERO);
         let rest = a - &self.walk.multiply(whole.clone(), b.clone())?;
+        // A ratio such as `p/(p + r)` is a coefficient. It gets a local, whose range products can use.
+        if let Some((whole, inverses)) =
+            whole.as_constant().filter(|own| !own.is_zero()).zip(inverses.as_ref())
+        {
+            let by_parts = self.known().range(&rest).times(inverses).plus(&Interval::point(whole));
+            let range = shortened(range.meet(by_parts));
+            let is_fixed = self.is_fixed(a) && self.is_fixed(b);
+            let ratio =
+                if is_fixed { self.fixed_local(range) } else { self.local(Role::Computed, range) };
+            let product = self.walk.multiply(ratio.clone(), b.clone())?;
+            self.derive([Atom::zero(&product - a)]);
+            return Ok(ratio);
+        }
         let inverse = self.inverse(b, inverses)?;
         Ok(&whole + &self.walk.multiply(rest, inverse)?)
     }

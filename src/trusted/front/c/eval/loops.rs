@@ -119,10 +119,12 @@ impl<'a> Evaluator<'a> {
             return Ok(());
         }
         let wanted_before = std::mem::take(&mut self.notes.wants_unrolling);
+        let read_before = std::mem::take(&mut self.notes.read_indices);
         // Capture the output, so that an attempt which is rolled back cannot have removed earlier jumps.
         let ((), statements) = self.captured(|this| this.kept_or_unrolled(repetition))?;
         self.out.extend(statements);
         self.notes.wants_unrolling |= wanted_before;
+        self.notes.read_indices.extend(read_before);
         Ok(())
     }
 
@@ -138,6 +140,9 @@ impl<'a> Evaluator<'a> {
             self.rewind(start.clone());
         }
         let repeats = self.emit_loop(repetition)?;
+        let mut pairs =
+            Statement::all_in(&self.out[start.out..]).into_iter().flat_map(Statement::pairs);
+        self.notes.wants_unrolling |= pairs.any(|(id, _)| self.notes.read_indices.contains(id));
         if !has_claims && (!repeats || (may_unroll && !was_unrolled && self.notes.wants_unrolling))
         {
             let kept = Checkpoint { out: start.out, ..self.checkpoint() };

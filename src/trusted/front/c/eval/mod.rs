@@ -110,6 +110,8 @@ struct Notes {
     after_exit: BTreeSet<ObjectId>,
     /// Whether precision was lost that a constant loop counter would have kept.
     wants_unrolling: bool,
+    /// The variables that arrays were read by. Unrolling gains only where the loop changes one.
+    read_indices: BTreeSet<VariableId>,
     /// Whether the innermost loop that is kept sets elements of a buffer one by one.
     fills_buffer: bool,
     /// How many calls of `math.h` have been emitted, that the library may compute as it likes.

@@ -383,7 +383,10 @@ impl<'a> Evaluator<'a> {
                     is_indexed && this.objects[places.object].unfollowed.is_empty();
                 return Ok(all.slice(0..bits));
             }
-            this.notes.wants_unrolling |= is_indexed;
+            let index = target.and_then(|own| own.index.as_ref());
+            this.notes
+                .read_indices
+                .extend(index.into_iter().flat_map(|(own, _)| own.expr.variables()));
             if starts > MAX_SELECTED {
                 return Ok(Value::new(bits, Data::Unknown(all.pointees(), LONG_ARRAY)));
             }
