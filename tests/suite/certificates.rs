@@ -1,5 +1,10 @@
 //! Certificates are accepted when right, and refused when anything that matters is changed.
 
+#[path = "parts.rs"]
+mod parts;
+#[path = "questions.rs"]
+mod questions;
+
 use std::fs;
 
 use crate::common::*;

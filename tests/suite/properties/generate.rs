@@ -27,6 +27,7 @@ pub const FAMILIES: &[Family] = &[
     Family { generate: nested, linear: true, bounded: false },
     Family { generate: polynomial, linear: false, bounded: false },
     Family { generate: counting, linear: false, bounded: false },
+    Family { generate: varying_weight, linear: false, bounded: true },
 ];
 
 fn decimal(random: &mut Rng, most: f64) -> String {
@@ -180,4 +181,11 @@ fn counting(random: &mut Rng) -> Program {
     };
     let body = vec![If("x2 == 2".to_owned(), branch(), branch())];
     forever(assign(["p", "0", "0"].map(String::from)), body)
+}
+
+/// A smoother whose weight is a quotient of its time step, which changes at each iteration.
+fn varying_weight(random: &mut Rng) -> Program {
+    let step = format!("non_det(0.{}, {})", random.u8(1..5), random.u8(1..3));
+    let value = format!("x0 + dt/(dt + {})*({} - x0)", random.u8(1..5), choice(random));
+    forever(start(random, 1), vec![set("dt", step), assign([value])])
 }
