@@ -3,13 +3,12 @@
 use super::goals::Ruling;
 use super::job::{Job, Outcome};
 use super::options::Options;
-use super::parameter::Parameter;
+use super::parameter::{Notation, Parameter};
 use super::prove::dichotomy::short_between;
 use crate::trusted::algebra::Rat;
 use crate::trusted::algebra::rational::{self, ratio};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::error::Error;
-use crate::trusted::front::c::definitions;
 use crate::trusted::front::{Language, Setting, Source};
 
 /// The search ends when its two ends are within one part in so many, or are neighbours among the integers.
@@ -40,8 +39,7 @@ struct Search<'a> {
     options: &'a Options,
     deadline: Deadline,
     name: &'a str,
-    /// What follows a floating literal. `None` if the values are integers.
-    suffix: Option<&'a str>,
+    notation: Notation,
     trials: Vec<(Rat, Verdict)>,
     /// The outcome at the highest value that is proved, or else at the lowest.
     best: Option<Outcome>,
@@ -55,9 +53,15 @@ pub fn search(
     parameter: &Parameter,
 ) -> Result<(Outcome, Limits), Error> {
     let Parameter { name, ends: [lo, hi], .. } = parameter;
-    let (deadline, suffix) = (Deadline::after(options.timeout), suffix(source, parameter));
+    let deadline = Deadline::after(options.timeout);
+    let notation = match source.language() {
+        Language::C => {
+            parameter.notation(&options.preprocessor.macro_bodies(source, name, &deadline)?)?
+        }
+        Language::Pil => Notation { is_whole: false, suffix: String::new() },
+    };
     let mut search =
-        Search { job, source, options, deadline, name, suffix, trials: Vec::new(), best: None };
+        Search { job, source, options, deadline, name, notation, trials: Vec::new(), best: None };
     let first = search.outcome(lo)?;
     let program = std::sync::Arc::clone(first.findings.ledger.model().own_program());
     search.record(lo, first);
@@ -65,7 +69,7 @@ pub fn search(
         let last = search.outcome(hi)?;
         if last.findings.ledger.model().own_program().is_same(&program) {
             return Err(Error::Usage(format!(
-                "--largest: {} is the same for each value of {name}; a header that defines it needs an #ifndef",
+                "--largest: {} is the same for each value of {name}",
                 source.name()
             )));
         }
@@ -83,36 +87,14 @@ pub fn search(
     Ok((search.best.expect("the first trial leaves its outcome"), limits))
 }
 
-/// The values are `float`s if the ends are, or the file's own definition is.
-fn suffix(source: &Source, parameter: &Parameter) -> Option<&'static str> {
-    let own = definitions(source.text(), &parameter.name)
-        .into_iter()
-        .map(|body| source.text()[body].trim_matches(['(', ')']));
-    let own: Vec<_> = own
-        .filter(|body| {
-            body.contains('.')
-                && body.parse::<f64>().or(body.trim_end_matches(['f', 'F']).parse()).is_ok()
-        })
-        .collect();
-    match source.language() {
-        Language::C if parameter.is_single || own.iter().any(|body| body.ends_with(['f', 'F'])) => {
-            Some("f")
-        }
-        Language::C if !parameter.has_fraction && own.is_empty() => None,
-        _ => Some(""),
-    }
-}
-
 impl Search<'_> {
     fn outcome(&self, value: &Rat) -> Result<Outcome, Error> {
-        let text = rational::show(value);
-        let value = match (self.suffix, self.source.language()) {
-            (None, _) => value.to_string(),
-            (Some(suffix), Language::C) if !text.contains(['.', 'e']) => {
-                format!("{text}.0{suffix}")
-            }
-            (Some(suffix), _) => text + suffix,
-        };
+        let text = if self.notation.is_whole { value.to_string() } else { rational::show(value) };
+        let lacks_point = !self.notation.is_whole
+            && self.source.language() == Language::C
+            && !text.contains(['.', 'e']);
+        let value =
+            format!("{text}{}{}", if lacks_point { ".0" } else { "" }, self.notation.suffix);
         tracing::info!("trying {} = {value}", self.name);
         let job = Job {
             setting: Some(Setting { name: self.name.to_owned(), value }),
@@ -163,7 +145,7 @@ impl Search<'_> {
 
     fn between(&self, lo: &Rat, hi: &Rat) -> Option<Rat> {
         let gap = hi - lo;
-        if self.suffix.is_none() {
+        if self.notation.is_whole {
             return (gap > Rat::ONE).then(|| ((lo + hi) / Rat::from(2)).floor().into());
         }
         let whole = &self.trials[1].0 - &self.trials[0].0;

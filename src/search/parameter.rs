@@ -2,8 +2,11 @@
 
 use std::str::FromStr;
 
+use itertools::Itertools;
+
 use crate::trusted::algebra::{Rat, rational};
 use crate::trusted::error::Error;
+use crate::trusted::front::c::{TokenKind, tokens};
 
 /// The most digits of an end, and its largest exponent.
 const MAX_DIGITS: usize = 100;
@@ -16,6 +19,49 @@ pub struct Parameter {
     /// Whether an end is written as a floating literal, and whether as a `float`.
     pub(crate) has_fraction: bool,
     pub(crate) is_single: bool,
+}
+
+/// How the values of a macro are written, which gives them their type.
+#[derive(PartialEq)]
+pub(super) struct Notation {
+    pub is_whole: bool,
+    pub suffix: String,
+}
+
+impl Notation {
+    fn of(literal: &str) -> Self {
+        let literal = literal.to_lowercase();
+        let exponent = if literal.starts_with("0x") { 'p' } else { 'e' };
+        let is_whole = !literal.contains(['.', exponent]);
+        let letters: &[char] = if is_whole { &['u', 'l'] } else { &['f', 'l'] };
+        Self { is_whole, suffix: literal[literal.trim_end_matches(letters).len()..].to_owned() }
+    }
+}
+
+impl Parameter {
+    /// The notation of the macro's own definitions, or else that of the ends.
+    pub(super) fn notation(&self, bodies: &[String]) -> Result<Notation, Error> {
+        let words = || bodies.iter().flat_map(|body| tokens(body));
+        let is_plain =
+            words().all(|own| own.kind == TokenKind::Number || "()+-*<<".contains(own.text));
+        let numbers = words().filter(|own| own.kind == TokenKind::Number);
+        let asked = Notation {
+            is_whole: !self.has_fraction,
+            suffix: if self.is_single { "f" } else { "" }.to_owned(),
+        };
+        match numbers.map(|own| Notation::of(own.text)).all_equal_value() {
+            Err(_) if words().next().is_none() => Ok(asked),
+            Ok(own) if is_plain && (!own.is_whole || asked.is_whole) => Ok(own),
+            Ok(_) if is_plain => Err(Error::Usage(format!(
+                "--largest: {} is an integer, so LO and HI must be too",
+                self.name
+            ))),
+            _ => Err(Error::Usage(format!(
+                "--largest: {} is `{}`, whose type a number would not keep; give the number in it a macro of its own",
+                self.name, bodies[0]
+            ))),
+        }
+    }
 }
 
 impl FromStr for Parameter {

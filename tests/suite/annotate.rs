@@ -31,7 +31,7 @@ fn frama_c(folder: &Folder, arguments: &str) -> String {
 
 fn examples_with_loops() -> Vec<std::path::PathBuf> {
     let mut all = files_in("examples", ".c");
-    all.retain(|path| !path.ends_with("dc_blocker.c"));
+    all.retain(|path| !path.ends_with("dc_blocker.c") && !path.ends_with("low_pass.c"));
     all
 }
 

@@ -1,10 +1,5 @@
 //! Certificates are accepted when right, and refused when anything that matters is changed.
 
-#[path = "parts.rs"]
-mod parts;
-#[path = "questions.rs"]
-mod questions;
-
 use std::fs;
 
 use crate::common::*;
@@ -17,7 +12,7 @@ fn certificate(program: &str) -> Value {
     serde_json::from_str(&synth(program).certificate().unwrap().to_json()).unwrap()
 }
 
-fn refusal(certificate: &Value) -> Option<String> {
+pub fn refusal(certificate: &Value) -> Option<String> {
     match verify(certificate.to_string().as_bytes(), &without_solver()) {
         Ok(_) => None,
         Err(Rejection::Refused(reason)) => Some(reason),
@@ -26,7 +21,12 @@ fn refusal(certificate: &Value) -> Option<String> {
 }
 
 #[track_caller]
-fn assert_refused(original: &Value, pointer: &str, change: impl FnOnce(&mut Value), reason: &str) {
+pub fn assert_refused(
+    original: &Value,
+    pointer: &str,
+    change: impl FnOnce(&mut Value),
+    reason: &str,
+) {
     let mut changed = original.clone();
     change(changed.pointer_mut(pointer).unwrap());
     assert_ne!(&changed, original);
@@ -34,7 +34,7 @@ fn assert_refused(original: &Value, pointer: &str, change: impl FnOnce(&mut Valu
     assert!(found.contains(reason), "{found}");
 }
 
-fn replacing(old: &str, new: &str) -> impl FnOnce(&mut Value) {
+pub fn replacing(old: &str, new: &str) -> impl FnOnce(&mut Value) {
     move |value| *value = value.as_str().unwrap().replace(old, new).into()
 }
 
@@ -75,7 +75,7 @@ fn other_solvers_answer_unsat_throughout() {
     stored.chain(fresh).for_each(|script| assert_unsat_throughout(&script));
 }
 
-fn assert_unsat_throughout(script: &str) {
+pub fn assert_unsat_throughout(script: &str) {
     let folder = Folder::with("");
     folder.write("proof.smt2", script);
     let queries = script.lines().filter(|line| *line == "(check-sat)").count();
@@ -429,7 +429,7 @@ fn a_coarse_precision_gives_a_smaller_certificate() {
     assert!(2 * size(0.5) < size(1e-6));
 }
 
-fn frozen(name: &str) -> Value {
+pub fn frozen(name: &str) -> Value {
     serde_json::from_slice(&fs::read(format!("tests/frozen/{name}.cert.json")).unwrap()).unwrap()
 }
 

@@ -16,5 +16,7 @@ mod manual;
 mod migration;
 mod overflow;
 mod page;
+mod parts;
 mod properties;
+mod questions;
 mod solver;

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{assert_refused, assert_unsat_throughout, frozen, refusal, replacing};
+use crate::certificates::{assert_refused, assert_unsat_throughout, frozen, refusal, replacing};
 use crate::common::*;
 
 /// A frozen sample, and the pointer to its lemma with the rule `parts`.

@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use super::{assert_refused, assert_unsat_throughout, frozen, refusal, replacing};
+use crate::certificates::{assert_refused, assert_unsat_throughout, frozen, refusal, replacing};
 use crate::common::*;
 
 /// Replaces a text in every string of a value.

@@ -14,6 +14,8 @@ use self::source::{Failure, MARK, Writer};
 use crate::present::files::save;
 use crate::present::report::{Report, Trace, Warning};
 use crate::trusted::error::Error;
+use crate::trusted::front::Setting;
+use crate::trusted::front::c::definitions;
 use crate::trusted::front::{Hazard, Span};
 use crate::trusted::model::Model;
 
@@ -70,7 +72,14 @@ impl Report {
         let include =
             include.filter(|own| !own.contains(['"', '\\']) && !own.contains(char::is_control));
         let include = include.ok_or("`#include` cannot name the source file")?;
-        let given = &self.preprocessor;
+        let mut given = self.preprocessor.clone();
+        if let Some(Setting { name, value }) = &model.reading.setting {
+            let mut files = [&self.source].into_iter().chain(self.source.linked());
+            if files.any(|file| !definitions(file.text(), name).is_empty()) {
+                return Err(format!("the source defines {name} itself; set it to {value} there"));
+            }
+            given.define.push(format!("{name}=({value})"));
+        }
         let flags = given.include.iter().map(|folder| format!("-I{}", folder.display()));
         let flags = flags.chain(
             given

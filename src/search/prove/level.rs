@@ -95,6 +95,8 @@ impl Levels<'_> {
         };
         let start = self.start_bound();
         let old_size = if start == Bound::Unknown { Some(old_size.as_ref()?) } else { None };
+        // With no known start, the level is all that is known of the loop.
+        self.is_rough &= old_size.is_none();
         let start = start.value().unwrap_or(Rat::ZERO).max(Rat::ZERO);
         let first = match (&self.options.k_start, step) {
             (Some(k), step) => First::Guess {

@@ -71,9 +71,7 @@ impl Asker<'_> {
                     diagnosis::list(&region, &missing.into_iter().unique().collect_vec()),
                     cause(&found, scope),
                 );
-                self.answers
-                    .notes
-                    .push((scope, format!("no bound on the error of {names}: {cause}")));
+                self.explain(scope, format!("no bound on the error of {names}: {cause}"));
             }
         }
         self.answers.assumptions.extend(question::legend(&twin));
@@ -81,16 +79,15 @@ impl Asker<'_> {
             let short = |own: &Rat| rational::show(&rational::round_digits(own, 9, Round::Nearest));
             let more = if unexplained.len() > MAX_LISTED { " and more" } else { "" };
             let list = unexplained.iter().take(MAX_LISTED).map(short).join(", ");
-            self.answers.assumptions.push(format!("no literal gives {list}{more}, so the ideal program has these as they were compiled"));
+            self.answers.assumptions.push(format!("no single literal accounts for {list}{more}, so the ideal program has these as they were compiled"));
         }
         self.answers.proofs.push((found.ledger, results));
     }
 
     fn no_error(&mut self, cause: &str) {
-        self.answers.notes.extend(
-            (0..self.found.loops.len())
-                .map(|scope| (scope, format!("no bound on the error: {cause}"))),
-        );
+        for scope in 0..self.found.loops.len() {
+            self.explain(scope, format!("no bound on the error: {cause}"));
+        }
     }
 }
 

@@ -17,7 +17,10 @@ use super::task::Context;
 use crate::trusted::algebra::{Rat, Var};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::kernel::{FactId, Ledger};
+use crate::trusted::model::ghost::without_echoes;
 use crate::trusted::model::{LocationId, LocationKind, Model};
+
+const ECHOES: &str = ". A value that outside code may change, or make from the program's own, is no input: see --private and --input";
 
 /// A variable at a head or an assignment, named so that all models of a program agree.
 pub type Point = (LocationKind, usize, Var);
@@ -77,6 +80,14 @@ struct Asker<'a> {
 }
 
 impl Asker<'_> {
+    /// Notes why an answer is missing.
+    fn explain(&mut self, scope: usize, reason: String) {
+        let has_echoes =
+            without_echoes(&mut self.found.ledger.model().original().program.as_ref().clone());
+        let hint = if has_echoes { ECHOES } else { "" };
+        self.answers.notes.push((scope, reason + hint));
+    }
+
     /// What can be proved of a program with added variables.
     fn search(&self, original: &Arc<Model>, detail: Detail, options: &Options) -> Findings {
         let options = &Options { may_ask_solver: false, ..options.clone() };

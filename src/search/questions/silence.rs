@@ -1,6 +1,7 @@
 //! What a loop leaves once its inputs are zero: the proved bounds, and runs that come near them.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
@@ -16,7 +17,8 @@ use crate::trusted::algebra::rational::{self, Round};
 use crate::trusted::algebra::{Rat, Var};
 use crate::trusted::certificate::question;
 use crate::trusted::interpreter::Place;
-use crate::trusted::model::Ghost;
+use crate::trusted::model::ghost::SILENCE;
+use crate::trusted::model::{Edge, Ghost, Model};
 
 /// The most runs, and the operations that they share.
 const MAX_RUNS: usize = 24;
@@ -47,12 +49,18 @@ impl Asker<'_> {
             .iter()
             .all(|var| is_counter(var) || model.is_misleading(*var, region.head))
         {
-            return note("the loop has no state but counters");
+            return self.explain(
+                scope,
+                "no residue: the loop has no state that is followed, but counters".to_owned(),
+            );
         }
         let silent = match model.with_ghost(Ghost::Silence(scope), self.deadline) {
             Ok(silent) => silent,
             Err(fault) => return note(&fault.message),
         };
+        if !can_be_silent(&silent, scope) {
+            return note("an assumption keeps an input from being zero");
+        }
         let options = Options { effort: 4.0 * self.options.effort, ..self.options.clone() };
         let found = self.search(&silent, Detail::TightRanges, &options);
         let has_none = |var: &Var| {
@@ -63,7 +71,7 @@ impl Asker<'_> {
         if !missing.is_empty() {
             let (names, cause) =
                 (diagnosis::list(&region, &missing), cause(&found, scope, &missing));
-            self.answers.notes.push((scope, format!("no residue for {names}: {cause}")));
+            self.explain(scope, format!("no residue for {names}: {cause}"));
         }
         if !found.residues.is_empty() {
             self.record(found, scope);
@@ -115,6 +123,15 @@ impl Asker<'_> {
         let results: BTreeSet<_> = found.residues.values().map(|own| own.fact).collect();
         self.answers.proofs.push((found.ledger, results));
     }
+}
+
+/// Whether a silent iteration can come to its end. If not, any residue would be proved.
+fn can_be_silent(model: &Arc<Model>, scope: usize) -> bool {
+    let (region, count) = (Region::new(model, scope, None), model.variable(SILENCE));
+    let counts = |edge: &&&Edge| {
+        count.and_then(|own| edge.new_value(own)).is_some_and(|own| own.degree() > 0)
+    };
+    region.inside.iter().filter(|edge| edge.to == region.head).any(|edge| counts(&edge))
 }
 
 fn cause(found: &Findings, scope: usize, vars: &[Var]) -> &'static str {

@@ -1,6 +1,7 @@
 //! Coefficients that are switched among a few sets. With a copy of the code for each set, each copy is linear.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
@@ -8,13 +9,15 @@ use super::Refinement;
 use super::knobs::Flows;
 use super::parts::PartProof;
 use crate::search::goals::Detail;
-use crate::search::propose::Region;
-use crate::trusted::algebra::{Poly, Rat, rational};
+use crate::search::integers::only_counts;
+use crate::search::propose::{EdgeBox, Region};
+use crate::trusted::algebra::{Interval, Poly, Rat, Var, rational};
 use crate::trusted::deadline::Deadline;
 use crate::trusted::front::Operator;
 use crate::trusted::front::ast::{Expr, ExprKind, Statement, StatementKind};
+use crate::trusted::kernel::Ledger;
 use crate::trusted::limits::MAX_MODES;
-use crate::trusted::model::{Loop, Model, Modes, Part, Symbol};
+use crate::trusted::model::{Edge, Loop, Model, Modes, Part, Symbol};
 
 impl Refinement<'_> {
     /// How to tell the modes apart, if coefficients are set for each run of an inner loop, or read from tables.
@@ -25,7 +28,9 @@ impl Refinement<'_> {
             StatementKind::While(repetition) => Some(&repetition.body),
             _ => None,
         });
-        bodies.find_map(|body| by_entries(model, body).or_else(|| by_tables(body)))
+        bodies.find_map(|body| {
+            by_entries(model, body).or_else(|| by_tables(body)).or_else(|| by_tests(model, body))
+        })
     }
 
     pub(super) fn prove_modes(&self, modes: Modes, deadline: &Deadline) -> Option<Vec<PartProof>> {
@@ -59,11 +64,47 @@ fn by_entries(model: &Model, body: &[Statement]) -> Option<Modes> {
             ends,
         })
     };
-    let inner = Statement::all_in(body).into_iter().filter_map(|own| match &own.kind {
+    inner_loops(model, body).filter_map(of_loop).next()
+}
+
+fn inner_loops<'a>(
+    model: &'a Model,
+    body: &'a [Statement],
+) -> impl Iterator<Item = (&'a Statement, &'a Loop)> {
+    Statement::all_in(body).into_iter().filter_map(|own| match &own.kind {
         StatementKind::While(repetition) => Some((own, &model.loops[repetition.id])),
         _ => None,
-    });
-    inner.filter_map(of_loop).next()
+    })
+}
+
+/// By an integer with few values, which an inner loop with feedback tests and does not change.
+fn by_tests(model: &Arc<Model>, body: &[Statement]) -> Option<Modes> {
+    (!only_counts(model)).then_some(())?;
+    let ledger = Ledger::new(Arc::clone(model));
+    inner_loops(model, body).find_map(|(statement, found)| {
+        let region = Region::new(model, found.id, None);
+        let tests =
+            region.inside.iter().flat_map(|edge| &edge.guards).filter(|own| !own.is_derived);
+        let tested = tests.flat_map(|own| &own.clause).filter_map(|atom| Some(atom.as_bound()?.0));
+        let of_variable = |var: Var| {
+            let Symbol::State(variable) = Symbol::of(var) else { return None };
+            (model.kind(var).is_integer() && !found.assigned.contains(&variable)).then_some(())?;
+            let on_entry = |edge: &&Edge| {
+                EdgeBox::new(&ledger, edge).range(edge.new_value(var).unwrap_or(&Poly::var(var)))
+            };
+            let range = region.entries.iter().map(on_entry).reduce(Interval::hull)?;
+            let (lo, hi) =
+                range.ends().filter(|(lo, hi)| lo < hi && *hi - *lo < Rat::from(MAX_MODES))?;
+            let ends =
+                std::iter::successors(Some(lo + rational::ratio(1, 2)), |end| Some(end + Rat::ONE));
+            Some(Modes {
+                variable,
+                from: statement.place,
+                ends: ends.take_while(|end| end < hi).collect(),
+            })
+        };
+        tested.unique().find_map(of_variable)
+    })
 }
 
 /// By the index of the first of several tables of constants.

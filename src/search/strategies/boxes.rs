@@ -12,7 +12,7 @@ use crate::search::prove::{Means, Prover, Support, ranges};
 use crate::search::task::{LoopTask, Task};
 use crate::search::witness::Methods;
 use crate::trusted::algebra::rational::{self, Round};
-use crate::trusted::algebra::{Interval, Poly, Var};
+use crate::trusted::algebra::{Interval, Poly, Rat, Var};
 use crate::trusted::model::{Edge, Symbol};
 
 /// The room that is left around the least box at each attempt, as a share of its width.
@@ -31,17 +31,9 @@ impl Strategy for LeastBox {
 
     fn on_loop<'a>(&self, task: &mut Task<'a>, at: &mut LoopTask<'a>) {
         let region = at.region;
-        if task.model.abstraction.monotone {
-            // Errors of a fixed size say nothing of the box that monotone rounding keeps.
-            let assumed =
-                task.model.abstraction.ranges.iter().filter(|((scope, _), _)| *scope == region.id);
-            let assumed = assumed.map(|((_, id), (lo, hi))| {
-                (Symbol::State(*id).var(), Interval::between(lo.clone(), hi.clone()))
-            });
-            ranges::of_box(task.prover, region, assumed.collect());
-        }
         let mut values = region.inside.iter().flat_map(|edge| edge.update.values());
-        if values.all(|new| new.value.degree() <= 1) || task.only_counts() {
+        let is_monotone = task.model.abstraction.monotone;
+        if (values.all(|new| new.value.degree() <= 1) && !is_monotone) || task.only_counts() {
             return;
         }
         let is_open = |prover: &Prover, var: Var| {
@@ -49,7 +41,10 @@ impl Strategy for LeastBox {
             region.changing.contains(&var)
                 && (range.ends().is_none() || range.holds(&region.model.kind(var).range()))
         };
-        let vars = at.vars.iter().copied().filter(|var| is_open(task.prover, *var)).collect_vec();
+        let is_wanted = |var: &Var| {
+            is_open(task.prover, *var) || (is_monotone && region.changing.contains(var))
+        };
+        let vars = at.vars.iter().copied().filter(is_wanted).collect_vec();
         let start = vars.iter().map(|var| at.start(task.prover, *var)).collect_vec();
         let known = RefCell::new(HashMap::new());
         let range = |edge: &Edge, var| {
@@ -59,7 +54,10 @@ impl Strategy for LeastBox {
         let least = Boxes::new(&vars, &region.inside, &range).least(&start);
         let before = task.prover.ledger().facts().len();
         for margin in MARGINS {
-            let open = vars.iter().zip(&least).filter(|(var, _)| is_open(task.prover, **var));
+            let open = vars
+                .iter()
+                .zip(&least)
+                .filter(|(var, _)| is_monotone || is_open(task.prover, **var));
             let open = open.map(|(var, sides)| (*var, widened(*sides, margin))).collect();
             ranges::of_box(task.prover, region, open);
         }
@@ -71,6 +69,10 @@ impl Strategy for LeastBox {
 
 /// The range of what the edge reads. That of a local may take a search through its guards.
 fn along(prover: &Prover, edge: &Edge, var: Var) -> Interval {
+    // Monotone rounding may keep the box of exact arithmetic, or one a little wider, that errors of a fixed size would not.
+    if prover.ledger().model().abstraction.monotone && edge.errors().contains(&var) {
+        return Interval::point(Rat::ZERO);
+    }
     let plain = EdgeBox::new(prover.ledger(), edge).range(&Poly::var(var));
     if !Symbol::is_local(var) || (plain.ends().is_some() && !edge.is_conditional()) {
         return plain;

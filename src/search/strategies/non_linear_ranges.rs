@@ -23,6 +23,8 @@ const MAX_PATHS: usize = 8;
 const TOLERANCE: f64 = 0.02;
 /// A proof is only worth its size if it takes this share off a range.
 const LEAST_GAIN: f64 = 0.005;
+/// The precision of a polytope that a claim needs, which is finer than that of any range that is reported.
+const FINEST: f64 = 2e-4;
 /// Each is tried on the sides that are still loose, if the effort allows. A slow decay suits a stiff body.
 const TEMPLATES: [Template; 4] = [
     Template { degree: 3, decay: 0.15 },
@@ -48,15 +50,23 @@ impl Strategy for NonLinearRanges {
         if at.is_one_map || !is_simple || task.prover.is_direct() || task.model.is_variant() {
             return;
         }
+        let claims = task
+            .open()
+            .into_iter()
+            .map(|own| &task.claims[own])
+            .filter(|own| own.location == at.region.head);
+        let clauses = claims.flat_map(|own| &own.clauses).filter(|own| own.len() == 1);
+        let claimed = &clauses.filter_map(|own| own[0].as_range()).collect_vec();
         // Other loops and open claims draw on the same total of effort.
         match task.regions.len() == 1 && task.open_stated().is_empty() {
-            true => tighten_groups(task.prover, at),
-            false => effort::with_half(|| tighten_groups(task.prover, at)),
+            true => tighten_groups(task.prover, at, claimed),
+            false => effort::with_half(|| tighten_groups(task.prover, at, claimed)),
         }
     }
 }
 
-fn tighten_groups(prover: &mut Prover, at: &LoopTask) {
+/// `claimed` has the ranges that open claims ask for.
+fn tighten_groups(prover: &mut Prover, at: &LoopTask, claimed: &[(Var, Interval)]) {
     let region = at.region;
     let (known, mut done) = (prover.ledger().facts().len(), BTreeSet::new());
     // The last group first, since it may take in those upstream of it.
@@ -70,7 +80,7 @@ fn tighten_groups(prover: &mut Prover, at: &LoopTask) {
         if let Some(corners) =
             [with_upstream, block].iter().find_map(|vars| corners(prover, at, vars))
         {
-            tighten(prover, region, &corners);
+            tighten(prover, region, &corners, claimed);
             done.extend(corners.vars);
         }
     }
@@ -100,15 +110,24 @@ struct Side {
     /// How far simulated runs take the side, and the width of the range that they cover.
     reached: f64,
     width: f64,
+    /// The lowest bound that a claim asks for, and that those runs keep.
+    claimed: f64,
 }
 
 impl Side {
-    fn all(vars: &[Var], cloud: &[DVector<f64>]) -> Vec<Self> {
+    fn all(vars: &[Var], cloud: &[DVector<f64>], claimed: &[(Var, Interval)]) -> Vec<Self> {
         let both = |(at, var): (usize, &Var)| {
             let (lo, hi) =
                 cloud.iter().map(|point| point[at]).minmax().into_option().unwrap_or_default();
             [(Rat::NEG_ONE, -lo), (Rat::ONE, hi)].map(|(sign, reached)| Self {
                 var: *var,
+                claimed: claimed
+                    .iter()
+                    .filter(|(own, _)| own == var)
+                    .filter_map(|(_, own)| own.scale(&sign).hi)
+                    .map(|end| rational::to_f64(&end))
+                    .filter(|end| *end >= reached)
+                    .fold(f64::INFINITY, f64::min),
                 sign,
                 reached,
                 width: hi - lo,
@@ -122,19 +141,39 @@ impl Side {
         range.hi.as_ref().map_or(f64::INFINITY, rational::to_f64)
     }
 
+    /// Whether a claim asks for more than is proved, however little.
+    fn is_short(&self, prover: &Prover, region: &Region) -> bool {
+        self.claimed < self.proved(prover, region)
+    }
+
+    fn is_loose(&self, prover: &Prover, region: &Region) -> bool {
+        self.excess(prover, region) > TOLERANCE || self.is_short(prover, region)
+    }
+
     /// How far the proved end lies beyond the runs, as a share of their range.
     fn excess(&self, prover: &Prover, region: &Region) -> f64 {
         (self.proved(prover, region) - self.reached) / self.width
     }
 }
 
-fn tighten(prover: &mut Prover, region: &Region, corners: &Corners) -> Option<()> {
+fn tighten(
+    prover: &mut Prover,
+    region: &Region,
+    corners: &Corners,
+    claimed: &[(Var, Interval)],
+) -> Option<()> {
     (!corners.is_affine() || (corners.modes() > 1 && corners.vars.len() > 1)).then_some(())?;
     let cloud = attraction::simulate(corners, &mut fastrand::Rng::with_seed(0)).ok()?;
-    let sides = Side::all(&corners.vars, &cloud);
-    sides.iter().any(|side| side.excess(prover, region) > TOLERANCE).then_some(())?;
+    let sides = Side::all(&corners.vars, &cloud, claimed);
+    sides.iter().any(|side| side.is_loose(prover, region)).then_some(())?;
     if corners.is_affine() {
-        return by_polytope(prover, region, &corners.vars, &cloud);
+        let is_short = sides.iter().any(|side| side.is_short(prover, region));
+        return by_polytope(
+            prover,
+            region,
+            (&corners.vars, &cloud),
+            if is_short { 0.0 } else { LEAST_GAIN },
+        );
     }
     by_barriers(prover, region, &corners.vars, &sides);
     Some(())
@@ -143,13 +182,15 @@ fn tighten(prover: &mut Prover, region: &Region, corners: &Corners) -> Option<()
 fn by_polytope(
     prover: &mut Prover,
     region: &Region,
-    vars: &[Var],
-    cloud: &[DVector<f64>],
+    (vars, cloud): (&[Var], &[DVector<f64>]),
+    least_gain: f64,
 ) -> Option<()> {
-    let polytope = Polytope::new(prover.ledger(), region, vars, &attraction::axes_around(cloud)?)?;
+    let precision = (0.8 * least_gain).max(FINEST);
+    let polytope =
+        Polytope::new(prover.ledger(), region, vars, &attraction::axes_around(cloud)?, precision)?;
     let gains = |(at, var): (usize, &Var)| {
         ends(&prover.ledger().range(region.head, *var))
-            .is_some_and(|(lo, hi)| polytope.width(at) < (1.0 - LEAST_GAIN) * (hi - lo))
+            .is_some_and(|(lo, hi)| polytope.width(at) < (1.0 - least_gain) * (hi - lo))
     };
     vars.iter().enumerate().any(gains).then_some(())?;
     let facets = polytope.inequalities(prover.ledger())?;
@@ -162,12 +203,13 @@ fn by_polytope(
 fn by_barriers(prover: &mut Prover, region: &Region, vars: &[Var], sides: &[Side]) {
     for template in TEMPLATES {
         let excesses = sides.iter().map(|side| (side.excess(prover, region), side));
-        let loose = excesses.filter(|(excess, _)| *excess > TOLERANCE);
+        let loose = excesses.filter(|(_, side)| side.is_loose(prover, region));
         for (_, side) in loose.sorted_by(|a, b| b.0.total_cmp(&a.0)) {
             if prover.is_spent() {
                 return;
             }
-            let limit = side.proved(prover, region) - LEAST_GAIN * side.width;
+            let least_gain = if side.is_short(prover, region) { 0.0 } else { LEAST_GAIN };
+            let limit = side.proved(prover, region) - least_gain * side.width;
             let known = (prover.ledger(), prover.relations());
             let found =
                 barrier::aimed(known, region, vars, (side.var, &side.sign, limit), template);

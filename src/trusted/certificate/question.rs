@@ -45,6 +45,15 @@ pub fn legend(model: &Model) -> Vec<String> {
     model.ghost.iter().flat_map(|ghost| ghost.legend(line_of)).collect()
 }
 
+/// Whether no two questions give one name two meanings at the same place.
+pub fn are_distinct(all: &[File<Question>]) -> bool {
+    let scope = |own: &File<Question>| match own.program {
+        Question::Silence { scope } => Some(scope),
+        Question::Error { .. } => None,
+    };
+    all.iter().map(scope).all_unique()
+}
+
 impl File<Question> {
     /// `None` for a ledger about the program alone.
     pub fn of_question(ledger: &Ledger, results: &BTreeSet<FactId>) -> Option<Self> {
@@ -87,6 +96,15 @@ impl File<Question> {
         let is_stated = |(id, at): &(FactId, usize)| {
             matches!(model.locations[*at].kind, LocationKind::Head | LocationKind::Assignment)
                 && !ledger.facts()[*id].vars().any(|var| model.is_misleading(var, *at))
+                && match &self.program {
+                    Question::Silence { scope } => model.loops.get(*scope).is_some_and(|own| {
+                        own.region.contains(at)
+                            && model.loops.iter().all(|other| {
+                                other.id == own.id || !own.region.contains(&other.head)
+                            })
+                    }),
+                    Question::Error { .. } => true,
+                }
         };
         if !model.abstraction.is_plain() || !results.iter().all(is_stated) {
             return Err(Rejection::Refused(

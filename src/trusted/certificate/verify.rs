@@ -266,6 +266,9 @@ fn check(
     let unproved =
         open.iter().copied().filter(|own| is_judged && !hazards::is_meant(&model, *own)).collect();
     let (mut ledgers, mut assumptions) = (Vec::new(), assumptions::of(ledger.model(), &open));
+    if !question::are_distinct(&file.questions) {
+        return Err(Rejection::Refused("it answers one question twice".to_owned()));
+    }
     for question in &file.questions {
         let (ledger, answers) = question.answered(&model, &mut solver, deadline)?;
         results.extend(answers);

@@ -95,6 +95,8 @@ pub struct Program {
     pub is_typed: bool,
     /// Whether any operation is in floating point.
     pub rounds: bool,
+    /// Whether a run goes on past an exact division by zero, with any result.
+    pub passes_zero_divisors: bool,
     /// What the translation from C assumes, in words.
     pub assumptions: Vec<String>,
     /// Where the front end lost precision, left something unread, or suspects a typo.
@@ -536,6 +538,14 @@ impl Expr {
             ExprKind::Variable(id) => test(*id),
             ExprKind::Sum(all) | ExprKind::Apply(_, all) => all.iter().any(|own| own.reads(test)),
             _ => self.operands().into_iter().any(|own| own.reads(test)),
+        }
+    }
+
+    /// Whether all the operands are multiplied.
+    pub fn is_a_product(&self) -> bool {
+        match &self.kind {
+            ExprKind::Product(_, rest) => rest.iter().all(|own| matches!(own, Factor::Times(_))),
+            kind => matches!(kind, ExprKind::Apply(Operator::Multiply(_), _)),
         }
     }
 

@@ -1,6 +1,8 @@
-//! Where the choices of a C program come from, so that a run can be built and run. No verdict rests on this.
+//! Where the choices of a C program come from, so that a run can be built and run.
+//!
+//! Only [`Echoes`] bears on what is proved.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::Type;
 use super::ast::VariableId;
@@ -18,6 +20,26 @@ pub struct Outside {
     /// Where the variables of globals lie.
     pub globals: HashMap<VariableId, Address>,
     pub entries: Vec<Start>,
+    pub echoes: Echoes,
+}
+
+/// The choices that may give the program its own values back, each by the start of its span.
+#[derive(Clone, Debug, Default)]
+pub struct Echoes {
+    /// The calls of functions without a body that are not declared to be inputs.
+    pub calls: BTreeMap<usize, OpenCall>,
+    /// The reads of volatiles that the program writes too.
+    pub reads: BTreeSet<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct OpenCall {
+    /// The variables that its arguments are computed from.
+    pub arguments: BTreeSet<VariableId>,
+    /// The variables that its arguments point to.
+    pub pointees: BTreeSet<VariableId>,
+    /// The variables that it may write, or leave as they are.
+    pub written: BTreeSet<VariableId>,
 }
 
 #[derive(Clone, Debug)]

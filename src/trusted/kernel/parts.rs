@@ -9,7 +9,9 @@ use crate::trusted::model::{Atom, LocationId, LocationKind, Model, Part, Relatio
 pub fn cover(model: &Arc<Model>, parts: &[Ledger]) -> Result<(), Refusal> {
     let part = |ledger: &'_ Ledger| {
         let (whole, part) = ledger.model().part()?;
-        let is_plain = ledger.model().abstraction.is_plain();
+        let own = &ledger.model().abstraction;
+        // Without monotone rounding, a product's range also holds its unrounded value. With it, it need not.
+        let is_plain = own.is_plain() && own.monotone <= model.abstraction.monotone;
         (Arc::ptr_eq(whole, model.original()) && is_plain && ledger.is_unconditional())
             .then(|| part.clone())
     };

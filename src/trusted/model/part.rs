@@ -74,8 +74,10 @@ impl Part {
     }
 
     pub(super) fn of(&self, whole: &Program) -> Result<Program, Fault> {
-        if self.cuts.len() > MAX_CUTS || self.cuts.iter().any(|cut| cut.knob >= self.knobs.len()) {
-            return Err(refusal("a part has too many cuts, or one of no knob"));
+        if self.cuts.len().max(self.knobs.len()) > MAX_CUTS
+            || self.cuts.iter().any(|cut| cut.knob >= self.knobs.len())
+        {
+            return Err(refusal("a part has too many cuts or knobs, or a cut of no knob"));
         }
         let knobs = self.knobs.iter().map(|knob| knob.variable).collect();
         let mut program = Program { is_typed: true, knobs, ..whole.clone() };

@@ -1,4 +1,4 @@
-// The weight is below 1, though the quotient of its parts' ranges is not. No growth may be claimed.
+// The weight is below 1, though the range that intervals give it is not. No growth may be claimed.
 // run: synth
 // exit: 3
 // note: a coefficient is computed anew in each iteration
@@ -9,6 +9,6 @@ int main(void) {
     float level = 0;
     for (;;) {
         float step = Frama_C_float_interval(0.01f, 2);
-        level += step / (0.25f + step) * (Frama_C_float_interval(-1, 1) - level);
+        level += step / (0.5f + step * step) * (Frama_C_float_interval(-1, 1) - level);
     }
 }

@@ -27,8 +27,6 @@ const MAX_ROUNDS: usize = 40;
 const MAX_SWEEPS: usize = 400;
 /// The effort after which no more facets are added.
 const MAX_EFFORT: u64 = 150 * MILLISECOND;
-/// No facets are added once the sums cost each range less than about this share.
-const ENOUGH: f64 = 0.004;
 /// What each limit keeps to spare, for the rounding of the weights.
 const MARGIN: f64 = 1e-7;
 /// The effort of making one sum exact, and of checking it.
@@ -61,6 +59,8 @@ pub struct Polytope<'a> {
     forms: HashSet<Poly>,
     /// About the shape of what runs reach, in scaled variables.
     axes: DMatrix<f64>,
+    /// No facets are added once the sums cost each range less than about this share.
+    precision: f64,
 }
 
 impl<'a> Polytope<'a> {
@@ -70,6 +70,7 @@ impl<'a> Polytope<'a> {
         region: &Region<'a>,
         vars: &[Var],
         axes: &DMatrix<f64>,
+        precision: f64,
     ) -> Option<Self> {
         let location = &region.model.locations[region.head];
         let head = Domain::new(ledger, &location.stay, &vars.iter().copied().collect(), &[])?;
@@ -81,7 +82,8 @@ impl<'a> Polytope<'a> {
         let axes = axes.map_with_location(|row, _, entry| entry / radii[row]);
         let to_normal = axes.transpose().try_inverse()?;
         let (facets, halfspaces, forms) = Default::default();
-        let mut polytope = Self { head, paths, corners, facets, halfspaces, forms, axes };
+        let mut polytope =
+            Self { head, paths, corners, facets, halfspaces, forms, axes, precision };
         for (var, sign) in itertools::iproduct!(vars, [Rat::NEG_ONE, Rat::ONE]) {
             polytope.add(Poly::var(*var).scale(&sign))?;
         }
@@ -140,7 +142,7 @@ impl<'a> Polytope<'a> {
             let wanted =
                 self.wanted().into_iter().take(room.min(8 + self.facets.len() / 8)).collect_vec();
             let added = wanted.iter().filter_map(|normal| self.add_normal(normal)).count();
-            if (added == 0 && gain < 0.1 * ENOUGH) || effort::left() <= floor {
+            if (added == 0 && gain < 0.1 * self.precision) || effort::left() <= floor {
                 break;
             }
         }
@@ -221,7 +223,7 @@ impl<'a> Polytope<'a> {
         let mut left: f64 = scored.iter().map(|(loss, _)| loss).sum();
         let matters = |(loss, _): &(f64, _)| {
             left -= loss;
-            left + loss > ENOUGH * ends as f64
+            left + loss > self.precision * ends as f64
         };
         scored.into_iter().take_while(matters).map(|(_, normal)| normal).collect()
     }

@@ -2,11 +2,13 @@
 //!
 //! They never act on the program's own, so each of its runs is a run with them too.
 
+mod inputs;
 mod silence;
 mod twin;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use inputs::without_echoes;
 pub use silence::COIN;
 
 use crate::trusted::algebra::{Rat, rational};
@@ -32,6 +34,7 @@ impl Ghost {
     pub(super) fn of(&self, own: &Program) -> Result<Program, Fault> {
         let mut program = Program { is_typed: true, ..own.clone() };
         without_claims(&mut program.body);
+        without_echoes(&mut program);
         match self {
             Self::Error(constants) => twin::add(&mut program, constants),
             Self::Silence(scope) => silence::add(&mut program, *scope),
@@ -49,7 +52,7 @@ impl Ghost {
         };
         match self {
             Self::Silence(scope) => vec![format!(
-                "{SILENCE} counts the latest iterations of the loop on {} in which each input that can be 0 was",
+                "{SILENCE} counts the latest iterations of the loop on {} in which each input that can be 0 was, in a buffer too",
                 line_of(*scope)
             )],
             Self::Error(constants) => {
@@ -61,7 +64,7 @@ impl Ghost {
                     list => format!("{list}, and otherwise the same constants"),
                 };
                 vec![format!(
-                    "{}x is x less its value in the ideal program, which rounds nothing and has {constants}",
+                    "{}x is x less its value in the ideal program, which computes exactly and has {constants}. What the compiler folds counts as a constant",
                     ERRORS[0]
                 )]
             }

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use super::inputs::loads_of_inputs;
 use super::{SILENCE, add_named, assign, branch, hoisted, number, too_many, variable};
 use crate::trusted::algebra::Rat;
 use crate::trusted::front::ast::{
@@ -21,13 +22,14 @@ struct Silence<'a> {
     count: VariableId,
     /// 1 in a silent iteration, and else 0.
     is_silent: VariableId,
-    /// The statements of the loops around this one, less its own. What they store is its input.
-    around: BTreeSet<usize>,
+    /// The places of the loads of inputs that the loops around this one have stored.
+    loads: BTreeSet<usize>,
 }
 
 pub fn add(program: &mut Program, scope: LoopId) -> Result<(), Fault> {
     let count = add_named(&mut program.names, SILENCE)?;
     let is_silent = program.names.add_hidden(Type::Real).ok_or_else(too_many)?;
+    let mut loads = loads_of_inputs(program);
     let mut body = std::mem::take(&mut program.body);
     let places = |own: &Loop| {
         Statement::all_in(&own.body).into_iter().map(|own| own.place).collect::<BTreeSet<_>>()
@@ -38,7 +40,8 @@ pub fn add(program: &mut Program, scope: LoopId) -> Result<(), Fault> {
         return Err(Fault::new(Span::default(), "there is no such loop", ""));
     };
     let around = &places(outermost) - &places(own);
-    Silence { program, count, is_silent, around }.find(&mut body, scope)?;
+    loads.retain(|load| program.buffers.sources[load].iter().any(|own| around.contains(own)));
+    Silence { program, count, is_silent, loads }.find(&mut body, scope)?;
     let span = body[0].span;
     body.insert(0, assign(vec![(count, number(Rat::ZERO, span))], span));
     program.body = body;
@@ -122,9 +125,8 @@ impl Silence<'_> {
     }
 
     fn loads_an_input(&self, statement: &Statement) -> bool {
-        let sources = self.program.buffers.sources.get(&statement.place);
         matches!(statement.pairs(), [(_, value)] if value.loaded().is_some())
-            && sources.is_some_and(|all| all.iter().any(|place| self.around.contains(place)))
+            && self.loads.contains(&statement.place)
     }
 
     /// The assignment of one input, or of zero in its place.

@@ -38,9 +38,11 @@ struct Twins<'a> {
 }
 
 pub fn add(program: &mut Program, constants: &Constants) -> Result<(), Fault> {
-    if !program.rounds && !constants.is_empty() {
-        return Err(Fault::new(Span::default(), "no constant of this program is rounded", ""));
+    if constants.keys().any(|own| *own <= Rat::ZERO) {
+        return Err(Fault::new(Span::default(), "a constant is named by its size", ""));
     }
+    // A zero divisor in the twin must not end a run of the program.
+    program.passes_zero_divisors = true;
     let (mut body, same) = (std::mem::take(&mut program.body), Constants::new());
     let constants = if constants.is_empty() { vec![constants] } else { vec![constants, &same] };
     let (differing, errors) = Default::default();
@@ -103,7 +105,8 @@ impl Twins<'_> {
 
     fn differs(&self, expr: &Expr, place: usize) -> bool {
         let is_own = match &expr.kind {
-            ExprKind::Number(value) => self.constants[0].contains_key(&rational::abs(value)),
+            ExprKind::Number(value) => !value.is_int() && ideal(value, self.constants[0]).is_some(),
+            _ if replaced(expr, self.constants[0]).iter().any(Option::is_some) => true,
             ExprKind::Variable(id) => self.differing.variables.contains(id),
             ExprKind::Choice(..) | ExprKind::Apply(Operator::Choose(_), _) => return false,
             ExprKind::Apply(Operator::Load(_), all) => {
@@ -323,17 +326,17 @@ impl Twins<'_> {
         let unknown =
             Expr { kind: ExprKind::Apply(Operator::Unmodelled(Type::Real), Vec::new()), span };
         let mut own = expr.clone();
-        own.operands_mut()
-            .into_iter()
-            .for_each(|operand| *operand = self.twin(operand, twin, held));
+        for (operand, ideal) in
+            own.operands_mut().into_iter().zip(replaced(expr, self.constants[twin]))
+        {
+            *operand =
+                ideal.map_or_else(|| self.twin(operand, twin, held), |own| number(own, span));
+        }
         let is_same = |operand: &Expr| !self.differs(operand, Statement::ADDED);
         let kind = match own.kind {
-            ExprKind::Number(value) => match self.constants[twin].get(&rational::abs(&value)) {
-                Some(ideal) => {
-                    ExprKind::Number(if value < Rat::ZERO { -ideal } else { ideal.clone() })
-                }
-                None => ExprKind::Number(value),
-            },
+            ExprKind::Number(value) if !value.is_int() => {
+                ExprKind::Number(ideal(&value, self.constants[twin]).unwrap_or(value))
+            }
             ExprKind::Variable(id) => match self.errors.get(&id) {
                 Some(errors) if held.contains(&id) => ExprKind::Variable(errors[twin]),
                 Some(errors) => return less(id, errors[twin], span),
@@ -369,6 +372,20 @@ impl Twins<'_> {
         };
         Expr { kind, span }
     }
+}
+
+fn ideal(value: &Rat, constants: &Constants) -> Option<Rat> {
+    let size = constants.get(&rational::abs(value))?;
+    Some(if *value < Rat::ZERO { -size } else { size.clone() })
+}
+
+/// For each operand that is a constant factor, its ideal value. A whole number has one nowhere else.
+fn replaced(expr: &Expr, constants: &Constants) -> Vec<Option<Rat>> {
+    let factor = |own: &Expr| match &own.kind {
+        ExprKind::Number(value) if expr.is_a_product() => ideal(value, constants),
+        _ => None,
+    };
+    expr.operands().into_iter().map(factor).collect()
 }
 
 fn less(left: VariableId, right: VariableId, span: Span) -> Expr {

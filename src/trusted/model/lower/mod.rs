@@ -75,6 +75,9 @@ pub fn lower(
     };
     let start = lowering.cut_point(LocationKind::Start, &Vec::new(), None)?;
     lowering.block(vec![lowering.leaving(start)], &slice.as_ref().unwrap_or(program).body)?;
+    if lowering.jumps.values().any(|paths| !paths.is_empty()) {
+        return Err(Fault::new(lowering.span, "the label of a jump is left out", ""));
+    }
     lowering.dead_ends()?;
     // Checks the deadline, or unrolling that ran out of time would pass for unrolling that failed.
     lowering.spend(0)?;

@@ -4,7 +4,6 @@ use std::slice::from_ref;
 
 use super::fusing::{self, Unrounded};
 use super::{Computed, Side, TypedWalk, Value};
-use crate::trusted::algebra::elementary::signs;
 use crate::trusted::algebra::float::{is_power_of_two, power_of_two};
 use crate::trusted::algebra::rational::{self, Round};
 use crate::trusted::algebra::{Format, Interval, Monomial, Poly, Rat, TooLarge, Var};
@@ -112,7 +111,7 @@ impl TypedWalk<'_, '_, '_> {
 
         Value {
             error: term.error + slack,
-            ..Value::exactly(term.poly, range.meet(signs(&term.range)))
+            ..Value::exactly(term.poly, range.meet(term.unrounded.signs(&term.range)))
         }
     }
 
@@ -126,7 +125,8 @@ impl TypedWalk<'_, '_, '_> {
         }
         let product = match (a.as_constant(), b.as_constant()) {
             (Some(a), Some(b)) => format.nearest(&(&a * &b)).map(|near| Value {
-                unrounded: Unrounded::exactly(rational::abs(&(a * b - &near))),
+                unrounded: Unrounded::exactly(rational::abs(&(&a * &b - &near)))
+                    .of(&Interval::point(a * b)),
                 ..Value::constant(near)
             }),
             (Some(factor), _) => self.scaled(format, b, &factor)?,
@@ -208,16 +208,16 @@ impl TypedWalk<'_, '_, '_> {
         let range = outwards(format, &exact.range);
         Ok(Some(Value {
             error: &exact.error + &error,
-            unrounded: Unrounded::within_error(error),
+            unrounded: Unrounded::within_error(error).of(&exact.range),
             range,
             ..exact
         }))
     }
 
     fn rounded_product(&mut self, format: Format, exact: Value) -> Option<Value> {
-        let before = exact.error.clone();
+        let (before, range) = (exact.error.clone(), exact.range.clone());
         self.rounded(format, exact).map(|product| Value {
-            unrounded: Unrounded::within_error(&product.error - before),
+            unrounded: Unrounded::within_error(&product.error - before).of(&range),
             ..product
         })
     }
@@ -257,7 +257,9 @@ fn monotone_bounds(terms: &[Value]) -> Vec<(Poly, Side)> {
     ];
     let kept = sides.into_iter().filter(|(has_sign, _)| {
         is_stored
-            && rest.iter().all(|term| has_sign(&term.range) && term.range.contains(&Rat::ZERO))
+            && rest.iter().all(|term| {
+                has_sign(&term.unrounded.signs(&term.range)) && term.range.contains(&Rat::ZERO)
+            })
     });
     kept.map(|(_, side)| (first.poly.clone(), side)).collect()
 }

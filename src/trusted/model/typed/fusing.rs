@@ -8,6 +8,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Value;
+use crate::trusted::algebra::elementary::signs;
 use crate::trusted::algebra::float::is_power_of_two;
 use crate::trusted::algebra::rational::abs;
 use crate::trusted::algebra::{Format, Interval, Rat};
@@ -24,6 +25,8 @@ pub struct Unrounded {
     covered: Rat,
     /// Set if the product may predate this path. The distance is then bounded from its magnitude.
     carried: Option<Carried>,
+    /// Whether the product may be negative, and whether positive. One that underflows to zero hides that.
+    sides: [bool; 2],
 }
 
 /// A product that may be carried across a cut point.
@@ -58,7 +61,27 @@ impl Unrounded {
     }
 
     pub fn carried(carried: Carried) -> Self {
-        Self { is_product: true, carried: Some(carried), ..Self::default() }
+        let sides = [!carried.keeps_range; 2];
+        Self { is_product: true, carried: Some(carried), sides, ..Self::default() }
+    }
+
+    /// For a product that lies in this range before it is rounded.
+    pub fn of(self, exact: &Interval) -> Self {
+        Self { sides: [!exact.is_non_negative(), !exact.is_non_positive()], ..self }
+    }
+
+    pub fn negated(self) -> Self {
+        Self { sides: [self.sides[1], self.sides[0]], ..self }
+    }
+
+    /// The signs of what an addition takes for a value in `range`.
+    pub fn signs(&self, range: &Interval) -> Interval {
+        let (own, [below, above]) = (signs(range), self.sides);
+        let has_zero = range.contains(&Rat::ZERO);
+        Interval {
+            lo: own.lo.filter(|_| !(below && has_zero)),
+            hi: own.hi.filter(|_| !(above && has_zero)),
+        }
     }
 
     pub fn is_product(&self) -> bool {
@@ -81,6 +104,7 @@ impl Unrounded {
             slack: combine(self.slack, other.slack),
             covered: combine(self.covered, other.covered),
             carried: self.carried.into_iter().chain(other.carried).reduce(Carried::or),
+            sides: [0, 1].map(|side| self.sides[side] || other.sides[side]),
         }
     }
 
@@ -106,7 +130,8 @@ fn is_trivial(factor: &Rat) -> bool {
 /// Passes an operand's [`Unrounded`] on to the result, where the compiler may optimise the operation away.
 pub fn propagate(operator: Operator, operands: &[Value], result: Value) -> Value {
     let scaled = |value: &Value, factor: Option<Rat>| {
-        let (factor, own) = (abs(&factor.filter(is_trivial)?), value.unrounded.clone());
+        let (factor, own) = (factor.filter(is_trivial)?, value.unrounded.clone());
+        let (own, factor) = (if factor < Rat::ZERO { own.negated() } else { own }, abs(&factor));
         Some(Unrounded { slack: own.slack * &factor, covered: own.covered * factor, ..own })
     };
     let inherited = match (operator, operands) {

@@ -342,6 +342,7 @@ impl Semantics for TypedWalk<'_, '_, '_> {
             rounding: value.rounding.map(monotone::Rounding::negated),
             poly: self.walk.negate(value.poly)?,
             range: value.range.scale(&Rat::NEG_ONE),
+            unrounded: value.unrounded.negated(),
             ..value
         })
     }
@@ -379,11 +380,8 @@ impl Semantics for TypedWalk<'_, '_, '_> {
             return Ok(self.havoc_float());
         }
         let range = left.range.max(&right.range);
-        let range = if left.poly == -&right.poly {
-            range.meet(Interval::at_least(Rat::ZERO))
-        } else {
-            range
-        };
+        let size = (left.poly == -&right.poly).then(|| Interval::at_least(Rat::ZERO));
+        let range = range.meet(size.clone().unwrap_or_default());
         let poly = match self.known().truth(&Atom::non_negative(&left.poly - &right.poly)) {
             Some(left_wins) => {
                 if left_wins {
@@ -398,8 +396,10 @@ impl Semantics for TypedWalk<'_, '_, '_> {
             // Past the limit on splits, the result is a new local.
             poly.vars().into_iter().for_each(|var| self.walk.path.known_mut().mark_maybe_nan(var));
         }
-        let (range, unrounded) =
-            (range.meet(self.known().range(&poly)), left.unrounded.or(right.unrounded));
+        let range = range.meet(self.known().range(&poly));
+        let either = left.unrounded.or(right.unrounded);
+        let unrounded =
+            size.iter().filter(|_| either.is_product()).fold(either.clone(), Unrounded::of);
         Ok(Value {
             is_whole: left.is_whole && right.is_whole,
             unrounded,

@@ -49,8 +49,7 @@ impl TypedWalk<'_, '_, '_> {
         let (a, b) = (self.error_to_local(a.clone()), self.error_to_local(b.clone()));
         let inverses = b.range.inverse();
         let range = inverses.as_ref().map(|own| a.range.times(own)).unwrap_or_default();
-        if inverses.is_none() && self.typing.program.outside.is_some() {
-            // A run of C goes on past a zero divisor, with any result.
+        if inverses.is_none() && self.typing.program.passes_zero_divisors {
             self.hazard(Hazard::DivisionByZero);
             let quotient = self.local(Role::Computed, range.clone());
             let product = self.walk.multiply(quotient.clone(), b.poly.clone())?;

@@ -110,11 +110,33 @@ impl Preprocessor {
         settings
             .iter_mut()
             .for_each(|own| own.flags.extend(reading.setting.iter().map(setting::flag)));
-        Ok(source.with_compiled(self.compile(
-            source,
-            files.into_iter().zip(settings).collect(),
-            reading,
-        )?))
+        let files = files.into_iter().zip(settings).collect_vec();
+        if let Some(own) = &reading.setting {
+            setting::confirm(own, &self.bodies(&files, &own.name))?;
+        }
+        Ok(source.with_compiled(self.compile(source, files, reading)?))
+    }
+
+    /// What a macro stands for at the end of each file that defines it.
+    pub(crate) fn macro_bodies(
+        &self,
+        source: &Source,
+        name: &str,
+        deadline: &Deadline,
+    ) -> Result<Vec<String>, Error> {
+        let files = [source].into_iter().chain(source.linked());
+        let files = files.filter(|file| file.language() == Language::C);
+        let files: Vec<_> =
+            files.map(|file| self.settings(file, deadline).map(|own| (file, own))).try_collect()?;
+        Ok(self.bodies(&files, name))
+    }
+
+    fn bodies(&self, files: &[(&Source, Settings)], name: &str) -> Vec<String> {
+        let clang = self.clang.clone().or_else(process::find_clang);
+        let body = |(file, settings): &(&Source, Settings)| {
+            setting::final_body(clang.as_ref()?, file, settings.clone(), name)
+        };
+        files.iter().filter_map(body).collect()
     }
 
     pub(crate) fn has_clang(&self) -> bool {

@@ -1,7 +1,12 @@
 //! Gives a macro a value, in place of the one that a file defines.
 
 use std::ops::Range;
+use std::path::Path;
 
+use super::Settings;
+use super::markers::Marked;
+use super::workspace::Workspace;
+use crate::trusted::error::Error;
 use crate::trusted::front::c::{TokenKind, tokens};
 use crate::trusted::front::{Setting, Source};
 
@@ -31,6 +36,35 @@ pub fn definitions(text: &str, name: &str) -> Vec<Range<usize>> {
             .then(|| rest[0].span.start..last.span.end)
     };
     (0..all.len()).filter_map(body).collect()
+}
+
+/// What follows the macro's name in its definition, at the end of the file.
+pub(super) fn final_body(
+    clang: &Path,
+    file: &Source,
+    mut settings: Settings,
+    name: &str,
+) -> Option<String> {
+    settings.flags.extend(["-E", "-dM"].map(String::from));
+    let workspace = Workspace::new(clang, file, settings).ok()?;
+    let listing = workspace.compile(&Marked::plain(file.text()), "").ok()?.text;
+    let rests =
+        listing.lines().filter_map(|line| line.strip_prefix("#define ")?.strip_prefix(name));
+    rests
+        .filter(|rest| rest.is_empty() || rest.starts_with([' ', '(']))
+        .map(|rest| rest.trim().to_owned())
+        .next()
+}
+
+/// Fails if a later definition has won over the setting.
+pub(super) fn confirm(setting: &Setting, bodies: &[String]) -> Result<(), Error> {
+    match bodies.iter().find(|body| **body != enclosed(setting)) {
+        Some(body) => Err(Error::Usage(format!(
+            "--largest: {} is defined again, as `{body}`; put that definition under an #ifndef",
+            setting.name
+        ))),
+        None => Ok(()),
+    }
 }
 
 fn enclosed(setting: &Setting) -> String {

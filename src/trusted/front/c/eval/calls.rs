@@ -312,7 +312,9 @@ impl<'a> Evaluator<'a> {
         self.notes.assumptions.insert(NO_CALLBACKS);
         arguments.iter().for_each(|argument| self.discard(argument));
         self.escape_surely(arguments);
+        let before = self.out.len();
         self.havoc_escaped(nondet, cause)?;
+        self.note_open_call(arguments, before);
         self.arbitrary(ty, kind, nondet)
     }
 

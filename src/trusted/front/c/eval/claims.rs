@@ -75,7 +75,7 @@ impl<'a> Evaluator<'a> {
         let is_plain_assume = plain_assumption.is_some();
         // A claim in the body of an intercepted function would only repeat the one at its call.
         let is_repeated =
-            self.frames.iter().any(|frame| is_intercepted(&self.plain_name(frame.symbol)));
+            self.frames.last().is_some_and(|frame| is_intercepted(&self.plain_name(frame.symbol)));
         let condition = match arguments.first() {
             _ if !is_intercepted(&name) && !is_plain_assume => return Ok(false),
             _ if FAILURES.contains(&&*name) => Condition::Constant(false),
@@ -120,12 +120,12 @@ impl<'a> Evaluator<'a> {
         Ok(!(may_use_pointers && gets_memory || self.reaches_state(id)))
     }
 
-    /// Whether the function's body may do more than stop the run, as one that counts failures does.
+    /// Whether the function's body may do more than stop the run, such as count failures or come to a claim.
     fn reaches_state(&self, id: SymbolId) -> bool {
         let is_state = |other: SymbolId| match self.linked.function(other) {
+            Some(own) if !own.blocks.is_empty() => !self.claims_in(other).is_empty(),
             Some(own) => {
-                own.blocks.is_empty()
-                    && !own.attributes.never_returns
+                !own.attributes.never_returns
                     && !is_intercepted(&self.plain_name(other))
                     && !self.is_library(other)
             }

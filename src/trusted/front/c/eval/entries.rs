@@ -234,6 +234,7 @@ fn evaluate(
         body,
         is_typed: true,
         knobs: Vec::new(),
+        passes_zero_divisors: true,
         rounds: done.shared.rounds,
         assumptions: assumptions.collect(),
         warnings: source

@@ -1,5 +1,7 @@
 //! Takes note of where each choice comes from, for [`Outside`].
 
+use std::ops::Range;
+
 use itertools::Itertools;
 
 use super::claims::is_claim;
@@ -7,7 +9,7 @@ use super::memory::ObjectId;
 use super::objects::Site;
 use super::value::{Data, Value};
 use super::{Evaluated, Evaluator};
-use crate::trusted::front::ast::{ExprKind, StatementKind, VariableId};
+use crate::trusted::front::ast::{ExprKind, Statement, StatementKind, VariableId};
 use crate::trusted::front::c::ir::{Form, SymbolId, Ty};
 use crate::trusted::front::c::{clause, driver};
 use crate::trusted::front::outside::{
@@ -62,6 +64,35 @@ impl Evaluator<'_> {
         Ok(result)
     }
 
+    /// Notes a call whose writes are the statements from `first` on.
+    pub(super) fn note_open_call(&mut self, arguments: &[Value], first: usize) {
+        let own = self.shared.outside.echoes.calls.entry(self.span.start).or_default();
+        for argument in arguments {
+            own.arguments.extend(argument.variables());
+            for object in argument.pointees().into_iter().map(|own| &self.objects[own]) {
+                own.pointees.extend(object.variables());
+                own.pointees.extend(object.buffers.iter().map(|own| own.variable));
+            }
+        }
+        let pairs = Statement::all_in(&self.out[first..]).into_iter().flat_map(Statement::pairs);
+        own.written.extend(pairs.map(|(id, _)| *id));
+    }
+
+    /// The objects that an access may touch, each with the bits.
+    fn touched(&self, pointer: &Value, bits: u64) -> Vec<(ObjectId, Range<u64>)> {
+        let targets = pointer.pointer().map(|own| own.targets).unwrap_or_default();
+        targets.iter().filter_map(|own| Some((own.object?, self.bits_read(own, bits)))).collect()
+    }
+
+    pub(super) fn note_store(&mut self, pointer: &Value, bits: u64) {
+        let mut touched = self.touched(pointer, bits);
+        // The notes are copied often, so they leave out what no volatile read can be of.
+        touched.retain(|(own, _)| !self.objects[*own].is_all_followed());
+        self.notes
+            .stored
+            .extend(touched.into_iter().map(|(own, bits)| (own, bits.start, bits.end)));
+    }
+
     fn note(&mut self, variable: Option<VariableId>, inlet: Inlet) {
         self.shared.outside.inlets.insert((self.span.start, variable), inlet);
     }
@@ -85,6 +116,11 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn note_read(&mut self, pointer: &Value, value: &Value) {
+        for (object, bits) in self.touched(pointer, value.bits) {
+            if !self.global_inputs.iter().any(|own| own.overlaps(object, &bits)) {
+                self.notes.volatile_reads.insert((self.span.start, object, bits.start, bits.end));
+            }
+        }
         let variable = value.variables().first().copied();
         let is_coin = matches!(value.data(), Data::Truth(_));
         let kind = variable.map(|id| self.shared.names.kind(id));
@@ -186,6 +222,12 @@ impl Evaluator<'_> {
             } else if self.linked.function(id).is_some_and(|own| own.blocks.is_empty()) {
                 let role = if is_claim(&self.plain_name(id)) { Role::Claim } else { Role::Input };
                 self.note_function(id, role, Passed::Nothing);
+            }
+        }
+        for (site, object, start, end) in &self.notes.volatile_reads {
+            let mut stores = self.notes.stored.range((*object, 0, 0)..(*object, *end, 0));
+            if stores.any(|(.., last)| start < last) {
+                self.shared.outside.echoes.reads.insert(*site);
             }
         }
         std::mem::take(&mut self.shared.outside)

@@ -25,6 +25,12 @@ pub struct GlobalInput {
     input: Input,
 }
 
+impl GlobalInput {
+    pub(super) fn overlaps(&self, object: ObjectId, bits: &Range<u64>) -> bool {
+        self.object == object && self.bits.start < bits.end && bits.start < self.bits.end
+    }
+}
+
 impl Evaluator<'_> {
     /// The source's name for a variable that is declared outside all functions.
     fn global_name(&self, id: SymbolId) -> Option<String> {
@@ -221,12 +227,9 @@ impl Evaluator<'_> {
     /// The input with bounds that a read at the target may overlap, and whether it is all inside that.
     pub(super) fn bounded_input(&self, target: &Target, bits: u64) -> Option<(Input, bool)> {
         let read = self.bits_read(target, bits);
-        let overlaps = |own: &&GlobalInput| {
-            Some(own.object) == target.object
-                && own.input.bounds.is_some()
-                && own.bits.start < read.end
-                && read.start < own.bits.end
-        };
+        let object = target.object?;
+        let overlaps =
+            |own: &&GlobalInput| own.input.bounds.is_some() && own.overlaps(object, &read);
         let own = self.global_inputs.iter().find(overlaps)?;
         Some((own.input.clone(), own.bits.start <= read.start && read.end <= own.bits.end))
     }

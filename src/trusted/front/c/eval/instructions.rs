@@ -129,6 +129,7 @@ impl<'a> Evaluator<'a> {
             (Opcode::Load(_), [pointer]) => Ok(self.load(pointer, ty, stored)?.slice(0..ty.bits)),
             (Opcode::Store, [value, pointer]) => {
                 let value = self.resized(value, value.bits.next_multiple_of(8), false)?;
+                self.note_store(pointer, value.bits);
                 self.store_unless_parameter(pointer, &value).map(|()| nothing)
             }
             (Opcode::AtomicUpdate, [pointer, .., last]) => {

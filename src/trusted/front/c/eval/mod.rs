@@ -87,6 +87,9 @@ struct Notes {
     surely_escaped: BTreeSet<ObjectId>,
     /// The functions whose addresses may have been stored before the entry was called.
     address_taken: BTreeSet<SymbolId>,
+    /// The bits of objects that the program stores to, and those that each read of a volatile takes.
+    stored: BTreeSet<(ObjectId, u64, u64)>,
+    volatile_reads: BTreeSet<(usize, ObjectId, u64, u64)>,
     loops: usize,
     allocations: usize,
     /// Whether the program has allocated memory that is not followed.

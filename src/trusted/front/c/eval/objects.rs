@@ -114,6 +114,12 @@ impl Object {
         self.site != Site::Heap && self.bits != ANY_LENGTH
     }
 
+    pub fn is_all_followed(&self) -> bool {
+        self.unfollowed.is_empty()
+            && self.numbers.len() + self.buffers.len() > 0
+            && self.numbers.iter().all(|number| number.variable.is_some())
+    }
+
     pub fn variables(&self) -> impl Iterator<Item = VariableId> {
         self.numbers.iter().filter_map(|number| number.variable)
     }
