@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+use itertools::Itertools;
+
 use super::findings::{Findings, Progress};
 use super::goals::{Claim, Claims, Detail, Judgement};
 use super::options::Options;
@@ -113,7 +115,7 @@ impl Job {
         findings.judgements.resize(claims.len(), Judgement::default());
         let open_hazards = hazards::open(&findings.ledger, &late);
         let mut assumptions = assumptions::of(findings.ledger.model(), &open_hazards);
-        assumptions.extend(answers.assumptions.iter().cloned());
+        assumptions.extend(answers.assumptions.iter().unique().cloned());
         Ok(Outcome {
             findings,
             answers,

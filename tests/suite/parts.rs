@@ -1,5 +1,6 @@
 //! A proof by parts, or by the order of rounded results, is refused when it leaves anything out.
 
+use pilat_check::{VerifyOptions, verify};
 use serde_json::{Value, json};
 
 use crate::certificates::{assert_refused, assert_unsat_throughout, frozen, refusal, replacing};
@@ -119,5 +120,18 @@ fn other_solvers_agree_with_parts_and_monotone_rounding() {
             .success();
         assert!(folder.read("certificates/loop.cert.json").contains(field), "{name}");
         assert_unsat_throughout(&folder.read("certificates/loop.smt2"));
+    }
+}
+
+#[test]
+fn false_certificates_that_combine_two_abstractions_are_refused() {
+    for (text, reason) in [
+        // The slice drops the copies of a label, and with them the runs that jump there.
+        (include_str!("../data/lost-label.cert.json"), "the label of a jump"),
+        // The part bounds a rounded product, and the whole takes that for the unrounded one too.
+        (include_str!("../data/monotone-part.cert.json"), "a part is of another program"),
+    ] {
+        let refused = verify(text.as_bytes(), &VerifyOptions::default()).unwrap_err().to_string();
+        assert!(refused.contains(reason), "{refused}");
     }
 }

@@ -141,3 +141,23 @@ fn the_page_has_the_largest_value() {
         assert!(page.contains(part), "{part}");
     }
 }
+
+#[test]
+fn one_name_has_one_meaning() {
+    let twice = |all: &mut Value| *all = json!([all[0], all[0]]);
+    assert_refused(&frozen("v2-error"), "/questions", twice, "one question twice");
+    let constants = "/questions/0/program/error/constants";
+    assert_refused(&frozen("v2-error"), constants, |all| all[0][0] = json!("0"), "by its size");
+}
+
+#[test]
+fn a_replay_has_the_value_that_was_tried() {
+    let main = "#include <assert.h>\nint main(void) { assert(GAIN < 3); }\n";
+    let folder = Folder::with("");
+    folder.write("a.c", main);
+    folder.run("check a.c --largest GAIN=7,9 --replay out --timeout 600").code(1);
+    assert!(folder.read("out/a-1.c").contains("GAIN (7)"));
+    folder.write("b.c", &format!("#define GAIN 1\n{main}"));
+    let output = folder.run("check b.c --largest GAIN=7,9 --replay out --timeout 600").code(1);
+    output.stderr(predicates::str::contains("the source defines GAIN itself"));
+}

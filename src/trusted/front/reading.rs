@@ -86,7 +86,7 @@ impl Setting {
             return Err(Fault::new(
                 span,
                 format!("the program has no variable `{name}`"),
-                hint.unwrap_or_default(),
+                hint.unwrap_or_else(|| "name one that it reads and never assigns".to_owned()),
             ));
         };
         let assigns = |own: &&Statement| own.pairs().iter().any(|(own, _)| *own == id);

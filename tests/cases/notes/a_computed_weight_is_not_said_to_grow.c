@@ -4,11 +4,12 @@
 // note: a coefficient is computed anew in each iteration
 // not note: multipl
 // not note: outside the unit circle
+#include <math.h>
 float Frama_C_float_interval(float, float);
 int main(void) {
     float level = 0;
     for (;;) {
         float step = Frama_C_float_interval(0.01f, 2);
-        level += step / (0.5f + step * step) * (Frama_C_float_interval(-1, 1) - level);
+        level += sinf(step) / step * (Frama_C_float_interval(-1, 1) - level);
     }
 }

@@ -4,6 +4,7 @@
 
 mod inputs;
 mod silence;
+mod stored;
 mod twin;
 
 use std::collections::{BTreeMap, BTreeSet};

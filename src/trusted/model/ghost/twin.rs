@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::stored::{Places, StoredErrors};
 use super::{ERRORS, add_named, added, assign, branch, hoisted, number, too_many, variable};
 use crate::trusted::algebra::{Rat, rational};
 use crate::trusted::front::ast::{
@@ -14,6 +15,8 @@ use crate::trusted::front::ast::{
 use crate::trusted::front::{Fault, Operator, Span, Type};
 
 type Variables = BTreeSet<VariableId>;
+/// The variables of a dividend, and a constant divisor.
+type Division = (Variables, Rat);
 type Constants = BTreeMap<Rat, Rat>;
 
 /// What may differ between the two programs.
@@ -33,8 +36,10 @@ struct Twins<'a> {
     errors: BTreeMap<VariableId, Vec<VariableId>>,
     /// How many jumps go to each label.
     jumps: BTreeMap<Label, usize>,
-    /// How many assertions have been added.
-    assertions: usize,
+    quotients: BTreeSet<Division>,
+    /// One for each twin, if an inexact store is loaded from.
+    stored: Vec<StoredErrors>,
+    places: Places,
 }
 
 pub fn add(program: &mut Program, constants: &Constants) -> Result<(), Fault> {
@@ -46,13 +51,23 @@ pub fn add(program: &mut Program, constants: &Constants) -> Result<(), Fault> {
     let (mut body, same) = (std::mem::take(&mut program.body), Constants::new());
     let constants = if constants.is_empty() { vec![constants] } else { vec![constants, &same] };
     let (differing, errors) = Default::default();
-    let mut jumps = BTreeMap::new();
+    let (mut jumps, mut quotients) = (BTreeMap::new(), BTreeSet::new());
     for statement in Statement::all_in(&body) {
+        statement.expressions().into_iter().for_each(|own| gather_quotients(own, &mut quotients));
         if let StatementKind::Jump(label) = statement.kind {
             *jumps.entry(label).or_default() += 1;
         }
     }
-    let mut twins = Twins { program, differing, constants, errors, jumps, assertions: 0 };
+    let mut twins = Twins {
+        program,
+        differing,
+        constants,
+        errors,
+        jumps,
+        quotients,
+        stored: Vec::new(),
+        places: Places::new(),
+    };
     loop {
         let before = twins.differing.clone();
         twins.spread(&body, false);
@@ -65,6 +80,7 @@ pub fn add(program: &mut Program, constants: &Constants) -> Result<(), Fault> {
     let span = body.first().map_or_else(Span::default, |own| own.span);
     let zeros = twins.errors.values().flatten().map(|id| (*id, number(Rat::ZERO, span)));
     body.insert(0, assign(zeros.collect(), span));
+    body.splice(0..0, twins.stored.iter().map(|own| own.start(span)));
     program.body = body;
     Ok(())
 }
@@ -83,6 +99,11 @@ impl Twins<'_> {
             self.errors.insert(*id, starts.iter().map(error).collect::<Result<_, _>>()?);
         }
         (0..count).for_each(|id| names.hide(id));
+        let loaded = self.program.buffers.sources.values().flatten().copied().collect();
+        let stores = &self.differing.stores & &loaded;
+        for start in ERRORS[..self.constants.len()].iter().filter(|_| !stores.is_empty()) {
+            self.stored.push(StoredErrors::new(self.program, start, &stores, &mut self.places)?);
+        }
         Ok(())
     }
 
@@ -189,7 +210,7 @@ impl Twins<'_> {
             }
             if statement.pairs().iter().any(|(id, _)| self.errors.contains_key(id)) {
                 block.extend(hoisted(&mut statement, &mut self.program.names)?);
-                block.extend(self.assignment(statement));
+                block.extend(self.load(&statement).unwrap_or_else(|| self.assignment(&statement)));
             } else {
                 statement.blocks_mut().into_iter().try_for_each(|inner| self.block(inner))?;
                 self.keep_together(&mut statement)?;
@@ -200,10 +221,13 @@ impl Twins<'_> {
     }
 
     /// The errors hold the twins' new values while the statement runs.
-    fn assignment(&self, statement: Statement) -> [Statement; 3] {
+    fn assignment(&self, statement: &Statement) -> Vec<Statement> {
         let (span, place) = (statement.span, statement.place);
-        let (mut before, mut after) = (Vec::new(), Vec::new());
+        let (mut before, mut after, mut stores) = (Vec::new(), Vec::new(), Vec::new());
         for (id, value) in statement.pairs().iter().filter(|(id, _)| self.errors.contains_key(id)) {
+            let errors =
+                self.stored.iter().zip(&self.errors[id]).filter(|_| value.stored().is_some());
+            stores.extend(errors.filter_map(|(own, error)| own.store(place, *error, span)));
             if self.differs(value, place) {
                 let value = value.stored().map_or(value, |[.., stored]| stored);
                 let twins = (0..self.constants.len())
@@ -214,7 +238,31 @@ impl Twins<'_> {
                 after.extend(self.errors[id].iter().map(|error| (*error, number(Rat::ZERO, span))));
             }
         }
-        [assign(before, span), statement, Statement { place, ..assign(after, span) }]
+        let own =
+            [assign(before, span), statement.clone(), Statement { place, ..assign(after, span) }];
+        own.into_iter().chain(stores).collect()
+    }
+
+    /// `None` unless the statement is a load of an inexact element, at an index that is the same in each twin.
+    fn load(&mut self, statement: &Statement) -> Option<Vec<Statement>> {
+        let ([(id, value)], span, place) = (statement.pairs(), statement.span, statement.place)
+        else {
+            return None;
+        };
+        let (_, index) = value.loaded()?;
+        (!self.stored.is_empty() && self.differs(value, place) && !self.differs(index, place))
+            .then_some(())?;
+        let errors = &self.errors[id];
+        let loads = self.stored.iter().zip(errors);
+        let loads =
+            loads.map(|(own, error)| own.load(self.program, statement, *error, &mut self.places));
+        let mut all: Vec<_> = loads.collect::<Option<_>>()?;
+        let mut after: Vec<_> = errors.iter().map(|own| (*own, variable(*own, span))).collect();
+        if let [total, rounding, _] = errors[..] {
+            after[2].1 = less(total, rounding, span);
+        }
+        all.extend([statement.clone(), Statement { place, ..assign(after, span) }]);
+        Some(all)
     }
 
     /// Each twin takes the branch by itself, and its errors hold its values meanwhile.
@@ -306,11 +354,10 @@ impl Twins<'_> {
             Formula { condition: Condition::Constant(false), span },
             "false".to_owned(),
         );
-        self.assertions += 1;
         let assertion = Statement {
             kind: StatementKind::Assert(Vec::new(), never),
             span,
-            place: Statement::ADDED - self.assertions,
+            place: self.places.next(),
         };
         branch(
             agree,
@@ -365,13 +412,35 @@ impl Twins<'_> {
                 | Operator::Wrap(_)
                 | Operator::Within(_)
                 | Operator::Finite(_) => return all.remove(0),
-                // A remainder or a bit of an inexact value has no ideal.
+                // What a division has dropped is fed back to shape the noise. An exact one drops nothing.
+                Operator::Remainder(_)
+                    if division(expr).is_some_and(|own| self.quotients.contains(&own)) =>
+                {
+                    ExprKind::Number(Rat::ZERO)
+                }
+                // Any other remainder or bit of an inexact value has no ideal.
                 _ => return unknown,
             },
             other => other,
         };
         Expr { kind, span }
     }
+}
+
+fn division(expr: &Expr) -> Option<Division> {
+    match &expr.operands()[..] {
+        [dividend, Expr { kind: ExprKind::Number(divisor), .. }] => {
+            Some((dividend.variables().into_iter().collect(), divisor.clone()))
+        }
+        _ => None,
+    }
+}
+
+fn gather_quotients(expr: &Expr, all: &mut BTreeSet<Division>) {
+    if let ExprKind::Apply(Operator::Quotient(_), _) = expr.kind {
+        all.extend(division(expr));
+    }
+    expr.operands().into_iter().for_each(|own| gather_quotients(own, all));
 }
 
 fn ideal(value: &Rat, constants: &Constants) -> Option<Rat> {

@@ -250,8 +250,17 @@ impl Lowering<'_> {
         let location = own.location;
         let vars: BTreeSet<_> =
             clauses.iter().flatten().flat_map(|atom| atom.poly.vars()).collect();
+        // A formula of `.pil` names its variables itself. Their ranges cost guards, so they are a last resort.
+        let named = vars
+            .iter()
+            .filter(|_| self.abstraction.monotone && self.typing.is_some() && operands.is_empty());
+        let named = named.filter_map(|var| match Symbol::of(*var) {
+            Symbol::State(id) => Some(id),
+            _ => None,
+        });
+        let ranged: Vec<_> = operands.iter().map(|(id, _)| *id).chain(named).collect();
         for path in &mut paths {
-            for (id, _) in operands {
+            for id in &ranged {
                 summary::state_range(path, *id, self.program.names.kind(*id), self.span);
             }
             summary::havoc_possible_nans(path, &vars, self.span);

@@ -1,0 +1,4 @@
+#ifndef WIDE
+#define WIDE 2LL
+#endif
+#define FIXED 2
