@@ -1,6 +1,6 @@
 //! A proof by parts, or by the order of rounded results, is refused when it leaves anything out.
 
-use pilat_check::{VerifyOptions, verify};
+use predicates::str::contains;
 use serde_json::{Value, json};
 
 use crate::certificates::{assert_refused, assert_unsat_throughout, frozen, refusal, replacing};
@@ -131,7 +131,8 @@ fn false_certificates_that_combine_two_abstractions_are_refused() {
         // The part bounds a rounded product, and the whole takes that for the unrounded one too.
         (include_str!("../data/monotone-part.cert.json"), "a part is of another program"),
     ] {
-        let refused = verify(text.as_bytes(), &VerifyOptions::default()).unwrap_err().to_string();
-        assert!(refused.contains(reason), "{refused}");
+        let folder = Folder::with("");
+        folder.write("a.cert.json", text);
+        folder.run("verify a.cert.json --timeout 600").code(1).stdout(contains(reason));
     }
 }

@@ -1,6 +1,7 @@
 //! The distance from the ideal program: the ranges of the errors that its twin adds.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use itertools::Itertools;
 
@@ -12,6 +13,7 @@ use crate::search::propose::Region;
 use crate::trusted::algebra::rational::{self, Round};
 use crate::trusted::algebra::{Rat, Var};
 use crate::trusted::certificate::question;
+use crate::trusted::front::Span;
 use crate::trusted::kernel::{FactId, parts};
 use crate::trusted::model::ghost::ERRORS;
 use crate::trusted::model::{Ghost, LocationId, LocationKind, Model};
@@ -24,26 +26,10 @@ impl Asker<'_> {
     pub(super) fn error(&mut self) {
         let model = self.found.ledger.model();
         let (ideal, unexplained) = constants::ideal(model.original());
-        let twin = match model.with_ghost(Ghost::Error(ideal), self.deadline) {
-            Ok(twin) => twin,
-            Err(fault) => {
-                return self.no_error(&format!("on line {}, {}", fault.line, fault.message));
-            }
+        let found = match self.beside_its_twin(&ideal) {
+            Ok(found) => found,
+            Err(cause) => return self.no_error(&cause),
         };
-        let options = Options {
-            usual_precision: PRECISION,
-            effort: 4.0 * self.options.effort,
-            ..self.options.clone()
-        };
-        let options =
-            Options { precision: options.precision.map(|own| own.min(PRECISION)), ..options };
-        let found = self.search(&twin, Detail::Survey, &options);
-        if let Some(own) = question::parting(&found.ledger) {
-            let place = model.source.place(own.claimed.formula.span);
-            return self.no_error(&format!(
-                "the test on {place} was not shown to come out the same in the ideal program"
-            ));
-        }
         let mut results = BTreeSet::new();
         for scope in 0..model.loops.len() {
             let region = Region::new(model, scope, None);
@@ -74,7 +60,7 @@ impl Asker<'_> {
                 self.explain(scope, format!("no bound on the error of {names}: {cause}"));
             }
         }
-        self.answers.assumptions.extend(question::legend(&twin));
+        self.answers.assumptions.extend(question::legend(found.ledger.model()));
         if !unexplained.is_empty() {
             let short = |own: &Rat| rational::show(&rational::round_digits(own, 9, Round::Nearest));
             let more = if unexplained.len() > MAX_LISTED { " and more" } else { "" };
@@ -82,6 +68,35 @@ impl Asker<'_> {
             self.answers.assumptions.push(format!("no single literal accounts for {list}{more}, so the ideal program has these as they were compiled"));
         }
         self.answers.proofs.push((found.ledger, results));
+    }
+
+    /// The two programs are first held to the same way at each test. That keeps a clamp that never acts linear.
+    fn beside_its_twin(&self, constants: &BTreeMap<Rat, Rat>) -> Result<Findings, String> {
+        let model = self.found.ledger.model();
+        let options = Options {
+            usual_precision: PRECISION,
+            precision: self.options.precision.map(|own| own.min(PRECISION)),
+            effort: 4.0 * self.options.effort,
+            ..self.options.clone()
+        };
+        let (mut apart, mut last) = (BTreeSet::new(), None::<(Arc<Model>, Span)>);
+        loop {
+            let ghost = Ghost::Error { constants: constants.clone(), apart: apart.clone() };
+            let twin = model.with_ghost(ghost, self.deadline);
+            let twin =
+                twin.map_err(|fault| format!("on line {}, {}", fault.line, fault.message))?;
+            if let Some((_, span)) = last.filter(|(own, _)| own.program.is_same(&twin.program)) {
+                let place = model.source.place(span);
+                return Err(format!(
+                    "the test on {place} was not shown to come out the same in the ideal program"
+                ));
+            }
+            let found = self.search(&twin, Detail::Survey, &options);
+            let partings = question::partings(&found.ledger).collect_vec();
+            let Some(first) = partings.first() else { return Ok(found) };
+            last = Some((twin, *first));
+            apart.extend(partings.iter().map(|span| span.start));
+        }
     }
 
     fn no_error(&mut self, cause: &str) {

@@ -12,6 +12,7 @@ use super::results::{described, plain};
 use super::verify::{Rejection, VerifiedFact, faulty};
 use crate::trusted::algebra::rational;
 use crate::trusted::deadline::Deadline;
+use crate::trusted::front::Span;
 use crate::trusted::front::ast::Statement;
 use crate::trusted::kernel::{FactId, Ledger};
 use crate::trusted::model::{Assertion, Ghost, LocationKind, Model};
@@ -21,22 +22,27 @@ use crate::trusted::smt::Solver;
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 pub enum Question {
     /// Each compiled constant that the ideal program has another for, and that one.
-    Error { constants: Vec<(String, String)> },
+    Error {
+        constants: Vec<(String, String)>,
+        #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+        apart: BTreeSet<usize>,
+    },
     Silence {
         #[serde(rename = "loop")]
         scope: usize,
     },
 }
 
-/// The first test at which the ideal program may go another way. No error means anything unless there is none.
-pub fn parting(ledger: &Ledger) -> Option<&Assertion> {
+/// The tests at which the ideal program may go another way. No error means anything unless there is none.
+pub fn partings(ledger: &Ledger) -> impl Iterator<Item = Span> {
     let is_unreached = |own: &&Assertion| {
         ledger
             .facts()
             .iter()
             .any(|fact| fact.holds_at(own.location) && fact.formula() == own.claimed.text)
     };
-    ledger.model().assertions.iter().find(|own| !is_unreached(own))
+    let open = ledger.model().assertions.iter().filter(move |own| !is_unreached(own));
+    open.map(|own| own.claimed.formula.span)
 }
 
 /// What the variables that the question adds mean, in words.
@@ -59,7 +65,8 @@ impl File<Question> {
     pub fn of_question(ledger: &Ledger, results: &BTreeSet<FactId>) -> Option<Self> {
         let question = match ledger.model().ghost.as_ref()? {
             Ghost::Silence(scope) => Question::Silence { scope: *scope },
-            Ghost::Error(constants) => Question::Error {
+            Ghost::Error { constants, apart } => Question::Error {
+                apart: apart.clone(),
                 constants: constants
                     .iter()
                     .map(|(own, ideal)| (rational::show(own), rational::show(ideal)))
@@ -78,17 +85,19 @@ impl File<Question> {
     ) -> Result<(Ledger, Vec<VerifiedFact>), Rejection> {
         let ghost = match &self.program {
             Question::Silence { scope } => Ghost::Silence(*scope),
-            Question::Error { constants } => {
+            Question::Error { constants, apart } => {
                 let pair =
                     |(own, ideal): &(String, String)| Ok((read_number(own)?, read_number(ideal)?));
-                Ghost::Error(constants.iter().map(pair).try_collect().map_err(Rejection::Refused)?)
+                let constants =
+                    constants.iter().map(pair).try_collect().map_err(Rejection::Refused)?;
+                Ghost::Error { constants, apart: apart.clone() }
             }
         };
         let (ledger, results) =
             proved(self, &original.with_ghost(ghost, deadline).map_err(faulty)?, solver, deadline)?;
         let model = ledger.model();
-        if let Some(own) = parting(&ledger) {
-            let place = plain(&model.source.place(own.claimed.formula.span));
+        if let Some(span) = partings(&ledger).next() {
+            let place = plain(&model.source.place(span));
             return Err(Rejection::Refused(format!(
                 "it does not show that the ideal program agrees with the test on {place}"
             )));

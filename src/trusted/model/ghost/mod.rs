@@ -25,8 +25,13 @@ pub const SILENCE: &str = "silent_steps";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Ghost {
-    /// The distance of each variable from its value in the ideal program, which has these constants for those compiled.
-    Error(BTreeMap<Rat, Rat>),
+    /// The distance of each variable from its value in the ideal program.
+    Error {
+        /// The ideal program's constants, for those that are compiled.
+        constants: BTreeMap<Rat, Rat>,
+        /// The tests, by the start of their spans, at which the two programs may go different ways.
+        apart: BTreeSet<usize>,
+    },
     /// For how many of its latest iterations the inputs of a loop have been zero.
     Silence(LoopId),
 }
@@ -37,7 +42,7 @@ impl Ghost {
         without_claims(&mut program.body);
         without_echoes(&mut program);
         match self {
-            Self::Error(constants) => twin::add(&mut program, constants),
+            Self::Error { constants, apart } => twin::add(&mut program, constants, apart),
             Self::Silence(scope) => silence::add(&mut program, *scope),
         }?;
         let added = own.names.list().len()..program.names.list().len();
@@ -56,7 +61,7 @@ impl Ghost {
                 "{SILENCE} counts the latest iterations of the loop on {} in which each input that can be 0 was, in a buffer too",
                 line_of(*scope)
             )],
-            Self::Error(constants) => {
+            Self::Error { constants, .. } => {
                 let pairs = constants
                     .iter()
                     .map(|(own, ideal)| format!("{} for {}", rational::show(ideal), short(own)));

@@ -1,7 +1,7 @@
 //! Runs the ideal program beside the real one, on the same inputs.
 //!
 //! Each variable that may differ gets its error: its value less that of its twin. Where the two programs
-//! could take different ways for more than a few assignments, an assertion says that they do not.
+//! could take different ways, an assertion says that they do not, or else each takes a short branch by itself.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -34,6 +34,7 @@ struct Twins<'a> {
     constants: Vec<&'a Constants>,
     /// For each variable that may differ, its error from each twin, and then what lies between two twins.
     errors: BTreeMap<VariableId, Vec<VariableId>>,
+    apart: &'a BTreeSet<usize>,
     /// How many jumps go to each label.
     jumps: BTreeMap<Label, usize>,
     quotients: BTreeSet<Division>,
@@ -42,7 +43,11 @@ struct Twins<'a> {
     places: Places,
 }
 
-pub fn add(program: &mut Program, constants: &Constants) -> Result<(), Fault> {
+pub fn add(
+    program: &mut Program,
+    constants: &Constants,
+    apart: &BTreeSet<usize>,
+) -> Result<(), Fault> {
     if constants.keys().any(|own| *own <= Rat::ZERO) {
         return Err(Fault::new(Span::default(), "a constant is named by its size", ""));
     }
@@ -60,6 +65,7 @@ pub fn add(program: &mut Program, constants: &Constants) -> Result<(), Fault> {
     }
     let mut twins = Twins {
         program,
+        apart,
         differing,
         constants,
         errors,
@@ -183,7 +189,8 @@ impl Twins<'_> {
                     .then_some(())?;
             }
             if open.is_empty() {
-                return Some(at + 1);
+                let mut all = Statement::all_in(&block[..=at]).into_iter();
+                return all.any(|own| self.apart.contains(&own.span.start)).then_some(at + 1);
             }
         }
         None
