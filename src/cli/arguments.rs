@@ -52,7 +52,7 @@ pub enum Command {
     Synth(Survey),
     /// Judge the file's claims and assertions, and the claims given here
     #[command(after_help = "Example: pilat-check check loop.pil --claim 'abs(x) <= 4'")]
-    Check(Audit),
+    Check(Box<Audit>),
     /// Check certificates afresh
     #[command(after_help = "Example: pilat-check verify --no-solver certificates/loop.cert.json")]
     Verify(Verify),

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 
 use crate::trusted::algebra::{Format, Rat, rational};
+use crate::trusted::front::Operator;
 use crate::trusted::front::ast::{Expr, ExprKind, Statement};
 use crate::trusted::front::c::{TokenKind, tokens};
 use crate::trusted::model::Model;
@@ -29,9 +30,11 @@ struct Constants {
     /// The whole numbers that are factors of floats, and those that are factors of integers.
     float_factors: BTreeSet<Rat>,
     integer_factors: BTreeSet<Rat>,
+    /// The whole numbers that are assigned, or stand in a table.
+    held: BTreeSet<Rat>,
 }
 
-/// For each constant that was rounded, its exact value. And the constants that no single literal accounts for.
+/// For each constant that was rounded, its exact value. And the constants that may have been rounded, and stay.
 pub fn ideal(model: &Model) -> (BTreeMap<Rat, Rat>, Vec<Rat>) {
     let mut own = Constants::default();
     let statements = model.program.statements();
@@ -58,6 +61,7 @@ pub fn ideal(model: &Model) -> (BTreeMap<Rat, Rat>, Vec<Rat>) {
         written.extend(found.map(|(near, exact)| (near, [exact].into())));
     }
     if model.program.outside.is_some() {
+        open.extend(own.held.iter().filter(|own| !fixed_point(own, &literals).is_empty()).cloned());
         let factors = own.integer_factors.difference(&own.float_factors);
         written.extend(factors.map(|own| (own.clone(), fixed_point(own, &literals))));
     }
@@ -71,8 +75,11 @@ pub fn ideal(model: &Model) -> (BTreeMap<Rat, Rat>, Vec<Rat>) {
 impl Constants {
     fn gather(&mut self, expr: &Expr) {
         if let ExprKind::Number(value) = &expr.kind {
-            self.fractions.extend((!value.is_int()).then(|| rational::abs(value)));
+            if value.is_int() { &mut self.held } else { &mut self.fractions }
+                .insert(rational::abs(value));
         }
+        let holds_operands =
+            matches!(expr.kind, ExprKind::Apply(Operator::Select(_) | Operator::Store, _));
         for operand in expr.operands() {
             let factors = match expr.kind {
                 ExprKind::Product(..) => &mut self.integer_factors,
@@ -82,6 +89,7 @@ impl Constants {
                 ExprKind::Number(value) if value.is_int() && expr.is_a_product() => {
                     factors.insert(rational::abs(value));
                 }
+                ExprKind::Number(value) if value.is_int() && !holds_operands => {}
                 _ => self.gather(operand),
             }
         }

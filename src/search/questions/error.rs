@@ -65,7 +65,7 @@ impl Asker<'_> {
             let short = |own: &Rat| rational::show(&rational::round_digits(own, 9, Round::Nearest));
             let more = if unexplained.len() > MAX_LISTED { " and more" } else { "" };
             let list = unexplained.iter().take(MAX_LISTED).map(short).join(", ");
-            self.answers.assumptions.push(format!("no single literal accounts for {list}{more}, so the ideal program has these as they were compiled"));
+            self.answers.assumptions.push(format!("the ideal program keeps constants that may be rounded, where no one literal gives them as a factor: {list}{more}"));
         }
         self.answers.proofs.push((found.ledger, results));
     }

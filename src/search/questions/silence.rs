@@ -16,6 +16,7 @@ use crate::search::threads;
 use crate::trusted::algebra::rational::{self, Round};
 use crate::trusted::algebra::{Rat, Var};
 use crate::trusted::certificate::question;
+use crate::trusted::front::ast::{Statement, StatementKind};
 use crate::trusted::interpreter::Place;
 use crate::trusted::model::ghost::SILENCE;
 use crate::trusted::model::{Edge, Ghost, Model};
@@ -154,11 +155,22 @@ fn cause(found: &Findings, scope: usize, vars: &[Var]) -> &'static str {
         "the loop is not linear with constant coefficients"
     } else if behaviours.contains(&Behaviour::Undamped) {
         "on some path nothing damps the state"
-    } else if vars.iter().any(|var| found.ledger.range(region.head, *var).ends().is_none()) {
+    } else if vars.iter().all(|var| found.ledger.range(region.head, *var).ends().is_none()) {
         "there is no range to start from"
-    } else if region.inside.iter().any(|edge| edge.is_conditional()) {
-        "a clamp, a wraparound or another branch may act on the state in silence too"
+    } else if hears_a_buffer(region.model, scope) {
+        "the loop loads samples that were not shown to be zero in silence"
     } else {
-        "silence was not shown to narrow the range"
+        "silence was not shown to narrow the range, as when a clamp acts in it too"
     }
+}
+
+/// Whether the loop has a load that silence leaves as it is. Any other shares its `place` with an assignment of 0.
+fn hears_a_buffer(model: &Model, scope: usize) -> bool {
+    let body = model.program.statements().into_iter().find_map(|own| match &own.kind {
+        StatementKind::While(own) if own.id == scope => Some(Statement::all_in(&own.body)),
+        _ => None,
+    });
+    let by_place = body.into_iter().flatten().into_group_map_by(|own| own.place);
+    let loads = |own: &Statement| own.pairs().iter().any(|(_, value)| value.loaded().is_some());
+    by_place.values().any(|all| matches!(all[..], [own] if loads(own)))
 }

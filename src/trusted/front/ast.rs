@@ -128,6 +128,8 @@ pub struct Buffers {
     pub sources: BTreeMap<usize, Vec<usize>>,
     /// For the `place` of each store, those of the stores that its value is computed from.
     pub feeds: BTreeMap<usize, Vec<usize>>,
+    /// The places of the stores that may pass an element on. `sources` has those that computed it instead.
+    pub copies: BTreeSet<usize>,
     /// The variables that steer loops, and that no input has a say in.
     pub counters: BTreeSet<VariableId>,
     /// The index of the elements that have variables of their own, if the model follows any.

@@ -34,9 +34,8 @@ pub struct Echoes {
 
 #[derive(Clone, Debug, Default)]
 pub struct OpenCall {
-    /// The variables that its arguments are computed from.
-    pub arguments: BTreeSet<VariableId>,
-    /// The variables that its arguments point to.
+    pub has_variable_argument: bool,
+    /// The variables that its arguments lead to.
     pub pointees: BTreeSet<VariableId>,
     /// The variables that it may write, or leave as they are.
     pub written: BTreeSet<VariableId>,

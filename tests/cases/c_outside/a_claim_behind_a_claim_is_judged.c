@@ -6,7 +6,10 @@ void audit(int code) {
     assert(code > 5); // violated
 }
 
-void __VERIFIER_assert(int holds) { audit(holds); }
+void __VERIFIER_assert(int holds) {
+    audit(holds);
+    assert(holds > 3); // violated
+}
 
 int main(void) {
     __VERIFIER_assert(1); // proved

@@ -6,7 +6,7 @@
 
 // run: synth --settle -DOFFSET=1000
 // loop: 3
-// note: no residue for y
+// note: no residue for y: the loop loads samples
 short sample(void);
 static int block[500], y;
 

@@ -10,8 +10,10 @@
 // exit: 2
 // stderr: whose type a number would not keep
 #include "gain.h"
+static const int fixed = FIXED;
+#undef FIXED
 #define CAST ((unsigned char)2)
 int Frama_C_interval(int, int);
 long long out;
 
-int main(void) { out = WIDE * Frama_C_interval(0, 1000000) + FIXED + CAST; }
+int main(void) { out = WIDE * Frama_C_interval(0, 1000000) + fixed + CAST; }

@@ -58,13 +58,14 @@ impl Ghost {
         };
         match self {
             Self::Silence(scope) => vec![format!(
-                "{SILENCE} counts the latest iterations of the loop on {} in which each input that can be 0 was, in a buffer too",
+                "{SILENCE} counts the latest iterations of the loop on {} in which each input that can be 0 was, as was each that it loaded from a buffer",
                 line_of(*scope)
             )],
             Self::Error { constants, .. } => {
-                let pairs = constants
-                    .iter()
-                    .map(|(own, ideal)| format!("{} for {}", rational::show(ideal), short(own)));
+                let pairs = constants.iter().map(|(own, ideal)| {
+                    let role = if own.is_int() { "a factor of " } else { "" };
+                    format!("{} for {role}{}", rational::show(ideal), short(own))
+                });
                 let constants = match Vec::from_iter(pairs).join(", ") {
                     list if list.is_empty() => "the same constants".to_owned(),
                     list => format!("{list}, and otherwise the same constants"),

@@ -29,17 +29,19 @@ struct Silence<'a> {
 pub fn add(program: &mut Program, scope: LoopId) -> Result<(), Fault> {
     let count = add_named(&mut program.names, SILENCE)?;
     let is_silent = program.names.add_hidden(Type::Real).ok_or_else(too_many)?;
-    let mut loads = loads_of_inputs(program);
-    let mut body = std::mem::take(&mut program.body);
     let places = |own: &Loop| {
         Statement::all_in(&own.body).into_iter().map(|own| own.place).collect::<BTreeSet<_>>()
     };
-    let outermost = loops(&body)
+    let outermost = loops(&program.body)
         .find(|outer| outer.id == scope || loops(&outer.body).any(|own| own.id == scope));
-    let Some((outermost, own)) = outermost.zip(loops(&body).find(|own| own.id == scope)) else {
+    let Some((outermost, own)) = outermost.zip(loops(&program.body).find(|own| own.id == scope))
+    else {
         return Err(Fault::new(Span::default(), "there is no such loop", ""));
     };
     let around = &places(outermost) - &places(own);
+    let bodies = loops(&outermost.body).chain([outermost]).map(|own| &own.body[..]);
+    let mut loads = loads_of_inputs(program, &Vec::from_iter(bodies));
+    let mut body = std::mem::take(&mut program.body);
     loads.retain(|load| program.buffers.sources[load].iter().any(|own| around.contains(own)));
     Silence { program, count, is_silent, loads }.find(&mut body, scope)?;
     let span = body[0].span;

@@ -25,6 +25,8 @@ struct Differing {
     variables: Variables,
     /// Stores to buffers, by their `place`.
     stores: BTreeSet<usize>,
+    /// The variables and buffers that may hold a copy of another element in the twin.
+    picked: Variables,
 }
 
 struct Twins<'a> {
@@ -121,6 +123,11 @@ impl Twins<'_> {
                 tested_until = at + self.own_way(&block[at..]).unwrap_or(0);
             }
             for (id, value) in statement.pairs() {
+                let is_copy = value.stored().is_none()
+                    || self.program.buffers.copies.contains(&statement.place);
+                if is_copy && (at < tested_until || self.is_picked(value, statement.place)) {
+                    self.differing.picked.insert(*id);
+                }
                 if at < tested_until || self.differs(value, statement.place) {
                     self.differing.variables.insert(*id);
                     self.differing.stores.extend(value.stored().map(|_| statement.place));
@@ -130,16 +137,28 @@ impl Twins<'_> {
         }
     }
 
+    /// Whether the twin may take the value from another element. The sources of a load do not show that.
+    fn is_picked(&self, expr: &Expr, place: usize) -> bool {
+        match &expr.kind {
+            ExprKind::Variable(id) => self.differing.picked.contains(id),
+            ExprKind::Apply(Operator::Load(_), all) => {
+                self.is_picked(&all[0], place) || self.differs(&all[1], place)
+            }
+            ExprKind::Apply(Operator::Select(_), all) if self.differs(&all[0], place) => true,
+            _ => expr.operands().into_iter().any(|own| self.is_picked(own, place)),
+        }
+    }
+
     fn differs(&self, expr: &Expr, place: usize) -> bool {
         let is_own = match &expr.kind {
             ExprKind::Number(value) => !value.is_int() && ideal(value, self.constants[0]).is_some(),
             _ if replaced(expr, self.constants[0]).iter().any(Option::is_some) => true,
             ExprKind::Variable(id) => self.differing.variables.contains(id),
             ExprKind::Choice(..) | ExprKind::Apply(Operator::Choose(_), _) => return false,
-            ExprKind::Apply(Operator::Load(_), all) => {
+            ExprKind::Apply(Operator::Load(_), _) => {
                 let stores = &self.differing.stores;
                 let sources = self.program.buffers.sources.get(&place);
-                return self.differs(&all[1], place)
+                return self.is_picked(expr, place)
                     || sources.map_or(!stores.is_empty(), |own| {
                         own.iter().any(|store| stores.contains(store))
                     });
@@ -153,11 +172,17 @@ impl Twins<'_> {
                 | Operator::Power(..)
                 | Operator::Round(_) => true,
                 Operator::Truncate(_) | Operator::Quotient(_) | Operator::Unmodelled(_) => true,
+                Operator::Remainder(_) => self.is_dropped(expr),
                 _ => false,
             },
             _ => false,
         };
         is_own || expr.operands().into_iter().any(|own| self.differs(own, place))
+    }
+
+    /// Whether a remainder is what some division of the program drops.
+    fn is_dropped(&self, remainder: &Expr) -> bool {
+        division(remainder).is_some_and(|own| self.quotients.contains(&own))
     }
 
     fn may_disagree(&self, statement: &Statement) -> bool {
@@ -250,14 +275,14 @@ impl Twins<'_> {
         own.into_iter().chain(stores).collect()
     }
 
-    /// `None` unless the statement is a load of an inexact element, at an index that is the same in each twin.
+    /// `None` unless the statement is a load of an inexact element, which each twin takes too.
     fn load(&mut self, statement: &Statement) -> Option<Vec<Statement>> {
         let ([(id, value)], span, place) = (statement.pairs(), statement.span, statement.place)
         else {
             return None;
         };
-        let (_, index) = value.loaded()?;
-        (!self.stored.is_empty() && self.differs(value, place) && !self.differs(index, place))
+        value.loaded()?;
+        (!self.stored.is_empty() && self.differs(value, place) && !self.is_picked(value, place))
             .then_some(())?;
         let errors = &self.errors[id];
         let loads = self.stored.iter().zip(errors);
@@ -420,11 +445,7 @@ impl Twins<'_> {
                 | Operator::Within(_)
                 | Operator::Finite(_) => return all.remove(0),
                 // What a division has dropped is fed back to shape the noise. An exact one drops nothing.
-                Operator::Remainder(_)
-                    if division(expr).is_some_and(|own| self.quotients.contains(&own)) =>
-                {
-                    ExprKind::Number(Rat::ZERO)
-                }
+                Operator::Remainder(_) if self.is_dropped(expr) => ExprKind::Number(Rat::ZERO),
                 // Any other remainder or bit of an inexact value has no ideal.
                 _ => return unknown,
             },

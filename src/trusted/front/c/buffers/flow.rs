@@ -38,6 +38,8 @@ pub struct Flow {
     failing: FxHashSet<usize>,
     /// Whether a variable was known each time that a condition read it.
     tested: FxHashMap<VariableId, bool>,
+    /// The places of the stores that may only pass an element on.
+    copies: BTreeSet<usize>,
     blocks: BTreeSet<VariableId>,
     /// The buffers that are accessed at an index which is not known, as a ring or a table is.
     rings: BTreeSet<VariableId>,
@@ -105,6 +107,10 @@ impl Flow {
     fn places(&self, origins: Origins) -> Vec<usize> {
         let stores = self.stores.iter().enumerate();
         stores.filter(|(at, _)| bit(*at) & origins != 0).map(|(_, (place, _))| *place).collect()
+    }
+
+    pub(super) fn copies(&self) -> BTreeSet<usize> {
+        self.copies.clone()
     }
 
     pub(super) fn sources(&self) -> BTreeMap<usize, Vec<usize>> {
@@ -370,11 +376,13 @@ impl Runner<'_> {
     fn store(&mut self, buffer: VariableId, [first, count, value]: [&Expr; 3], state: &mut State) {
         let count = self.value(count, state).known().unwrap_or(0) as usize;
         let own = self.bits[&self.place];
+        let mut is_copy = true;
         let (origins, is_new) = match value.loaded() {
             Some(load) => (self.load(load, count, state), load.0 != buffer),
             None => match self.value(value, state) {
                 Datum::Copy(origins) => (smallvec![origins], self.is_foreign(origins, buffer)),
                 other => {
+                    is_copy = false;
                     *self.flow.read.entry(self.place).or_default() |= other.origins();
                     let is_unset =
                         matches!(value.kind, ExprKind::Apply(Operator::Unmodelled(_), _));
@@ -382,6 +390,7 @@ impl Runner<'_> {
                 }
             },
         };
+        self.flow.copies.extend(is_copy.then_some(self.place));
         let range = self.range(buffer, first, count, state);
         let Some((at, news)) = self.buffers.get_mut(&buffer) else { return };
         self.flow.rings.extend(range.is_none().then_some(buffer));

@@ -20,7 +20,7 @@ impl Flow {
     pub fn applied(&self, mut program: Program) -> Program {
         self.simplify(&mut program.body);
         (program.buffers.sources, program.buffers.feeds) = (self.sources(), self.feeds());
-        program.buffers.counters = self.counters();
+        (program.buffers.counters, program.buffers.copies) = (self.counters(), self.copies());
         reuse::loads(&mut program.body, &mut program.names);
         carried::states(&mut program.body, &program.names, &program.buffers);
         program

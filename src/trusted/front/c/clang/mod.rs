@@ -111,13 +111,13 @@ impl Preprocessor {
             .iter_mut()
             .for_each(|own| own.flags.extend(reading.setting.iter().map(setting::flag)));
         let files = files.into_iter().zip(settings).collect_vec();
-        if let Some(own) = &reading.setting {
-            setting::confirm(own, &self.bodies(&files, &own.name))?;
+        for (own, file) in itertools::iproduct!(&reading.setting, files.chunks(1)) {
+            setting::confirm(own, &self.bodies(file, &own.name))?;
         }
         Ok(source.with_compiled(self.compile(source, files, reading)?))
     }
 
-    /// What a macro stands for at the end of each file that defines it.
+    /// The body of each definition of a macro.
     pub(crate) fn macro_bodies(
         &self,
         source: &Source,
@@ -133,10 +133,9 @@ impl Preprocessor {
 
     fn bodies(&self, files: &[(&Source, Settings)], name: &str) -> Vec<String> {
         let clang = self.clang.clone().or_else(process::find_clang);
-        let body = |(file, settings): &(&Source, Settings)| {
-            setting::final_body(clang.as_ref()?, file, settings.clone(), name)
-        };
-        files.iter().filter_map(body).collect()
+        let all = itertools::iproduct!(&clang, files);
+        all.flat_map(|(clang, (file, own))| setting::bodies(clang, file, own.clone(), name))
+            .collect()
     }
 
     pub(crate) fn has_clang(&self) -> bool {

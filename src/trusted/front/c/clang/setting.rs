@@ -38,27 +38,28 @@ pub fn definitions(text: &str, name: &str) -> Vec<Range<usize>> {
     (0..all.len()).filter_map(body).collect()
 }
 
-/// What follows the macro's name in its definition, at the end of the file.
-pub(super) fn final_body(
+/// What follows the macro's name in each definition that the preprocessor comes to.
+pub(super) fn bodies(
     clang: &Path,
     file: &Source,
     mut settings: Settings,
     name: &str,
-) -> Option<String> {
-    settings.flags.extend(["-E", "-dM"].map(String::from));
-    let workspace = Workspace::new(clang, file, settings).ok()?;
-    let listing = workspace.compile(&Marked::plain(file.text()), "").ok()?.text;
-    let rests =
-        listing.lines().filter_map(|line| line.strip_prefix("#define ")?.strip_prefix(name));
-    rests
-        .filter(|rest| rest.is_empty() || rest.starts_with([' ', '(']))
-        .map(|rest| rest.trim().to_owned())
-        .next()
+) -> Vec<String> {
+    settings.flags.extend(["-E", "-dD"].map(String::from));
+    // A file that does not compile gets its error later.
+    let unit = Workspace::new(clang, file, settings).ok();
+    let unit = unit.and_then(|own| own.compile(&Marked::plain(file.text()), "").ok());
+    let lines = unit.iter().flat_map(|own| own.text.lines());
+    let rests = lines.filter_map(|line| line.strip_prefix("#define ")?.strip_prefix(name));
+    let rests = rests.filter(|rest| rest.is_empty() || rest.starts_with([' ', '(']));
+    rests.map(|rest| rest.trim().to_owned()).collect()
 }
 
 /// Fails if a later definition has won over the setting.
 pub(super) fn confirm(setting: &Setting, bodies: &[String]) -> Result<(), Error> {
-    match bodies.iter().find(|body| **body != enclosed(setting)) {
+    // What comes before the setting's own `-D` is another `-D`, which that overrides.
+    let value = enclosed(setting);
+    match bodies.iter().skip_while(|body| **body != value).find(|body| **body != value) {
         Some(body) => Err(Error::Usage(format!(
             "--largest: {} is defined again, as `{body}`; put that definition under an #ifndef",
             setting.name

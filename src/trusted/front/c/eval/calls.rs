@@ -312,9 +312,7 @@ impl<'a> Evaluator<'a> {
         self.notes.assumptions.insert(NO_CALLBACKS);
         arguments.iter().for_each(|argument| self.discard(argument));
         self.escape_surely(arguments);
-        let before = self.out.len();
-        self.havoc_escaped(nondet, cause)?;
-        self.note_open_call(arguments, before);
+        self.open_call(arguments, |this| this.havoc_escaped(nondet, cause))?;
         self.arbitrary(ty, kind, nondet)
     }
 

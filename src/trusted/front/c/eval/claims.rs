@@ -73,9 +73,12 @@ impl<'a> Evaluator<'a> {
             _ => None,
         };
         let is_plain_assume = plain_assumption.is_some();
-        // A claim in the body of an intercepted function would only repeat the one at its call.
-        let is_repeated =
-            self.frames.last().is_some_and(|frame| is_intercepted(&self.plain_name(frame.symbol)));
+        // A failure in the body of an intercepted function would only repeat the claim at its call.
+        let is_repeated = FAILURES.contains(&&*name)
+            && self
+                .frames
+                .last()
+                .is_some_and(|frame| is_intercepted(&self.plain_name(frame.symbol)));
         let condition = match arguments.first() {
             _ if !is_intercepted(&name) && !is_plain_assume => return Ok(false),
             _ if FAILURES.contains(&&*name) => Condition::Constant(false),

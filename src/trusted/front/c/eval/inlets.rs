@@ -1,5 +1,6 @@
 //! Takes note of where each choice comes from, for [`Outside`].
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use itertools::Itertools;
@@ -64,18 +65,30 @@ impl Evaluator<'_> {
         Ok(result)
     }
 
-    /// Notes a call whose writes are the statements from `first` on.
-    pub(super) fn note_open_call(&mut self, arguments: &[Value], first: usize) {
-        let own = self.shared.outside.echoes.calls.entry(self.span.start).or_default();
-        for argument in arguments {
-            own.arguments.extend(argument.variables());
-            for object in argument.pointees().into_iter().map(|own| &self.objects[own]) {
-                own.pointees.extend(object.variables());
-                own.pointees.extend(object.buffers.iter().map(|own| own.variable));
+    /// Evaluates what a call of a function without a body may write by `work`, and notes what it can see.
+    pub(super) fn open_call(
+        &mut self,
+        arguments: &[Value],
+        work: impl FnOnce(&mut Self) -> Evaluated<()>,
+    ) -> Evaluated<()> {
+        let mut reached = BTreeSet::new();
+        let mut pending = arguments.iter().flat_map(Value::pointees).collect_vec();
+        while let Some(object) = pending.pop() {
+            if reached.insert(object) {
+                pending.extend(self.contents(object).pointees());
             }
+        }
+        let first = self.out.len();
+        work(self)?;
+        let own = self.shared.outside.echoes.calls.entry(self.span.start).or_default();
+        own.has_variable_argument |= arguments.iter().any(|own| !own.variables().is_empty());
+        for object in reached.into_iter().map(|own| &self.objects[own]) {
+            own.pointees.extend(object.variables());
+            own.pointees.extend(object.buffers.iter().map(|own| own.variable));
         }
         let pairs = Statement::all_in(&self.out[first..]).into_iter().flat_map(Statement::pairs);
         own.written.extend(pairs.map(|(id, _)| *id));
+        Ok(())
     }
 
     /// The objects that an access may touch, each with the bits.
