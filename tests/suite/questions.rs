@@ -157,7 +157,7 @@ fn a_replay_has_the_value_that_was_tried() {
     folder.write("a.c", main);
     folder.run("check a.c --largest GAIN=7,9 --replay out --timeout 600").code(1);
     assert!(folder.read("out/a-1.c").contains("GAIN (7)"));
-    folder.write("b.c", &format!("#define GAIN 1\n{main}"));
+    folder.write("b.c", format!("#define GAIN 1\n{main}"));
     let output = folder.run("check b.c --largest GAIN=7,9 --replay out --timeout 600").code(1);
     output.stderr(predicates::str::contains("the source defines GAIN itself"));
 }
