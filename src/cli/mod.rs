@@ -5,6 +5,7 @@ mod analyse;
 mod annotate;
 mod arguments;
 mod batch;
+mod blas;
 mod files;
 mod gathered;
 mod import;
@@ -36,6 +37,7 @@ pub enum Outcome {
 /// Gives the exit code, once all output is written.
 pub fn run() -> i32 {
     address_space::restart_if_limited();
+    blas::use_one_thread();
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
         Err(answer) => {

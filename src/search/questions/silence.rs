@@ -18,6 +18,7 @@ use crate::trusted::algebra::{Rat, Var};
 use crate::trusted::certificate::question;
 use crate::trusted::front::ast::{Statement, StatementKind};
 use crate::trusted::interpreter::Place;
+use crate::trusted::kernel::parts;
 use crate::trusted::model::ghost::SILENCE;
 use crate::trusted::model::{Edge, Ghost, Model};
 
@@ -63,7 +64,15 @@ impl Asker<'_> {
             return note("an assumption keeps an input from being zero");
         }
         let options = Options { effort: 4.0 * self.options.effort, ..self.options.clone() };
-        let found = self.search(&silent, Detail::TightRanges, &options);
+        let mut found = self.search(&silent, Detail::TightRanges, &options);
+        // That search has ranges of its own, which may be far wider than those that are reported.
+        let silent = Arc::clone(found.ledger.model());
+        found.residues.retain(|(at, var), own| {
+            let copies = parts::copies(&silent, *at, model).into_iter();
+            let sizes: Option<Vec<_>> =
+                copies.map(|at| self.found.ledger.range(at, *var).size()).collect();
+            sizes.into_iter().flatten().max().is_none_or(|size| own.size < size)
+        });
         let has_none = |var: &Var| {
             !is_counter(var)
                 && !found.residues.contains_key(&(found.ledger.model().loops[scope].head, *var))
