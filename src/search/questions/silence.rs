@@ -20,7 +20,7 @@ use crate::trusted::front::ast::{Statement, StatementKind};
 use crate::trusted::interpreter::Place;
 use crate::trusted::kernel::parts;
 use crate::trusted::model::ghost::SILENCE;
-use crate::trusted::model::{Edge, Ghost, Model};
+use crate::trusted::model::{Ghost, Model};
 
 /// The most runs, and the operations that they share.
 const MAX_RUNS: usize = 24;
@@ -138,10 +138,8 @@ impl Asker<'_> {
 /// Whether a silent iteration can come to its end. If not, any residue would be proved.
 fn can_be_silent(model: &Arc<Model>, scope: usize) -> bool {
     let (region, count) = (Region::new(model, scope, None), model.variable(SILENCE));
-    let counts = |edge: &&&Edge| {
-        count.and_then(|own| edge.new_value(own)).is_some_and(|own| own.degree() > 0)
-    };
-    region.inside.iter().filter(|edge| edge.to == region.head).any(|edge| counts(&edge))
+    let last = region.inside.iter().filter(|edge| edge.to == region.head);
+    last.filter_map(|edge| edge.new_value(count?)).any(|own| own.degree() > 0)
 }
 
 fn cause(found: &Findings, scope: usize, vars: &[Var]) -> &'static str {

@@ -559,6 +559,11 @@ impl Expr {
         }
     }
 
+    /// What a store puts into its elements, and else the value itself.
+    pub fn assigned(&self) -> &Self {
+        self.stored().map_or(self, |[.., value]| value)
+    }
+
     /// The buffer and the index, if this is a load from one.
     pub fn loaded(&self) -> Option<(VariableId, &Self)> {
         let ExprKind::Apply(Operator::Load(_), all) = &self.kind else { return None };

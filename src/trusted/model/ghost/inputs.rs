@@ -12,10 +12,10 @@ pub fn without_echoes(program: &mut Program) -> bool {
     let (calls, reads) = (&outside.echoes.calls, &outside.echoes.reads);
     let (mut computed, mut constants) = (BTreeSet::new(), BTreeMap::new());
     for (id, value) in program.statements().into_iter().flat_map(Statement::pairs) {
-        let is_computed = match constant(stored(value)) {
+        let is_computed = match constant(value.assigned()) {
             // A test decides between two constants.
             Some(own) => constants.insert(*id, own.clone()).is_some_and(|other| other != own),
-            None => !matches!(stored(value).kind, ExprKind::Apply(Operator::Choose(_), _)),
+            None => !matches!(value.assigned().kind, ExprKind::Apply(Operator::Choose(_), _)),
         };
         computed.extend(is_computed.then_some(*id));
     }
@@ -53,7 +53,7 @@ fn mark(block: &mut [Statement], is_echo: &dyn Fn(usize, Option<VariableId>) -> 
 /// The places of the loads that give 0 if the inputs are 0 that these loop bodies have stored.
 pub fn loads_of_inputs(program: &Program, bodies: &[&[Statement]]) -> BTreeSet<usize> {
     let is_zeroing = |own: &&Statement| {
-        own.pairs().iter().all(|(_, value)| constant(stored(value)) == Some(Rat::ZERO))
+        own.pairs().iter().all(|(_, value)| constant(value.assigned()) == Some(Rat::ZERO))
     };
     let mut stores: BTreeSet<_> =
         program.statements().into_iter().filter(is_zeroing).map(|own| own.place).collect();
@@ -72,9 +72,9 @@ pub fn loads_of_inputs(program: &Program, bodies: &[&[Statement]]) -> BTreeSet<u
 fn silent_stores(body: &[Statement], loads: &BTreeSet<usize>) -> Vec<usize> {
     let (mut stores, mut variables, mut labels) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
     for statement in body {
-        let is_zero = |value: &Expr| match stored(value).loaded() {
+        let is_zero = |value: &Expr| match value.assigned().loaded() {
             Some(_) => loads.contains(&statement.place),
-            None => vanishes(stored(value), &variables),
+            None => vanishes(value.assigned(), &variables),
         };
         let is_silent = labels.is_empty() && statement.pairs().iter().all(|(_, own)| is_zero(own));
         for own in Statement::all_in(std::slice::from_ref(statement)) {
@@ -131,9 +131,4 @@ fn constant(expr: &Expr) -> Option<Rat> {
         ExprKind::Negate(inner) => constant(inner).map(|own| -own),
         _ => None,
     }
-}
-
-/// What a store puts into its elements, and else the value itself.
-fn stored(value: &Expr) -> &Expr {
-    value.stored().map_or(value, |[.., own]| own)
 }

@@ -261,7 +261,7 @@ impl Twins<'_> {
                 self.stored.iter().zip(&self.errors[id]).filter(|_| value.stored().is_some());
             stores.extend(errors.filter_map(|(own, error)| own.store(place, *error, span)));
             if self.differs(value, place) {
-                let value = value.stored().map_or(value, |[.., stored]| stored);
+                let value = value.assigned();
                 let twins = (0..self.constants.len())
                     .map(|twin| (self.errors[id][twin], self.twin(value, twin, &Variables::new())));
                 before.extend(twins);

@@ -279,7 +279,7 @@ impl Lowering<'_> {
     fn assignment(&mut self, paths: Paths, pairs: &[(VariableId, Expr)]) -> Result<Paths, Fault> {
         let (mut done, mut results) = (Vec::new(), Vec::new());
         let is_named = |(id, value): &(VariableId, Expr)| {
-            let value = value.stored().map_or(value, |[.., stored]| stored);
+            let value = value.assigned();
             !self.program.names.is_hidden(*id) && !value.is_arbitrary()
         };
         let is_shown = self.place != Statement::ADDED && pairs.iter().any(is_named);

@@ -47,7 +47,7 @@ impl Evaluator<'_> {
         });
         let mut is_marked = result.bits == 0;
         for (variable, value) in assigned {
-            let value = value.stored().map_or(value, |[.., stored]| stored);
+            let value = value.assigned();
             if matches!(value.kind, ExprKind::Apply(Operator::Choose(_), _))
                 && let Some(address) = self.address_of_variable(*variable, arguments)
             {
